@@ -1,0 +1,24 @@
+cmake_minimum_required(VERSION 3.22)
+project(Tilewright VERSION 0.1.0 LANGUAGES CXX
+        DESCRIPTION "Fast MBTiles and PMTiles drivers for GDAL")
+
+option(BUILD_TESTING "Build the tests" ON)
+option(TILEWRIGHT_WERROR "Treat compiler warnings as errors" OFF)
+option(TILEWRIGHT_WITH_AVIF "Support AVIF tiles if libavif is found" ON)
+set(TILEWRIGHT_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
+
+if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+
+include(cmake/Dependencies.cmake)
+include(cmake/Targets.cmake)
+
+add_subdirectory(frmts)
+add_subdirectory(alg)
+add_subdirectory(driver)
+
+if(BUILD_TESTING)
+  enable_testing()
+  add_subdirectory(autotest)
+endif()

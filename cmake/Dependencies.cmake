@@ -1,0 +1,22 @@
+# Finds the libraries. cmake/debian-packages.txt names the packages that have them.
+
+find_package(GDAL CONFIG REQUIRED)
+if(GDAL_VERSION VERSION_LESS 3.6)
+  message(FATAL_ERROR "Tilewright needs GDAL 3.6 or later, and found ${GDAL_VERSION}")
+endif()
+
+find_package(Threads REQUIRED)
+find_package(SQLite3 3.35 REQUIRED)
+find_package(JPEG REQUIRED)
+find_package(fmt REQUIRED)
+find_package(nlohmann_json REQUIRED)
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(CODECS REQUIRED IMPORTED_TARGET
+                  libdeflate libzstd libbrotlienc libbrotlidec spng libwebp)
+pkg_check_modules(HIGHWAY REQUIRED IMPORTED_TARGET libhwy libhwy-contrib)
+find_path(PROTOZERO_INCLUDE_DIR protozero/pbf_reader.hpp REQUIRED)
+find_path(XXHASH_INCLUDE_DIR xxhash.h REQUIRED)
+
+if(TILEWRIGHT_WITH_AVIF)
+  find_package(libavif CONFIG QUIET)
+endif()

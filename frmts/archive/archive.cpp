@@ -1,0 +1,69 @@
+#include "frmts/archive/archive.h"
+
+#include "frmts/mbtiles/reader.h"
+#include "frmts/pmtiles/reader.h"
+#include "frmts/port/error.h"
+#include "frmts/port/text.h"
+
+namespace tilewright {
+
+const char* container_name(Container container) {
+    return container == Container::MBTiles ? "MBTiles" : "PMTiles";
+}
+
+std::optional<Container> container_for(const std::string& path) {
+    const bool is_url = path.find("://") != std::string::npos;
+    const std::string name = lower_case(is_url ? path.substr(0, path.rfind('?')) : path);
+    if (name.ends_with(".mbtiles")) return Container::MBTiles;
+    if (name.ends_with(".pmtiles")) return Container::PMTiles;
+    return std::nullopt;
+}
+
+bool is_container(Container container, const std::string& path, ByteView start) {
+    if (start.empty()) return false;
+    if (pmtiles::has_magic(start)) return container == Container::PMTiles;
+    if (!mbtiles::has_sqlite_magic(start)) return container_for(path) == container;
+    if (container != Container::MBTiles) return false;
+
+    // Another application's id, GeoPackage's for one, leaves the file to its own driver.
+    const std::uint32_t id = mbtiles::application_id(start);
+    if (id != 0) return id == mbtiles::mbtiles_application_id;
+    return container_for(path) == container || mbtiles::has_tiles_table(path);
+}
+
+std::unique_ptr<TileReader> open_archive(const std::string& path, Scheme scheme) {
+    Bytes start(16);
+    start.resize(File(path, File::Mode::Read).read_some(0, start));
+    if (start.empty()) throw FormatError("{}: the file is empty or cannot be read", path);
+    const bool is_mbtiles =
+        mbtiles::has_sqlite_magic(start) ||
+        (!pmtiles::has_magic(start) && container_for(path) == Container::MBTiles);
+    if (is_mbtiles) return std::make_unique<mbtiles::Reader>(path, scheme);
+    return std::make_unique<pmtiles::Reader>(path);
+}
+
+Container container_of(const TileReader& reader) {
+    return dynamic_cast<const mbtiles::Reader*>(&reader) != nullptr ? Container::MBTiles
+                                                                    : Container::PMTiles;
+}
+
+Scheme scheme_of(const TileReader& reader) {
+    const auto* mbtiles = dynamic_cast<const mbtiles::Reader*>(&reader);
+    return mbtiles != nullptr ? mbtiles->scheme() : Scheme::Xyz;
+}
+
+std::unique_ptr<TileWriter> create_archive(const std::string& path, const ArchiveOptions& options) {
+    const std::string scratch = scratch_folder(path, options.temp_folder);
+    if (options.container == Container::MBTiles)
+        return mbtiles::create_writer(path, scratch, options.mbtiles);
+    return pmtiles::create_writer(path, scratch, options.pmtiles);
+}
+
+std::unique_ptr<TileEditor> edit_archive(const TileReader& reader) {
+    const std::string scratch = scratch_folder(reader.path(), "");
+    if (container_of(reader) == Container::MBTiles)
+        return mbtiles::create_editor(reader.path(), scratch, scheme_of(reader));
+    return pmtiles::create_editor(reader.path(), scratch);
+}
+
+}  // namespace tilewright

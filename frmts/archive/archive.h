@@ -1,0 +1,53 @@
+// The way in to both containers. Nothing above this needs to know which one it has.
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <string>
+
+#include "frmts/mbtiles/writer.h"
+#include "frmts/pmtiles/writer.h"
+#include "frmts/tileset/tile_reader.h"
+
+namespace tilewright {
+
+enum class Container : std::uint8_t { MBTiles, PMTiles };
+
+/// Also the name of its driver.
+const char* container_name(Container container);
+
+/// By the extension of a path or URL.
+std::optional<Container> container_for(const std::string& path);
+
+/// Whether tiles may differ in format and compression within one archive.
+inline bool allows_mixed_tiles(Container container) {
+    return container == Container::MBTiles;
+}
+
+/// Whether a file is this container's to open, or to explain why it cannot be opened. `start` is
+/// its first kilobyte.
+bool is_container(Container container, const std::string& path, ByteView start);
+
+using Scheme = mbtiles::Scheme;
+
+/// Finds the container from the content.
+std::unique_ptr<TileReader> open_archive(const std::string& path, Scheme scheme = Scheme::Auto);
+
+Container container_of(const TileReader& reader);
+
+/// The way that the reader found its rows to count.
+Scheme scheme_of(const TileReader& reader);
+
+struct ArchiveOptions {
+    Container container = Container::MBTiles;
+    std::string temp_folder;  ///< See scratch_folder().
+    mbtiles::WriterOptions mbtiles;
+    pmtiles::WriterOptions pmtiles;
+};
+
+std::unique_ptr<TileWriter> create_archive(const std::string& path, const ArchiveOptions& options);
+
+/// Close the reader's cursors before the editor finishes, and open the archive again after.
+std::unique_ptr<TileEditor> edit_archive(const TileReader& reader);
+
+}  // namespace tilewright

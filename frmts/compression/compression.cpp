@@ -1,0 +1,192 @@
+#include "frmts/compression/compression.h"
+
+#include <brotli/decode.h>
+#include <brotli/encode.h>
+#include <libdeflate.h>
+#include <zstd.h>
+
+#include <algorithm>
+#include <array>
+
+#include "frmts/port/error.h"
+#include "frmts/port/handle.h"
+#include "frmts/port/text.h"
+
+namespace tilewright {
+namespace {
+
+constexpr std::array<std::string_view, 6> names{"", "identity", "gzip", "br", "zstd", "deflate"};
+
+constexpr int quick_deflate_level = 2;
+constexpr int zstd_level = 3;
+constexpr int brotli_quality = 5;
+
+template <class T>
+T* allocated(T* pointer) {
+    if (pointer == nullptr) throw std::bad_alloc();
+    return pointer;
+}
+
+/// An output buffer that grows up to a limit.
+class Inflated {
+  public:
+    Inflated(std::size_t guess, std::size_t limit)
+        : bytes_(std::clamp<std::size_t>(guess, 1, limit)), limit_(limit) {}
+
+    std::uint8_t* data() { return bytes_.data(); }
+    std::size_t size() const { return bytes_.size(); }
+
+    void grow() {
+        if (size() >= limit_) throw FormatError("it inflates past the limit of {} bytes", limit_);
+        bytes_.resize(std::min(size() * 4, limit_));
+    }
+
+    Bytes take(std::size_t size) {
+        bytes_.resize(size);
+        return std::move(bytes_);
+    }
+
+  private:
+    Bytes bytes_;
+    std::size_t limit_;
+};
+
+[[noreturn]] void damaged(std::string_view scheme) {
+    throw FormatError("the {} data is damaged or truncated", scheme);
+}
+
+Bytes inflate(ByteView bytes, bool gzip, std::size_t limit) {
+    thread_local const Handle<libdeflate_decompressor, libdeflate_free_decompressor> decompressor(
+        allocated(libdeflate_alloc_decompressor()));
+    // A gzip stream ends with its inflated size, but padding or damage may stand there instead.
+    const std::size_t stated =
+        gzip && bytes.size() > 4 ? load<std::uint32_t>(&bytes[bytes.size() - 4]) : 0;
+    Inflated out(stated > 0 && stated / 64 < bytes.size() ? stated : 4 * bytes.size(), limit);
+    const auto run = gzip ? libdeflate_gzip_decompress_ex : libdeflate_zlib_decompress_ex;
+    while (true) {
+        std::size_t consumed = 0;
+        std::size_t produced = 0;
+        const libdeflate_result result = run(decompressor.get(), bytes.data(), bytes.size(),
+                                             out.data(), out.size(), &consumed, &produced);
+        if (result == LIBDEFLATE_SUCCESS) return out.take(produced);
+        if (result != LIBDEFLATE_INSUFFICIENT_SPACE) damaged(gzip ? "gzip" : "zlib");
+        out.grow();
+    }
+}
+
+Bytes inflate_zstd(ByteView bytes, std::size_t limit) {
+    thread_local const Handle<ZSTD_DCtx, ZSTD_freeDCtx> context(allocated(ZSTD_createDCtx()));
+    ZSTD_DCtx_reset(context.get(), ZSTD_reset_session_only);
+    Inflated out(4 * bytes.size(), limit);
+    ZSTD_inBuffer input{bytes.data(), bytes.size(), 0};
+    for (std::size_t produced = 0;; out.grow()) {
+        ZSTD_outBuffer output{out.data(), out.size(), produced};
+        const std::size_t pending = ZSTD_decompressStream(context.get(), &output, &input);
+        produced = output.pos;
+        if (pending == 0) return out.take(produced);
+        if (ZSTD_isError(pending) != 0 || produced < out.size()) damaged("zstd");
+    }
+}
+
+Bytes inflate_brotli(ByteView bytes, std::size_t limit) {
+    const Handle<BrotliDecoderState, BrotliDecoderDestroyInstance> state(
+        allocated(BrotliDecoderCreateInstance(nullptr, nullptr, nullptr)));
+    Inflated out(4 * bytes.size(), limit);
+    const std::uint8_t* input = bytes.data();
+    std::size_t input_left = bytes.size();
+    for (std::size_t produced = 0;; out.grow()) {
+        std::uint8_t* output = out.data() + produced;
+        std::size_t room = out.size() - produced;
+        const BrotliDecoderResult result = BrotliDecoderDecompressStream(
+            state.get(), &input_left, &input, &room, &output, nullptr);
+        produced = out.size() - room;
+        if (result == BROTLI_DECODER_RESULT_SUCCESS) return out.take(produced);
+        if (result != BROTLI_DECODER_RESULT_NEEDS_MORE_OUTPUT) damaged("brotli");
+    }
+}
+
+}  // namespace
+
+std::string_view compression_name(Compression compression) {
+    return names[static_cast<std::size_t>(compression)];
+}
+
+Compression parse_compression(std::string_view name) {
+    const std::string wanted = lower_case(trim(name));
+    if (wanted == "none") return Compression::None;
+    if (wanted == "brotli") return Compression::Brotli;
+    if (wanted == "zlib") return Compression::Zlib;
+    const auto* found = std::find(names.begin(), names.end(), wanted);
+    return found == names.end() ? Compression::Unknown
+                                : static_cast<Compression>(found - names.begin());
+}
+
+Compression detect_compression(ByteView bytes) {
+    const std::string_view text = as_text(bytes);
+    if (text.starts_with("\x1F\x8B")) return Compression::Gzip;
+    if (text.starts_with("\x28\xB5\x2F\xFD")) return Compression::Zstd;
+    // RFC 1950: method 8, a window of at most 32 KiB, and a check sum over the two bytes.
+    const bool zlib =
+        bytes.size() > 2 && (bytes[0] & 0x8F) == 8 && (bytes[0] << 8 | bytes[1]) % 31 == 0;
+    return zlib ? Compression::Zlib : Compression::None;
+}
+
+Bytes decompress(ByteView bytes, Compression compression, std::size_t limit) {
+    switch (compression) {
+        case Compression::Gzip:
+        case Compression::Zlib:
+            return inflate(bytes, compression == Compression::Gzip, limit);
+        case Compression::Zstd:
+            return inflate_zstd(bytes, limit);
+        case Compression::Brotli:
+            return inflate_brotli(bytes, limit);
+        default:
+            return to_bytes(bytes);
+    }
+}
+
+struct Compressor::State {
+    Compression compression = Compression::None;
+    Handle<libdeflate_compressor, libdeflate_free_compressor> deflate;
+    Handle<ZSTD_CCtx, ZSTD_freeCCtx> zstd;
+    Bytes out;
+};
+
+Compressor::Compressor(Compression compression, int level) : state_(std::make_unique<State>()) {
+    state_->compression = compression;
+    if (compression == Compression::Gzip || compression == Compression::Zlib) {
+        state_->deflate.reset(
+            allocated(libdeflate_alloc_compressor(level > 0 ? level : quick_deflate_level)));
+    } else if (compression == Compression::Zstd) {
+        state_->zstd.reset(allocated(ZSTD_createCCtx()));
+    }
+}
+
+Compressor::~Compressor() = default;
+Compressor::Compressor(Compressor&&) noexcept = default;
+Compressor& Compressor::operator=(Compressor&&) noexcept = default;
+
+ByteView Compressor::compress(ByteView bytes) {
+    if (state_->compression <= Compression::None) return bytes;
+    Bytes& out = state_->out;
+    // No scheme here grows its input by as much as this.
+    out.resize(std::max(out.size(), bytes.size() + bytes.size() / 8 + 1024));
+    std::size_t size = out.size();
+    if (state_->deflate) {
+        const auto run = state_->compression == Compression::Gzip ? libdeflate_gzip_compress
+                                                                  : libdeflate_zlib_compress;
+        size = run(state_->deflate.get(), bytes.data(), bytes.size(), out.data(), size);
+    } else if (state_->zstd) {
+        size = ZSTD_compressCCtx(state_->zstd.get(), out.data(), size, bytes.data(), bytes.size(),
+                                 zstd_level);
+        if (ZSTD_isError(size) != 0) size = 0;
+    } else if (BrotliEncoderCompress(brotli_quality, BROTLI_DEFAULT_WINDOW, BROTLI_MODE_GENERIC,
+                                     bytes.size(), bytes.data(), &size,
+                                     out.data()) == BROTLI_FALSE) {
+        size = 0;
+    }
+    if (size == 0) throw std::bad_alloc();
+    return {out.data(), size};
+}
+
+}  // namespace tilewright

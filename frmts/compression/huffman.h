@@ -1,0 +1,135 @@
+// The Huffman codes of one DEFLATE block, and writing with them (RFC 1951, section 3.2).
+#pragma once
+
+#include <array>
+
+#include "frmts/port/bytes.h"
+
+namespace tilewright::deflate {
+
+inline constexpr std::size_t shortest_match = 3;
+inline constexpr std::size_t longest_match = 258;
+inline constexpr std::size_t end_of_block = 256;
+
+/// One less than the format allows, so that four literals fit between two flushes.
+inline constexpr int longest_code = 14;
+
+/// Writes bits from the lowest up. The buffer needs eight bytes to spare.
+class BitWriter {
+  public:
+    explicit BitWriter(std::uint8_t* to) : to_(to) {}
+
+    /// Up to 56 bits may be put between flushes.
+    void put(std::uint64_t bits, unsigned count) {
+        pending_ |= bits << count_;
+        count_ += count;
+    }
+
+    void flush() {
+        store(to_, pending_);
+        to_ += count_ >> 3;
+        pending_ >>= count_ & ~7U;
+        count_ &= 7;
+    }
+
+    /// Pads to a whole byte, and returns the end.
+    std::uint8_t* finish() {
+        flush();
+        return to_ + (count_ + 7) / 8;
+    }
+
+  private:
+    std::uint8_t* to_;
+    std::uint64_t pending_ = 0;
+    unsigned count_ = 0;
+};
+
+/// How a match's length or distance is written: a symbol, then extra bits.
+struct Split {
+    unsigned symbol;
+    unsigned extra;
+    unsigned extra_count;
+};
+
+inline Split split_length(std::size_t length) {
+    const auto rest = static_cast<unsigned>(length - shortest_match);
+    if (length == longest_match) return {285, 0, 0};
+    const auto count = static_cast<unsigned>(std::bit_width(rest | 4)) - 3;
+    return {257 + 4 * count + (rest >> count), rest & ((1U << count) - 1), count};
+}
+
+inline Split split_distance(std::size_t distance) {
+    const auto rest = static_cast<unsigned>(distance - 1);
+    const auto count = static_cast<unsigned>(std::bit_width(rest | 2)) - 2;
+    return {2 * count + (rest >> count), rest & ((1U << count) - 1), count};
+}
+
+struct Code {
+    std::uint16_t bits = 0;
+    std::uint16_t length = 0;
+};
+
+struct SymbolCounts {
+    std::array<std::uint32_t, 288> literals{};  ///< And the end of the block, and lengths.
+    std::array<std::uint32_t, 30> distances{};
+};
+
+class BlockCodes {
+  public:
+    /// The codes that the format defines, which need no header.
+    static const BlockCodes& fixed();
+
+    /// The best codes for these counts.
+    explicit BlockCodes(SymbolCounts counts);
+
+    /// The bits that the header and the symbols take, without the extra bits of matches.
+    std::size_t cost(const SymbolCounts& counts) const;
+
+    /// Starts a block that is the last of its stream.
+    void put_header(BitWriter& out) const;
+
+    void put_symbol(BitWriter& out, std::size_t symbol) const {
+        out.put(literals_[symbol].bits, literals_[symbol].length);
+    }
+
+    void put_literals(BitWriter& out, ByteView bytes) const {
+        const std::uint8_t* at = bytes.data();
+        const std::uint8_t* end = at + bytes.size();
+        for (; end - at >= 4; at += 4) {
+            // Joining the codes in pairs first keeps the chain of dependent shifts short.
+            const auto pair = [&](std::size_t i) {
+                const Code a = literals_[at[i]];
+                const Code b = literals_[at[i + 1]];
+                return std::pair<std::uint64_t, unsigned>(
+                    a.bits | std::uint32_t{b.bits} << a.length, a.length + b.length);
+            };
+            const auto [low, low_count] = pair(0);
+            const auto [high, high_count] = pair(2);
+            out.put(low | high << low_count, low_count + high_count);
+            out.flush();
+        }
+        for (; at != end; ++at) put_symbol(out, *at);
+        out.flush();
+    }
+
+    void put_match(BitWriter& out, std::size_t length, std::size_t distance) const {
+        const Split l = split_length(length);
+        const Split d = split_distance(distance);
+        put_symbol(out, l.symbol);
+        out.put(l.extra, l.extra_count);
+        out.put(distances_[d.symbol].bits, distances_[d.symbol].length);
+        out.put(d.extra, d.extra_count);
+        out.flush();
+    }
+
+  private:
+    BlockCodes() = default;
+    void make_header();
+
+    std::array<Code, 288> literals_;
+    std::array<Code, 30> distances_;
+    std::array<std::uint8_t, 320> header_{};
+    std::size_t header_bits_ = 0;
+};
+
+}  // namespace tilewright::deflate

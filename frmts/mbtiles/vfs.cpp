@@ -1,0 +1,181 @@
+#include "frmts/mbtiles/vfs.h"
+
+#include <sqlite3.h>
+
+#include <algorithm>
+#include <optional>
+#include <utility>
+
+#include "frmts/port/error.h"
+#include "frmts/port/file.h"
+#include "frmts/port/temp_file.h"
+
+namespace tilewright::mbtiles {
+namespace {
+
+thread_local std::string latest_error;
+
+/// What stands behind a sqlite3_file. With no `file` it is empty, and stays so.
+struct Backing {
+    std::optional<TempPath> temp;
+    std::optional<File> file;
+    bool writable = false;
+};
+
+struct VsiFile {
+    sqlite3_file base;
+    Backing* backing;
+};
+
+Backing& backing_of(sqlite3_file* file) {
+    return *reinterpret_cast<VsiFile*>(file)->backing;
+}
+
+/// No exception may pass through SQLite.
+template <class Action>
+int attempt(int failure, const Action& action) {
+    try {
+        action();
+        return SQLITE_OK;
+    } catch (const std::exception& error) {
+        latest_error = error.what();
+        return failure;
+    }
+}
+
+int close_file(sqlite3_file* file) {
+    const std::unique_ptr<Backing> backing(&backing_of(file));
+    return attempt(SQLITE_IOERR_CLOSE, [&] {
+        if (backing->file) backing->file->close();
+    });
+}
+
+int read_file(sqlite3_file* file, void* data, int size, sqlite3_int64 offset) {
+    const std::span into(static_cast<std::uint8_t*>(data), static_cast<std::size_t>(size));
+    std::size_t got = 0;
+    const int result = attempt(SQLITE_IOERR_READ, [&] {
+        std::optional<File>& source = backing_of(file).file;
+        if (!source) return;
+        got = source->read_some(offset, into);
+        // SQLite takes a short read for the end of the file, so a failed download must not be one.
+        if (got < into.size() && offset + got < source->size()) {
+            throw IoError("cannot read {} bytes at offset {}: only {} arrived", size, offset, got);
+        }
+    });
+    if (result != SQLITE_OK || got == into.size()) return result;
+    std::fill(into.begin() + static_cast<std::ptrdiff_t>(got), into.end(), 0);
+    return SQLITE_IOERR_SHORT_READ;
+}
+
+int write_file(sqlite3_file* file, const void* data, int size, sqlite3_int64 offset) {
+    Backing& backing = backing_of(file);
+    if (!backing.writable) return SQLITE_READONLY;
+    return attempt(SQLITE_IOERR_WRITE, [&] {
+        backing.file->write(
+            offset, {static_cast<const std::uint8_t*>(data), static_cast<std::size_t>(size)});
+    });
+}
+
+int truncate_file(sqlite3_file* file, sqlite3_int64 size) {
+    Backing& backing = backing_of(file);
+    if (!backing.writable) return SQLITE_READONLY;
+    return attempt(SQLITE_IOERR_TRUNCATE, [&] { backing.file->truncate(size); });
+}
+
+int sync_file(sqlite3_file* file, int /*flags*/) {
+    Backing& backing = backing_of(file);
+    return attempt(SQLITE_IOERR_FSYNC, [&] {
+        if (backing.writable) backing.file->flush();
+    });
+}
+
+int size_of_file(sqlite3_file* file, sqlite3_int64* size) {
+    return attempt(SQLITE_IOERR_FSTAT, [&] {
+        std::optional<File>& source = backing_of(file).file;
+        *size = source ? static_cast<sqlite3_int64>(source->size()) : 0;
+    });
+}
+
+sqlite3_io_methods make_methods() noexcept {
+    sqlite3_io_methods methods{};
+    methods.iVersion = 1;
+    methods.xClose = close_file;
+    methods.xRead = read_file;
+    methods.xWrite = write_file;
+    methods.xTruncate = truncate_file;
+    methods.xSync = sync_file;
+    methods.xFileSize = size_of_file;
+    methods.xLock = methods.xUnlock = [](sqlite3_file*, int) { return SQLITE_OK; };
+    methods.xCheckReservedLock = [](sqlite3_file*, int* locked) { return *locked = 0; };
+    methods.xFileControl = [](sqlite3_file*, int, void*) { return SQLITE_NOTFOUND; };
+    methods.xSectorSize = [](sqlite3_file*) { return 4096; };
+    methods.xDeviceCharacteristics = [](sqlite3_file*) { return 0; };
+    return methods;
+}
+
+/// Asking a server for a journal costs a request, and nobody publishes one.
+bool side_file_exists(const char* name) {
+    return !is_remote_path(name) && file_exists(name);
+}
+
+int open_file(sqlite3_vfs* /*vfs*/, const char* name, sqlite3_file* file, int flags, int* granted) {
+    static const sqlite3_io_methods methods = make_methods();
+    file->pMethods = nullptr;
+    return attempt(SQLITE_CANTOPEN, [&] {
+        auto backing = std::make_unique<Backing>();
+        backing->writable = (flags & SQLITE_OPEN_READWRITE) != 0;
+        const bool is_log = (flags & SQLITE_OPEN_WAL) != 0;
+        // SQLite opens a write-ahead log for writing even to read, and would create one.
+        if (is_log) backing->writable = backing_of(sqlite3_database_file_object(name)).writable;
+
+        if (name == nullptr) {
+            backing->file.emplace(backing->temp.emplace(system_temp_folder()).path(),
+                                  File::Mode::Create);
+        } else if (backing->writable) {
+            const bool create = (flags & SQLITE_OPEN_CREATE) != 0 && !file_exists(name);
+            backing->file.emplace(name, create ? File::Mode::Create : File::Mode::Update);
+        } else if (!is_log || side_file_exists(name)) {
+            backing->file.emplace(name, File::Mode::Read);
+        }
+        if (granted != nullptr) *granted = backing->writable ? flags : SQLITE_OPEN_READONLY;
+        reinterpret_cast<VsiFile*>(file)->backing = backing.release();
+        file->pMethods = &methods;
+    });
+}
+
+sqlite3_vfs make_vfs() {
+    // Time, sleep and random numbers stay those of the default file system.
+    sqlite3_vfs vfs = *sqlite3_vfs_find(nullptr);
+    vfs.iVersion = 1;
+    vfs.pNext = nullptr;
+    vfs.zName = "tilewright-vsi";
+    vfs.szOsFile = sizeof(VsiFile);
+    vfs.mxPathname = 8192;
+    vfs.xOpen = open_file;
+    vfs.xDelete = [](sqlite3_vfs*, const char* name, int) {
+        return VSIUnlink(name) == 0 || !side_file_exists(name) ? SQLITE_OK : SQLITE_IOERR_DELETE;
+    };
+    vfs.xAccess = [](sqlite3_vfs*, const char* name, int, int* exists) {
+        *exists = side_file_exists(name) ? 1 : 0;
+        return SQLITE_OK;
+    };
+    vfs.xFullPathname = [](sqlite3_vfs*, const char* name, int size, char* out) {
+        sqlite3_snprintf(size, out, "%s", name);
+        return SQLITE_OK;
+    };
+    return vfs;
+}
+
+}  // namespace
+
+const char* vsi_vfs() {
+    static sqlite3_vfs vfs = make_vfs();
+    [[maybe_unused]] static const int registered = sqlite3_vfs_register(&vfs, 0);
+    return vfs.zName;
+}
+
+std::string take_vfs_error() {
+    return std::exchange(latest_error, {});
+}
+
+}  // namespace tilewright::mbtiles

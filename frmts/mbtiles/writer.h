@@ -1,0 +1,26 @@
+// Writing a new MBTiles file, and changing one in a single transaction.
+#pragma once
+
+#include <memory>
+#include <string>
+
+#include "frmts/mbtiles/tile_table.h"
+#include "frmts/tileset/tile_editor.h"
+
+namespace tilewright::mbtiles {
+
+struct WriterOptions {
+    Schema schema = Schema::Flat;
+    bool version_2 = false;  ///< The 2.0 draft rather than 1.3.
+    bool write_bounds = true;
+    bool write_zooms = true;
+};
+
+std::unique_ptr<TileWriter> create_writer(const std::string& path, const std::string& scratch,
+                                          const WriterOptions& options);
+
+/// `scheme` is the way that the file's rows count.
+std::unique_ptr<TileEditor> create_editor(const std::string& path, const std::string& scratch,
+                                          Scheme scheme);
+
+}  // namespace tilewright::mbtiles

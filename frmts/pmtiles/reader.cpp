@@ -1,0 +1,183 @@
+#include "frmts/pmtiles/reader.h"
+
+#include "frmts/pmtiles/cursor.h"
+#include "frmts/port/error.h"
+#include "frmts/port/limits.h"
+
+namespace tilewright::pmtiles {
+namespace {
+
+constexpr std::size_t leaf_cache_entries = std::size_t{1} << 20;
+
+/// Enough for the header of an image, after any thumbnail or colour profile.
+constexpr std::size_t sample_bytes = 65536;
+
+}  // namespace
+
+Reader::Reader(const std::string& path) : file_(path, File::Mode::Read), file_size_(file_.size()) {
+    start_ = file_.read(0, std::min<std::uint64_t>(file_size_, root_limit));
+    with_context([&] { return path; },
+                 [&] {
+                     header_ = decode_header(start_, file_size_);
+                     root_ = with_context([] { return "the root directory"; },
+                                          [&] {
+                                              return decode_directory(read_internal(
+                                                  header_.root, limits::directory_bytes));
+                                          });
+                 });
+    read_metadata();
+}
+
+Bytes Reader::read_section(Section section) {
+    if (section.length == 0) return {};
+    if (section.end() > start_.size()) return file_.read(section.offset, section.length);
+    return to_bytes(ByteView(start_).subspan(section.offset, section.length));
+}
+
+std::vector<Bytes> Reader::read_tile_data(std::vector<Section> parts) {
+    for (Section& part : parts) part.offset += header_.tile_data.offset;
+    if (parts.size() != 1) return file_.read(parts);
+    std::vector<Bytes> contents;
+    contents.push_back(read_section(parts[0]));
+    return contents;
+}
+
+Bytes Reader::read_internal(Section section, std::size_t limit) {
+    if (section.length > limit)
+        throw FormatError("{} bytes is past the limit of {}", section.length, limit);
+    const Bytes stored = read_section(section);
+    const Compression declared = header_.internal_compression;
+    return decompress(
+        stored, declared == Compression::Unknown ? detect_compression(stored) : declared, limit);
+}
+
+void Reader::read_metadata() {
+    try {
+        if (header_.metadata.length > 0) {
+            metadata_json_ = as_text(read_internal(header_.metadata, limits::metadata_bytes));
+        }
+        if (!metadata_json_.empty()) metadata_.add_json(metadata_json_);
+    } catch (const FormatError& error) {
+        // The tiles are readable without it.
+        warn("{}: the metadata is ignored: {}", path(), error.what());
+    }
+    if (header_.tile_type != TileFormat::Unknown)
+        metadata_.add_row("format", format_name(header_.tile_type));
+    metadata_.compression = header_.tile_compression;
+    if (header_.zooms.min <= header_.zooms.max && header_.zooms.max <= max_zoom)
+        metadata_.zooms = header_.zooms;
+    if (const auto bounds = tidy_bounds(header_.bounds)) metadata_.bounds = bounds;
+    if (const auto center = parse_center(to_text(header_.center))) metadata_.center = center;
+}
+
+std::shared_ptr<const Directory> Reader::leaf(const Entry& pointer, TileIndex end) {
+    const std::pair key(pointer.index, pointer.offset);
+    if (const auto known = leaves_.find(key); known != leaves_.end()) return known->second;
+
+    const auto name = [&] {
+        return fmt::format("{}: the leaf directory at tile {}", path(),
+                           tile_at(pointer.index).name());
+    };
+    auto directory = std::make_shared<const Directory>(with_context(name, [&] {
+        if (pointer.offset + pointer.length > header_.leaves.length) {
+            throw FormatError("it lies outside the leaf section");
+        }
+        Directory entries = decode_directory(read_internal(
+            {header_.leaves.offset + pointer.offset, pointer.length}, limits::directory_bytes));
+        if (entries.empty()) throw FormatError("it has no entries");
+        if (entries.front().index < pointer.index || entries.back().index >= end ||
+            entries.back().span().end() > end) {
+            throw FormatError("it has tiles that belong to another leaf");
+        }
+        return entries;
+    }));
+    if ((cached_entries_ += directory->size()) > leaf_cache_entries) {
+        leaves_.clear();
+        cached_entries_ = directory->size();
+    }
+    return leaves_[key] = std::move(directory);
+}
+
+Reader::Found Reader::find(TileIndex from, TileIndex limit) {
+    return find_in(root_, from, limit, end_index, 0);
+}
+
+Reader::Found Reader::find_in(const Directory& directory, TileIndex from, TileIndex limit,
+                              TileIndex end, int depth) {
+    auto at =
+        std::upper_bound(directory.begin(), directory.end(), from,
+                         [](TileIndex index, const Entry& entry) { return index < entry.index; });
+    if (at != directory.begin()) --at;
+    for (; at != directory.end(); ++at) {
+        if (at->index >= limit) return {std::nullopt, at->index};
+        if (!is_leaf(*at)) {
+            if (at->span().end() > from) return {*at};
+            continue;
+        }
+        if (depth == limits::leaf_depth) {
+            throw FormatError(
+                "{}: leaf directories form a cycle, or are nested deeper than the limit of {}",
+                path(), limits::leaf_depth);
+        }
+        const TileIndex leaf_end = at + 1 == directory.end() ? end : (at + 1)->index;
+        const Found found = find_in(*leaf(*at, leaf_end), from, limit, leaf_end, depth + 1);
+        if (found.entry || found.resume != end_index) return found;
+    }
+    return {};
+}
+
+std::vector<int> Reader::zooms() {
+    if (root_.empty()) return {};
+    // A leaf costs a remote reader a request, so there the root and the header have to do.
+    if (header_.leaves.length > 0 && is_remote_path(path())) {
+        const int lowest = zoom_at(root_.front().index);
+        const int highest =
+            std::max(zoom_at(root_.back().index), std::min(header_.zooms.max, max_zoom));
+        std::vector<int> zooms;
+        for (int zoom = lowest; zoom <= highest; ++zoom) zooms.push_back(zoom);
+        return zooms;
+    }
+    std::vector<int> zooms;
+    for (int zoom = 0; zoom <= max_zoom; ++zoom) {
+        if (has_tile_in(TileRange::whole(zoom))) zooms.push_back(zoom);
+    }
+    return zooms;
+}
+
+std::optional<TileRange> Reader::extent(int zoom) {
+    std::optional<TileRange> extent;
+    EntryWalk walk(*this, stretches_of(TileRange::whole(zoom)));
+    while (const auto entry = walk.next()) {
+        for_each_square(entry->span(), [&](const TileRange& square) {
+            extent = extent.value_or(square).united(square);
+        });
+    }
+    return extent;
+}
+
+bool Reader::has_tile_in(const TileRange& range) {
+    return EntryWalk(*this, stretches_of(range)).next().has_value();
+}
+
+std::unique_ptr<TileCursor> Reader::scan(const TileRange& range) {
+    return std::make_unique<Cursor>(*this, stretches_of(range));
+}
+
+std::unique_ptr<TileCursor> Reader::scan_spans(std::vector<TileSpan> spans) {
+    return std::make_unique<Cursor>(*this, stretches_of(std::move(spans)));
+}
+
+Bytes Reader::sample() {
+    // An uncompressed image says what it is in its first bytes, and tile data starts with a tile.
+    const bool image = is_image(header_.tile_type) && header_.tile_compression <= Compression::None;
+    if (image && header_.clustered && !root_.empty() && is_leaf(root_.front())) {
+        return read_section({header_.tile_data.offset,
+                             std::min<std::uint64_t>(header_.tile_data.length, sample_bytes)});
+    }
+    for (Found found = find(0); found.entry; found = find(found.entry->span().end())) {
+        if (found.entry->length > 0) return read(tile_at(found.entry->index));
+    }
+    return {};
+}
+
+}  // namespace tilewright::pmtiles

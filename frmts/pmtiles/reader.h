@@ -1,0 +1,70 @@
+// Reading a PMTiles archive with few reads, since each may be an HTTP request.
+#pragma once
+
+#include <map>
+#include <memory>
+
+#include "frmts/pmtiles/directory.h"
+#include "frmts/pmtiles/header.h"
+#include "frmts/port/file.h"
+#include "frmts/tileset/tile_reader.h"
+
+namespace tilewright::pmtiles {
+
+class Reader : public TileReader {
+  public:
+    explicit Reader(const std::string& path);
+
+    const std::string& path() const override { return file_.path(); }
+    std::uint64_t file_size() const override { return file_size_; }
+    const Metadata& metadata() const override { return metadata_; }
+    std::vector<int> zooms() override;
+    std::optional<TileRange> extent(int zoom) override;
+    bool has_tile_in(const TileRange& range) override;
+    std::unique_ptr<TileCursor> scan(const TileRange& range) override;
+    std::unique_ptr<TileCursor> scan_spans(std::vector<TileSpan> spans) override;
+    bool scans_in_order() const override { return true; }
+    Bytes sample() override;
+
+    const Header& header() const { return header_; }
+    const Directory& root() const { return root_; }
+
+    /// The metadata section, inflated.
+    const std::string& metadata_json() const { return metadata_json_; }
+
+    struct Found {
+        std::optional<Entry> entry;
+        TileIndex resume = end_index;  ///< With no entry: there is no tile before this either.
+    };
+
+    /// The first tile entry that ends after `from` and starts before `limit`.
+    Found find(TileIndex from, TileIndex limit = end_index);
+
+    /// Whether the bytes of a tile entry are inside the tile data section.
+    bool holds(const Entry& entry) const {
+        return entry.offset + entry.length <= header_.tile_data.length;
+    }
+
+    /// Parts of the tile data section.
+    std::vector<Bytes> read_tile_data(std::vector<Section> parts);
+
+  private:
+    Bytes read_section(Section section);
+    Bytes read_internal(Section section, std::size_t limit);
+    void read_metadata();
+    std::shared_ptr<const Directory> leaf(const Entry& pointer, TileIndex end);
+    Found find_in(const Directory& directory, TileIndex from, TileIndex limit, TileIndex end,
+                  int depth);
+
+    File file_;
+    std::uint64_t file_size_;
+    Bytes start_;
+    Header header_;
+    Directory root_;
+    std::string metadata_json_;
+    Metadata metadata_;
+    std::map<std::pair<TileIndex, std::uint64_t>, std::shared_ptr<const Directory>> leaves_;
+    std::size_t cached_entries_ = 0;
+};
+
+}  // namespace tilewright::pmtiles

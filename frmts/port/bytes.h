@@ -1,0 +1,152 @@
+// Byte buffers and views, and the integer codings that the formats share.
+#pragma once
+
+#include <bit>
+#include <cstdint>
+#include <cstring>
+#include <span>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+namespace tilewright {
+
+static_assert(std::endian::native == std::endian::little,
+              "pixels and PMTiles headers are handled as little-endian words");
+
+using Bytes = std::vector<std::uint8_t>;
+using ByteView = std::span<const std::uint8_t>;
+
+inline ByteView as_bytes(std::string_view text) {
+    return {reinterpret_cast<const std::uint8_t*>(text.data()), text.size()};
+}
+
+inline std::string_view as_text(ByteView bytes) {
+    return {reinterpret_cast<const char*>(bytes.data()), bytes.size()};
+}
+
+inline Bytes to_bytes(ByteView view) {
+    return {view.begin(), view.end()};
+}
+
+inline void append(Bytes& out, ByteView bytes) {
+    out.insert(out.end(), bytes.begin(), bytes.end());
+}
+
+/// Reads a little-endian value at any alignment.
+template <class T>
+T load(const std::uint8_t* from) {
+    T value;
+    std::memcpy(&value, from, sizeof value);
+    return value;
+}
+
+template <class T>
+void store(std::uint8_t* to, T value) {
+    std::memcpy(to, &value, sizeof value);
+}
+
+template <class T>
+void append_raw(Bytes& out, const T& value) {
+    append(out, {reinterpret_cast<const std::uint8_t*>(&value), sizeof value});
+}
+
+inline std::uint32_t big_endian(ByteView bytes) {
+    std::uint32_t value = 0;
+    for (const std::uint8_t byte : bytes) value = value << 8 | byte;
+    return value;
+}
+
+inline std::uint8_t* put_big_endian(std::uint8_t* to, std::uint32_t value) {
+    for (int shift = 24; shift >= 0; shift -= 8) *to++ = static_cast<std::uint8_t>(value >> shift);
+    return to;
+}
+
+inline constexpr std::size_t max_varint_size = 10;
+
+inline std::size_t varint_size(std::uint64_t value) {
+    return (std::bit_width(value | 1U) + 6) / 7;
+}
+
+/// Writes a base-128 varint where the caller has made room, and returns its end.
+inline std::uint8_t* put_varint(std::uint8_t* to, std::uint64_t value) {
+    for (; value >= 0x80; value >>= 7) *to++ = static_cast<std::uint8_t>(value | 0x80);
+    *to++ = static_cast<std::uint8_t>(value);
+    return to;
+}
+
+inline std::uint8_t* put_bytes(std::uint8_t* to, ByteView bytes) {
+    if (!bytes.empty()) std::memcpy(to, bytes.data(), bytes.size());
+    return to + bytes.size();
+}
+
+inline void append_varint(Bytes& out, std::uint64_t value) {
+    for (; value >= 0x80; value >>= 7) out.push_back(static_cast<std::uint8_t>(value | 0x80));
+    out.push_back(static_cast<std::uint8_t>(value));
+}
+
+/// Appends the length of `bytes`, then the bytes.
+inline void append_sized(Bytes& out, ByteView bytes) {
+    append_varint(out, bytes.size());
+    append(out, bytes);
+}
+
+/// Walks through records that this process wrote itself. It checks nothing, so never give it a
+/// file from outside.
+class RecordReader {
+  public:
+    explicit RecordReader(ByteView bytes) : at_(bytes.data()), end_(at_ + bytes.size()) {}
+
+    bool done() const { return at_ == end_; }
+    const std::uint8_t* position() const { return at_; }
+
+    std::uint64_t varint() {
+        std::uint64_t value = *at_++;
+        if (value < 0x80) return value;
+        value &= 0x7F;
+        for (int shift = 7;; shift += 7) {
+            const std::uint64_t byte = *at_++;
+            value |= (byte & 0x7F) << shift;
+            if (byte < 0x80) return value;
+        }
+    }
+
+    template <class T>
+    T raw() {
+        return load<T>(bytes(sizeof(T)).data());
+    }
+
+    ByteView bytes(std::size_t size) {
+        at_ += size;
+        return {at_ - size, size};
+    }
+
+    ByteView sized() { return bytes(varint()); }
+
+  private:
+    const std::uint8_t* at_;
+    const std::uint8_t* end_;
+};
+
+/// An append-only buffer for hot loops: reserve room once, write through a pointer, then commit.
+class ByteBuffer {
+  public:
+    std::uint8_t* room_for(std::size_t size) {
+        if (storage_.size() - size_ < size) storage_.resize(size_ + size + size_ / 2);
+        return storage_.data() + size_;
+    }
+    void commit(const std::uint8_t* end) {
+        size_ = static_cast<std::size_t>(end - storage_.data());
+    }
+    void append(ByteView bytes) { commit(put_bytes(room_for(bytes.size()), bytes)); }
+    void clear() { size_ = 0; }
+
+    std::size_t size() const { return size_; }
+    ByteView view() const { return {storage_.data(), size_}; }
+
+  private:
+    Bytes storage_;
+    std::size_t size_ = 0;
+};
+
+}  // namespace tilewright

@@ -1,0 +1,130 @@
+#include "frmts/port/file.h"
+
+#include <cpl_vsi_error.h>
+
+#include <algorithm>
+#include <array>
+#include <cerrno>
+#include <system_error>
+
+#include "frmts/port/error.h"
+
+namespace tilewright {
+
+File::File(std::string path, Mode mode) : path_(std::move(path)) {
+    constexpr std::array<const char*, 4> access{"rb", "r+b", "w+b", "wb"};
+    errno = 0;
+    VSIErrorReset();
+    handle_.reset(VSIFOpenExL(path_.c_str(), access[static_cast<std::size_t>(mode)], TRUE));
+    if (!handle_) fail(mode >= Mode::Create ? "create" : "open");
+}
+
+std::uint64_t File::size() {
+    errno = 0;
+    if (VSIFSeekL(handle_.get(), 0, SEEK_END) != 0) fail("seek in");
+    return VSIFTellL(handle_.get());
+}
+
+std::size_t File::read_some(std::uint64_t offset, std::span<std::uint8_t> into) {
+    if (into.empty()) return 0;
+    seek(offset);
+    return VSIFReadL(into.data(), 1, into.size(), handle_.get());
+}
+
+void File::read(std::uint64_t offset, std::span<std::uint8_t> into) {
+    const std::size_t got = read_some(offset, into);
+    if (got != into.size()) {
+        throw IoError("{}: cannot read {} bytes at offset {}: only {} arrived", path_, into.size(),
+                      offset, got);
+    }
+}
+
+Bytes File::read(std::uint64_t offset, std::size_t size) {
+    Bytes bytes(size);
+    read(offset, bytes);
+    return bytes;
+}
+
+std::vector<Bytes> File::read(std::span<const Section> parts) {
+    constexpr std::size_t requests_at_once = 16;
+    const bool remote = is_remote_path(path_);
+    std::vector<Bytes> contents;
+    while (!parts.empty()) {
+        const std::size_t count = std::min(parts.size(), requests_at_once);
+        std::array<void*, requests_at_once> buffers{};
+        std::array<vsi_l_offset, requests_at_once> offsets{};
+        std::array<std::size_t, requests_at_once> sizes{};
+        for (std::size_t i = 0; i < count; ++i) {
+            buffers[i] = contents.emplace_back(parts[i].length).data();
+            offsets[i] = parts[i].offset;
+            sizes[i] = parts[i].length;
+            if (!remote) read(parts[i].offset, contents.back());
+        }
+        if (remote && VSIFReadMultiRangeL(static_cast<int>(count), buffers.data(), offsets.data(),
+                                          sizes.data(), handle_.get()) != 0) {
+            throw IoError("{}: the server did not send the bytes from offset {}", path_,
+                          offsets[0]);
+        }
+        parts = parts.subspan(count);
+    }
+    return contents;
+}
+
+void File::write(std::uint64_t offset, ByteView bytes) {
+    if (bytes.empty()) return;
+    seek(offset);
+    if (VSIFWriteL(bytes.data(), 1, bytes.size(), handle_.get()) != bytes.size()) fail("write to");
+}
+
+void File::truncate(std::uint64_t size) {
+    errno = 0;
+    if (VSIFTruncateL(handle_.get(), size) != 0) fail("resize");
+}
+
+void File::flush() {
+    errno = 0;
+    if (VSIFFlushL(handle_.get()) != 0) fail("write to");
+}
+
+void File::close() {
+    errno = 0;
+    if (handle_ && VSIFCloseL(handle_.release()) != 0) fail("finish");
+}
+
+void File::seek(std::uint64_t offset) {
+    errno = 0;
+    if (VSIFTellL(handle_.get()) == offset) return;
+    if (VSIFSeekL(handle_.get(), offset, SEEK_SET) != 0) fail("seek in");
+}
+
+void File::fail(const char* action) const {
+    std::string cause = "the file system refused";
+    if (errno != 0) {
+        cause = std::generic_category().message(errno);
+    } else if (VSIGetLastErrorNo() != VSIE_None) {
+        cause = VSIGetLastErrorMsg();
+    }
+    throw IoError("cannot {} {}: {}", action, path_, cause);
+}
+
+bool file_exists(const std::string& path) {
+    VSIStatBufL status;
+    return VSIStatExL(path.c_str(), &status, VSI_STAT_EXISTS_FLAG) == 0;
+}
+
+bool is_native_path(const std::string& path) {
+    return !path.starts_with("/vsi");
+}
+
+bool is_remote_path(const std::string& path) {
+    return !is_native_path(path) && !VSIIsLocal(path.c_str());
+}
+
+Bytes read_file(const std::string& path, std::size_t limit) {
+    File file(path, File::Mode::Read);
+    const std::uint64_t size = file.size();
+    if (size > limit) throw FormatError("{}: {} bytes is past the limit of {}", path, size, limit);
+    return file.read(0, size);
+}
+
+}  // namespace tilewright

@@ -1,0 +1,73 @@
+// Files on GDAL's virtual file systems, with failures as exceptions.
+#pragma once
+
+#include <cpl_vsi.h>
+
+#include <cstdint>
+#include <string>
+
+#include "frmts/port/bytes.h"
+#include "frmts/port/handle.h"
+
+namespace tilewright {
+
+/// A part of a file.
+struct Section {
+    std::uint64_t offset = 0;
+    std::uint64_t length = 0;
+
+    std::uint64_t end() const { return offset + length; }
+    bool operator==(const Section&) const = default;
+};
+
+class File {
+  public:
+    enum class Mode {
+        Read,
+        Update,
+        Create,  ///< A new file that can be read back.
+        Stream,  ///< A new file that is only appended to, which every file system allows.
+    };
+
+    File(std::string path, Mode mode);
+
+    const std::string& path() const { return path_; }
+    std::uint64_t size();
+
+    /// Fills `into`, or throws.
+    void read(std::uint64_t offset, std::span<std::uint8_t> into);
+    Bytes read(std::uint64_t offset, std::size_t size);
+
+    /// Ascending parts. Over HTTP they are requested together, and to the byte.
+    std::vector<Bytes> read(std::span<const Section> parts);
+
+    /// Reads up to the end of the file, and returns how many bytes that was.
+    std::size_t read_some(std::uint64_t offset, std::span<std::uint8_t> into);
+
+    void write(std::uint64_t offset, ByteView bytes);
+    void truncate(std::uint64_t size);
+    void flush();
+
+    /// Reports what the destructor cannot: that the last writes failed.
+    void close();
+
+  private:
+    void seek(std::uint64_t offset);
+    [[noreturn]] void fail(const char* action) const;
+
+    std::string path_;
+    Handle<VSILFILE, VSIFCloseL> handle_;
+};
+
+bool file_exists(const std::string& path);
+
+/// Whether the operating system, rather than one of GDAL's /vsi handlers, knows this path.
+bool is_native_path(const std::string& path);
+
+/// Whether each read is a request over a network.
+bool is_remote_path(const std::string& path);
+
+/// A whole small file. Throws if it has more than `limit` bytes.
+Bytes read_file(const std::string& path, std::size_t limit);
+
+}  // namespace tilewright

@@ -1,0 +1,44 @@
+#include "frmts/tileset/tile_content.h"
+
+#include "frmts/port/error.h"
+#include "frmts/port/limits.h"
+
+namespace tilewright {
+namespace {
+
+TileContent unpack_as(ByteView stored, Compression compression) {
+    Bytes data = decompress(stored, compression, limits::tile_bytes);
+    const TileFormat format = detect_format(data);
+    return {format, compression, std::move(data)};
+}
+
+}  // namespace
+
+TileContent unpack_tile(ByteView stored, Compression declared) {
+    const Compression marked = detect_compression(stored);
+    if (marked == Compression::Gzip || marked == Compression::Zstd)
+        return unpack_as(stored, marked);
+
+    const TileFormat plain = detect_format(stored);
+    const bool says_brotli = declared == Compression::Brotli;
+    if (is_image(plain) || (plain == TileFormat::Mvt && !says_brotli)) {
+        return unpack_as(stored, Compression::None);
+    }
+    // Zlib's signature is short enough to occur by chance, and Brotli has none: both are tried.
+    if (marked == Compression::Zlib) {
+        try {
+            return unpack_as(stored, marked);
+        } catch (const FormatError&) {
+            if (!says_brotli) throw;
+        }
+    }
+    try {
+        TileContent content = unpack_as(stored, Compression::Brotli);
+        if (says_brotli || content.format != TileFormat::Unknown) return content;
+    } catch (const FormatError&) {
+        if (says_brotli && plain == TileFormat::Unknown) throw;
+    }
+    return unpack_as(stored, Compression::None);
+}
+
+}  // namespace tilewright

@@ -1,0 +1,29 @@
+// What kind of thing a tile is: by name, and by its first bytes.
+#pragma once
+
+#include <string_view>
+
+#include "frmts/port/bytes.h"
+
+namespace tilewright {
+
+/// The values are those of the PMTiles header.
+enum class TileFormat : std::uint8_t { Unknown, Mvt, Png, Jpeg, Webp, Avif, Mlt };
+
+inline bool is_image(TileFormat format) {
+    return format >= TileFormat::Png && format <= TileFormat::Avif;
+}
+
+/// The name that MBTiles 1.3 uses: "pbf", "png", "jpg" and so on.
+std::string_view format_name(TileFormat format);
+
+/// The media type, which MBTiles 2.0 uses.
+std::string_view media_type(TileFormat format);
+
+/// Takes either of those names, and the other spellings in use.
+TileFormat parse_format(std::string_view name);
+
+/// The format of uncompressed bytes. MLT has no signature, and so comes out as Unknown.
+TileFormat detect_format(ByteView tile);
+
+}  // namespace tilewright

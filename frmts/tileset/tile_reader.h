@@ -1,0 +1,78 @@
+// Reading an archive as bytes by tile, whatever its container.
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "frmts/tileset/hilbert.h"
+#include "frmts/tileset/metadata.h"
+
+namespace tilewright {
+
+/// Consecutive tiles of one zoom with the same stored bytes, which are never empty.
+struct TileRun {
+    TileSpan span;
+    ByteView data;
+};
+
+/// A tile's UTFGrid.
+struct StoredGrid {
+    Bytes grid;  ///< Compressed.
+    Items data;  ///< JSON for each of its keys.
+};
+
+class TileCursor {
+  public:
+    virtual ~TileCursor() = default;
+
+    /// The bytes stay valid until the next call.
+    virtual std::optional<TileRun> next() = 0;
+};
+
+/// One thread at a time may use a reader and its cursors. Cursors must not outlive it.
+class TileReader {
+  public:
+    virtual ~TileReader() = default;
+
+    virtual const std::string& path() const = 0;
+    virtual std::uint64_t file_size() const = 0;
+
+    /// What the archive says of itself, which may be wrong. See survey().
+    virtual const Metadata& metadata() const = 0;
+
+    /// The zooms that have tiles, ascending.
+    virtual std::vector<int> zooms() = 0;
+
+    /// The smallest range that holds every tile of a zoom. This may read all of its index.
+    virtual std::optional<TileRange> extent(int zoom) = 0;
+
+    /// Whether `range` has a tile.
+    virtual bool has_tile_in(const TileRange& range) = 0;
+
+    /// The tiles in `range`, in the order that is cheapest for the container, always the same one.
+    virtual std::unique_ptr<TileCursor> scan(const TileRange& range) = 0;
+
+    /// Whether that order is ascending.
+    virtual bool scans_in_order() const { return false; }
+
+    /// The tiles that have a UTFGrid, and the grid of one.
+    virtual std::vector<TileId> grid_tiles() { return {}; }
+    virtual std::optional<StoredGrid> read_grid(TileId /*tile*/) { return std::nullopt; }
+
+    /// The first bytes of some tile, by the fewest reads. Empty if there is no tile.
+    virtual Bytes sample() = 0;
+
+    /// Scans ascending spans, each within one zoom; or every zoom.
+    virtual std::unique_ptr<TileCursor> scan_spans(std::vector<TileSpan> spans);
+    std::unique_ptr<TileCursor> scan_all();
+
+    /// Empty if there is no such tile.
+    Bytes read(TileId tile);
+
+    /// How messages name a tile.
+    std::string name_of(TileId tile) const { return path() + ": tile " + tile.name(); }
+};
+
+}  // namespace tilewright

@@ -1,0 +1,67 @@
+// Tiles appended to a file, each distinct one once, with the list of where they went.
+#pragma once
+
+#include <deque>
+#include <string>
+#include <unordered_map>
+
+#include "frmts/port/file.h"
+#include "frmts/port/hash.h"
+#include "frmts/tileset/tile_writer.h"
+
+namespace tilewright {
+
+/// A run of equal tiles, and where their bytes are.
+struct Entry {
+    TileIndex index = 0;
+    std::uint64_t offset = 0;
+    std::uint32_t length = 0;
+    std::uint32_t run_length = 0;
+
+    TileSpan span() const { return {index, run_length}; }
+    bool operator==(const Entry&) const = default;
+};
+
+class TileSpool : public TileSink, public TileCursor {
+  public:
+    /// Creates `path`, and leaves its first `start` bytes free. Offsets count from there.
+    explicit TileSpool(const std::string& path, std::uint64_t start = 0);
+
+    void write(TileSpan span, ByteView data) override;
+
+    /// Whether the tiles came in ascending order.
+    bool ordered() const { return ordered_; }
+    const std::deque<Entry>& entries() const { return entries_; }
+    std::uint64_t content_count() const { return content_count_; }
+    std::uint64_t data_size() const { return flushed_ + buffer_.size(); }
+
+    /// Gives the tiles back in ascending order, and forgets them. Nothing may be written after.
+    /// Unlike an archive's runs, these may be empty and may pass from one zoom into the next.
+    std::optional<TileRun> next() override;
+    void replay(TileSink& sink);
+
+    /// The file, with all that has been written in it.
+    File& file();
+
+  private:
+    struct Page {
+        std::uint64_t offset = 0;
+        Bytes bytes;
+    };
+
+    std::uint64_t store(ByteView data);
+    ByteView load(const Entry& entry);
+
+    File file_;
+    std::uint64_t start_;
+    std::uint64_t flushed_ = 0;
+    Bytes buffer_;
+    std::deque<Entry> entries_;
+    std::unordered_map<Digest, std::uint64_t, Digest::Hash> offsets_;
+    std::uint64_t content_count_ = 0;
+    bool ordered_ = true;
+    std::vector<Page> pages_;
+    TileIndex replayed_ = 0;
+};
+
+}  // namespace tilewright
