@@ -1,0 +1,127 @@
+// Worker threads that live for one job, and a bounded queue of their results in order.
+#pragma once
+
+#include <condition_variable>
+#include <deque>
+#include <functional>
+#include <future>
+#include <limits>
+#include <mutex>
+#include <thread>
+#include <vector>
+
+namespace tilewright {
+
+/// No thread outlives its pool, so a process may fork between two jobs.
+class ThreadPool {
+  public:
+    /// Gets the number of the worker that runs it, from 0.
+    using Task = std::function<void(std::size_t)>;
+
+    /// Threads start as they are needed. With one, tasks run on the caller's thread.
+    explicit ThreadPool(std::size_t size) : size_(size) {}
+
+    /// Waits for the tasks that are running, and drops the rest.
+    ~ThreadPool();
+    ThreadPool(const ThreadPool&) = delete;
+    ThreadPool& operator=(const ThreadPool&) = delete;
+
+    std::size_t size() const { return size_; }
+
+    /// The task must not throw.
+    void run(Task task);
+
+  private:
+    void work(std::size_t worker);
+
+    std::size_t size_;
+    std::mutex mutex_;
+    std::condition_variable wake_;
+    std::deque<Task> tasks_;
+    bool stopping_ = false;
+    std::vector<std::thread> threads_;
+};
+
+/// Runs jobs in parallel, and hands their results to `consume` on the caller's thread in the order
+/// of submission. A job's exception is thrown there too. Declare it after all that its jobs use.
+template <class Result>
+class OrderedJobs {
+  public:
+    /// Submitting waits while the unconsumed jobs weigh more than `most_weight`.
+    OrderedJobs(std::size_t threads, std::function<void(Result)> consume,
+                std::size_t most_weight = std::numeric_limits<std::size_t>::max())
+        : consume_(std::move(consume)), most_weight_(most_weight), pool_(threads) {}
+
+    template <class Job>
+    void submit(Job job, std::size_t weight = 0) {
+        // Jobs differ in length, and a deep queue keeps workers busy behind a slow one.
+        const std::size_t depth = pool_.size() == 1 ? 1 : 8 * pool_.size();
+        while (!pending_.empty() &&
+               (pending_.size() >= depth || weight_ + weight > most_weight_ || is_ready())) {
+            consume_next();
+        }
+        // The job is dropped as soon as it has run, and with it whatever input it holds.
+        auto task = std::make_shared<std::packaged_task<Result(std::size_t)>>(
+            [job = std::move(job)](std::size_t worker) mutable {
+                return Job(std::move(job))(worker);
+            });
+        pending_.push_back({task->get_future(), weight});
+        weight_ += weight;
+        pool_.run([task](std::size_t worker) { (*task)(worker); });
+    }
+
+    void finish() {
+        while (!pending_.empty()) consume_next();
+    }
+
+  private:
+    struct Pending {
+        std::future<Result> result;
+        std::size_t weight;
+    };
+
+    bool is_ready() const {
+        return pending_.front().result.wait_for(std::chrono::seconds(0)) ==
+               std::future_status::ready;
+    }
+
+    void consume_next() {
+        Pending next = std::move(pending_.front());
+        pending_.pop_front();
+        weight_ -= next.weight;
+        consume_(next.result.get());
+    }
+
+    std::function<void(Result)> consume_;
+    std::size_t most_weight_;
+    std::size_t weight_ = 0;
+    std::deque<Pending> pending_;
+    ThreadPool pool_;
+};
+
+/// One T for each worker, made on that worker's thread when it first asks.
+template <class T>
+class PerWorker {
+  public:
+    explicit PerWorker(std::size_t workers) : slots_(workers) {}
+
+    template <class... Arguments>
+    T& get(std::size_t worker, Arguments&&... arguments) {
+        if (!slots_[worker])
+            slots_[worker] = std::make_unique<T>(std::forward<Arguments>(arguments)...);
+        return *slots_[worker];
+    }
+
+    /// Only while no job is running.
+    template <class Visit>
+    void for_each(const Visit& visit) {
+        for (const auto& slot : slots_) {
+            if (slot) visit(*slot);
+        }
+    }
+
+  private:
+    std::vector<std::unique_ptr<T>> slots_;
+};
+
+}  // namespace tilewright

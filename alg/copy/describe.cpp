@@ -1,0 +1,61 @@
+#include "alg/copy/describe.h"
+
+#include "alg/vector/inventory.h"
+#include "frmts/mvt/layer_json.h"
+#include "frmts/port/error.h"
+
+namespace tilewright::copy {
+namespace {
+
+void add_missing(const Items& from, Items& to) {
+    for (const auto& [name, value] : from) {
+        if (to.find(name) == nullptr) to.set(name, value);
+    }
+}
+
+}  // namespace
+
+void check_compatible(std::span<const Input> inputs) {
+    const auto kind = [](const Survey& survey) {
+        if (!is_image(survey.metadata.format))
+            return fmt::format("{} tiles", format_name(survey.metadata.format));
+        const Terrain terrain = parse_encoding(survey.metadata.text.get("encoding"));
+        return fmt::format(
+            "{} px {}", survey.tile_size,
+            terrain == Terrain::None ? "images" : std::string(encoding_name(terrain)) + " terrain");
+    };
+    for (const Input& input : inputs) {
+        if (kind(input.survey) == kind(inputs[0].survey)) continue;
+        throw UsageError("{} has {} and {} has {}, which cannot be in one archive",
+                         inputs[0].reader->path(), kind(inputs[0].survey), input.reader->path(),
+                         kind(input.survey));
+    }
+}
+
+Metadata merged_metadata(std::span<const Input> inputs, std::size_t threads) {
+    Metadata merged = inputs[0].survey.metadata;
+    for (const Input& input : inputs.subspan(1)) {
+        const Metadata& more = input.survey.metadata;
+        const std::string credit = merged.text.get("attribution");
+        if (const std::string added = more.text.get("attribution");
+            credit.find(added) == std::string::npos) {
+            merged.text.set("attribution",
+                            credit.empty() ? added : fmt::format("{}; {}", credit, added));
+        }
+        add_missing(more.text, merged.text);
+        add_missing(more.structured, merged.structured);
+        Box box = Box::of(*merged.bounds);
+        box.add(Box::of(*more.bounds));
+        merged.bounds = box.bounds();
+        merged.center.reset();
+    }
+    if (merged.format == TileFormat::Mvt && (inputs.size() > 1 || !mvt::read_layers(merged))) {
+        std::vector<mvt::LayerInfo> layers;
+        for (const Input& input : inputs)
+            mvt::merge_layers(layers, vector::list_layers(*input.reader, threads));
+        mvt::write_layers(layers, merged);
+    }
+    return merged;
+}
+
+}  // namespace tilewright::copy

@@ -1,0 +1,14 @@
+// The metadata of a copy or a merge.
+#pragma once
+
+#include "alg/copy/combiner.h"
+
+namespace tilewright::copy {
+
+/// Throws a UsageError unless the inputs can be in one archive.
+void check_compatible(std::span<const Input> inputs);
+
+/// The first input's, with what the others add: keys that it lacks, credits, layers and bounds.
+Metadata merged_metadata(std::span<const Input> inputs, std::size_t threads);
+
+}  // namespace tilewright::copy

@@ -1,0 +1,98 @@
+#include "alg/copy/layer_update.h"
+
+#include "frmts/port/error.h"
+#include "frmts/port/text.h"
+#include "frmts/tileset/tile_content.h"
+
+namespace tilewright::copy {
+namespace {
+
+constexpr std::size_t old_source = 0;
+constexpr std::size_t new_source = 1;
+
+}  // namespace
+
+LayerUpdate::LayerUpdate(TileReader& old, std::set<std::string> removed_layers,
+                         Compression compression, std::size_t threads, TileSink& changes)
+    : old_(old),
+      removed_(std::move(removed_layers)),
+      compression_(compression),
+      workers_(threads),
+      jobs_(
+          threads,
+          [this](std::size_t worker, TileId tile, std::span<const Version> versions) {
+              return with_context(
+                  [&] { return old_.name_of(tile); },
+                  [&] { return rework(workers_.get(worker, compression_), tile.z, versions); });
+          },
+          changes) {}
+
+std::optional<ByteView> LayerUpdate::rework(Worker& worker, int zoom,
+                                            std::span<const Version> versions) {
+    std::vector<TileContent> contents;
+    std::vector<ByteView> layers;
+    bool changed = versions.size() > 1;
+    for (const Version& version : versions) {
+        for (const ByteView message : mvt::layer_messages(
+                 contents.emplace_back(unpack_tile(version.data, compression_)).data)) {
+            const bool removed = version.source == old_source &&
+                                 removed_.contains(to_utf8(mvt::layer_name(message)));
+            if (!removed) layers.push_back(message);
+            changed |= removed;
+        }
+    }
+    if (!changed || !layers.empty()) zooms_with_tiles_ |= 1U << zoom;
+    if (!changed) return std::nullopt;
+    const ByteView tile =
+        layers.empty() ? ByteView() : worker.compressor.compress(worker.joiner.join(layers));
+    if (versions.size() > 1) worker.largest = std::max(worker.largest, tile.size());
+    return tile;
+}
+
+void LayerUpdate::write(TileSpan span, ByteView data) {
+    zooms_with_tiles_ |= 1U << zoom_at(span.first);
+    if (!removed_.empty()) written_.push_back(span);
+    for (TileIndex index = span.first; index < span.end(); ++index) {
+        const Bytes old = old_.read(tile_at(index));
+        if (old.empty()) {
+            jobs_.pass({index}, data);
+        } else {
+            jobs_.process({index}, std::array{Version{old_source, old}, Version{new_source, data}});
+        }
+    }
+}
+
+void LayerUpdate::finish() {
+    const auto cursor = removed_.empty() ? old_.scan_spans({}) : old_.scan_all();
+    while (const auto run = cursor->next()) {
+        // The stretches of the run that lie between the tiles already written.
+        const TileIndex end = run->span.end();
+        auto done = std::partition_point(written_.begin(), written_.end(), [&](TileSpan span) {
+            return span.end() <= run->span.first;
+        });
+        for (TileIndex at = run->span.first; at < end;
+             at = done == written_.end() ? end : (done++)->end()) {
+            const TileIndex stop = done == written_.end() ? end : std::min(end, done->first);
+            if (at < stop)
+                jobs_.process({at, stop - at}, std::array{Version{old_source, run->data}});
+        }
+    }
+    jobs_.finish();
+    for (const int zoom : removed_.empty() ? old_.zooms() : std::vector<int>())
+        zooms_with_tiles_ |= 1U << zoom;
+}
+
+std::optional<ZoomRange> LayerUpdate::zooms() const {
+    const std::uint32_t bits = zooms_with_tiles_;
+    return bits == 0
+               ? std::nullopt
+               : std::optional(ZoomRange{std::countr_zero(bits), 31 - std::countl_zero(bits)});
+}
+
+bool LayerUpdate::has_tile_over(std::size_t size) {
+    bool over = false;
+    workers_.for_each([&](const Worker& worker) { over |= worker.largest > size; });
+    return over;
+}
+
+}  // namespace tilewright::copy

@@ -1,0 +1,217 @@
+#include "alg/options/settings.h"
+
+#include <cpl_conv.h>
+#include <cpl_multiproc.h>
+
+#include <charconv>
+
+#include "frmts/port/error.h"
+#include "frmts/port/json.h"
+#include "frmts/port/limits.h"
+#include "frmts/port/text.h"
+
+namespace tilewright {
+namespace {
+
+Compression compression_for(const OptionValues& values, std::string_view name) {
+    return parse_compression(values.text(name));
+}
+
+std::size_t parse_memory(const std::string& text) {
+    const std::string value = lower_case(trim(text));
+    const std::size_t digits = value.find_first_not_of("0123456789.");
+    const std::string_view unit =
+        digits == std::string::npos ? "" : trim(std::string_view(value).substr(digits));
+    const double number = parse_number(value.substr(0, digits)).value_or(0);
+
+    double bytes = 0;
+    // A bare number is read as GDAL_CACHEMAX reads one.
+    if (unit.empty()) bytes = number < 100000 ? number * limits::mebibyte : number;
+    if (unit == "b") bytes = number;
+    if (unit == "%") bytes = number / 100 * static_cast<double>(CPLGetUsablePhysicalRAM());
+    for (double scale = 1024; const std::string prefix : {"k", "m", "g", "t"}) {
+        if (unit == prefix || unit == prefix + "b" || unit == prefix + "ib") bytes = number * scale;
+        scale *= 1024;
+    }
+    if (bytes < limits::mebibyte || bytes > 1e18)
+        throw UsageError(
+            "MAX_MEMORY={} is not valid: it must be a size of at least 1MB, such as 256MB or 4GB",
+            text);
+    return static_cast<std::size_t>(bytes);
+}
+
+Pixel parse_colour(const std::string& text) {
+    const std::string value = lower_case(trim(text));
+    if (value == "white") return rgba(255, 255, 255);
+    if (value == "black") return rgba(0, 0, 0);
+    const std::string_view hex = std::string_view(value).substr(value.starts_with('#') ? 1 : 0);
+    unsigned code = 0;
+    if (hex.size() == 6 &&
+        std::from_chars(hex.data(), hex.data() + 6, code, 16).ptr == hex.data() + 6) {
+        return rgba(code >> 16, code >> 8 & 0xFF, code & 0xFF);
+    }
+    const std::vector<double> levels = parse_numbers(value);
+    const bool are_bytes = std::all_of(levels.begin(), levels.end(),
+                                       [](double level) { return level >= 0 && level <= 255; });
+    if (!are_bytes || (levels.size() != 1 && levels.size() != 3)) {
+        throw UsageError(
+            "BACKGROUND={} is not valid: it must be R,G,B with each from 0 to 255, or #RRGGBB",
+            text);
+    }
+    const auto level = [&](std::size_t i) {
+        return static_cast<unsigned>(levels[i % levels.size()]);
+    };
+    return rgba(level(0), level(1), level(2));
+}
+
+std::string temp_folder(const OptionValues& values) {
+    const char* option = values.has("TEMP_DIR") ? "TEMP_DIR" : "TEMPORARY_DB";
+    if (values.text(option).empty()) return "";
+    std::string folder =
+        values.has("TEMP_DIR") ? values.text(option) : CPLGetDirname(values.text(option).c_str());
+    VSIStatBufL status;
+    if (is_native_path(folder) &&
+        (VSIStatL(folder.c_str(), &status) != 0 || !VSI_ISDIR(status.st_mode))) {
+        throw UsageError("{}={} is not valid: there is no folder {}", option, values.text(option),
+                         folder);
+    }
+    return folder;
+}
+
+void check_zoom_order(std::optional<int> min, std::optional<int> max) {
+    if (min && max && *min > *max) throw UsageError("MINZOOM={} is above MAXZOOM={}", *min, *max);
+}
+
+}  // namespace
+
+std::size_t thread_count(const OptionValues& values) {
+    if (!values.has("NUM_THREADS")) return default_thread_count();
+    return static_cast<std::size_t>(values.integer("NUM_THREADS").value_or(CPLGetNumCPUs()));
+}
+
+Resources resources_for(const std::string& output, const OptionValues& values) {
+    return {thread_count(values), parse_memory(values.text("MAX_MEMORY")),
+            scratch_folder(output, temp_folder(values))};
+}
+
+ArchiveOptions archive_options(Container container, const OptionValues& values) {
+    return {container,
+            temp_folder(values),
+            {values.choice<mbtiles::Schema>("SCHEMA"), values.text("SPEC_VERSION") == "2.0",
+             values.flag("WRITE_BOUNDS"), values.flag("WRITE_MINMAXZOOM")},
+            {compression_for(values, "INTERNAL_COMPRESSION"), values.has("SHARD")}};
+}
+
+void read_image_options(Container container, const OptionValues& values, ImageOptions& options) {
+    if (values.has("TILE_FORMAT")) options.format = values.choice<ImageFormat>("TILE_FORMAT");
+    options.quality = *values.integer("QUALITY");
+    options.zlevel = values.integer("ZLEVEL").value_or(0);
+    options.dither = values.flag("DITHER");
+    if (options.format == ImageFormat::PngJpeg && !allows_mixed_tiles(container)) {
+        throw UsageError(
+            "a PMTiles archive has one tile format, so TILE_FORMAT=PNG_JPEG is for MBTiles only; "
+            "TILE_FORMAT=WEBP is as small as JPEG and keeps transparency");
+    }
+    if (options.terrain == Terrain::None) return;
+    options.lossless = true;
+    if (options.format != ImageFormat::Png && options.format != ImageFormat::Webp &&
+        options.format != ImageFormat::Avif) {
+        throw UsageError("heights need tiles without loss: use TILE_FORMAT=PNG, WEBP or AVIF");
+    }
+}
+
+raster::Options raster_options(Container container, const OptionValues& values) {
+    raster::Options options;
+    options.tile_size = *values.integer("BLOCKSIZE");
+    options.min_zoom = values.integer("MINZOOM");
+    options.max_zoom = values.integer("MAXZOOM");
+    check_zoom_order(options.min_zoom, options.max_zoom);
+    options.zoom_strategy = values.choice<raster::ZoomStrategy>("ZOOM_LEVEL_STRATEGY");
+    options.overviews = values.text("OVERVIEWS") == "AUTO";
+    options.kernel = values.choice<raster::Kernel>("RESAMPLING");
+    options.kernel_was_chosen = values.has("RESAMPLING");
+    options.overview_kernel = values.choice<raster::Kernel>("OVERVIEW_RESAMPLING");
+
+    ImageOptions& image = options.image;
+    image.lossless = values.flag("LOSSLESS");
+    image.background = parse_colour(values.text("BACKGROUND"));
+    image.terrain = values.choice<Terrain>("ELEVATION_TYPE");
+    if (image.terrain != Terrain::None && values.has("LOSSLESS") && !image.lossless)
+        throw UsageError("heights need tiles without loss: leave out LOSSLESS=NO");
+    read_image_options(container, values, image);
+    const bool always_lossy = image.format == ImageFormat::Jpeg ||
+                              image.format == ImageFormat::PngJpeg ||
+                              image.format == ImageFormat::Png8;
+    if (image.lossless && always_lossy)
+        throw UsageError("TILE_FORMAT={} cannot be LOSSLESS; PNG, WEBP and AVIF can",
+                         values.text("TILE_FORMAT"));
+    return options;
+}
+
+vector::Options vector_options(const OptionValues& values) {
+    vector::Options options;
+    options.min_zoom = values.integer("MINZOOM").value_or(0);
+    if (values.has("MAXZOOM")) options.max_zoom = values.integer("MAXZOOM");
+    for (const char* name : {"MINZOOM", "MAXZOOM"}) {
+        if (values.integer(name) > vector::highest_zoom) {
+            throw UsageError("{}={} is not valid: for vector tiles it must be from 0 to {}", name,
+                             values.text(name), vector::highest_zoom);
+        }
+    }
+    check_zoom_order(options.min_zoom, options.max_zoom);
+    options.extent = *values.integer("EXTENT");
+    options.buffer = values.has("BUFFER") ? *values.integer("BUFFER") : 5 * options.extent / 256;
+    if (options.buffer > options.extent)
+        throw UsageError("BUFFER={} is not valid: it must be from 0 to EXTENT, which is {}",
+                         options.buffer, options.extent);
+    options.simplification = *values.number("SIMPLIFICATION");
+    options.simplification_at_max_zoom =
+        values.number("SIMPLIFICATION_MAX_ZOOM").value_or(options.simplification);
+    options.max_size = static_cast<std::size_t>(*values.number("MAX_SIZE"));
+    options.max_features = static_cast<std::size_t>(*values.number("MAX_FEATURES"));
+    options.thinning = values.choice<vector::Thinning>("THINNING");
+    options.shard = shard_for(values);
+    options.compression = compression_for(values, "TILE_COMPRESSION");
+    if (!values.flag("COMPRESS")) {
+        if (values.has("TILE_COMPRESSION") && options.compression != Compression::None) {
+            throw UsageError("COMPRESS=NO contradicts TILE_COMPRESSION={}",
+                             values.text("TILE_COMPRESSION"));
+        }
+        options.compression = Compression::None;
+    }
+    return options;
+}
+
+std::optional<shard::Shard> shard_for(const OptionValues& values) {
+    if (!values.has("SHARD")) return std::nullopt;
+    constexpr std::int64_t most_shards = 1'000'000;
+    const std::string text = values.text("SHARD");
+    const std::size_t slash = text.find('/');
+    const std::int64_t index = parse_integer(text.substr(0, slash)).value_or(-1);
+    const std::int64_t count =
+        slash == std::string::npos ? 0 : parse_integer(text.substr(slash + 1)).value_or(0);
+    if (index < 0 || index >= count || count > most_shards) {
+        throw UsageError(
+            "SHARD={} is not valid: it must be i/n, with n from 1 to {} and i from 0 to n - 1",
+            text, most_shards);
+    }
+    return shard::Shard{static_cast<std::uint32_t>(index), static_cast<std::uint32_t>(count)};
+}
+
+void apply_metadata_options(const OptionValues& values, Metadata& metadata) {
+    if (values.has("METADATA")) metadata.add_json(to_text(values.json_object("METADATA")));
+    for (const char* name : {"NAME", "DESCRIPTION", "ATTRIBUTION", "TYPE", "VERSION"}) {
+        if (values.has(name)) metadata.text.set(lower_case(name), to_utf8(values.text(name)));
+    }
+    if (values.has("BOUNDS") && !(metadata.bounds = parse_bounds(values.text("BOUNDS")))) {
+        throw UsageError(
+            "BOUNDS={} is not valid: it must be west,south,east,north in degrees, and have an area",
+            values.text("BOUNDS"));
+    }
+    if (values.has("CENTER") && !(metadata.center = parse_center(values.text("CENTER")))) {
+        throw UsageError("CENTER={} is not valid: it must be longitude,latitude,zoom",
+                         values.text("CENTER"));
+    }
+}
+
+}  // namespace tilewright

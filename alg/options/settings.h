@@ -1,0 +1,28 @@
+// From the options that a user gave to the settings of each part of a job.
+// Values that do not go together are a UsageError.
+#pragma once
+
+#include "alg/common/resources.h"
+#include "alg/options/values.h"
+#include "alg/raster/options.h"
+#include "alg/shard/shard.h"
+#include "alg/vector/options.h"
+
+namespace tilewright {
+
+/// For open options or creation options.
+std::size_t thread_count(const OptionValues& values);
+
+Resources resources_for(const std::string& output, const OptionValues& values);
+ArchiveOptions archive_options(Container container, const OptionValues& values);
+raster::Options raster_options(Container container, const OptionValues& values);
+vector::Options vector_options(const OptionValues& values);
+
+/// The options that open and create have in common, over what `options` already says.
+void read_image_options(Container container, const OptionValues& values, ImageOptions& options);
+
+void apply_metadata_options(const OptionValues& values, Metadata& metadata);
+
+std::optional<shard::Shard> shard_for(const OptionValues& values);
+
+}  // namespace tilewright

@@ -1,0 +1,118 @@
+#include "alg/options/table.h"
+
+#include <array>
+
+namespace tilewright {
+namespace {
+
+using enum OptionKind;
+using enum OptionScope;
+using enum OptionType;
+using Range = OptionSpec::Range;
+
+constexpr Range any_zoom{0, max_zoom};
+constexpr Range vector_zoom{0, 22};
+constexpr Range threads{1, 1024};
+constexpr double most_units = 1 << 24;
+constexpr double most_count = 4294967295.0;
+constexpr std::string_view image_formats = "PNG|PNG8|JPEG|WEBP|PNG_JPEG|AVIF";
+constexpr std::string_view kernels = "NEAREST|BILINEAR|CUBIC|CUBICSPLINE|LANCZOS|MODE|AVERAGE";
+constexpr std::string_view compressions = "GZIP|ZSTD|BROTLI|NONE";
+
+// Choices are in the order of the enum that they select from.
+// clang-format off
+constexpr auto table = std::to_array<OptionSpec>({
+    {Open, Both, "ZOOM_LEVEL", Integer, "The zoom to read. By default, the highest that has tiles", "", any_zoom},
+    {Open, Both, "SCHEME", Choice, "Whether rows count from the bottom (TMS) or the top (XYZ). AUTO decides from the bounds", "AUTO", {}, "AUTO|TMS|XYZ", Container::MBTiles},
+    {Open, Both, "USE_BOUNDS", Flag, "Take the extent from the bounds. With NO it is that of the tiles, or in raster update mode the whole map", "YES"},
+    {Open, Both, "MINX", Number, "Left edge of the extent, in EPSG:3857 metres"},
+    {Open, Both, "MINY", Number, "Bottom edge of the extent, in EPSG:3857 metres"},
+    {Open, Both, "MAXX", Number, "Right edge of the extent, in EPSG:3857 metres"},
+    {Open, Both, "MAXY", Number, "Top edge of the extent, in EPSG:3857 metres"},
+    {Open, Both, "NUM_THREADS", Integer, "Threads for decoding. By default GDAL_NUM_THREADS, or else all cores", "", threads, "ALL_CPUS"},
+    {Open, Raster, "BAND_COUNT", Choice, "Grey, grey and alpha, RGB, or RGBA. AUTO is MBTILES_BAND_COUNT, or else 4", "AUTO", {}, "AUTO|1|2|3|4"},
+    {Open, Raster, "ELEVATION_TYPE", Choice, "Read colours as heights. AUTO follows the metadata item 'encoding'", "AUTO", {}, "NONE|terrarium|terrain-rgb|AUTO"},
+    {Open, Raster, "TILE_FORMAT", Choice, "In update mode, the format of new tiles. By default, the archive's", "", {}, image_formats},
+    {Open, Raster, "QUALITY", Integer, "In update mode, the quality of lossy tiles", "75", Range{1, 100}},
+    {Open, Raster, "ZLEVEL", Integer, "In update mode, the deflate level of PNG tiles", "", Range{1, 9}},
+    {Open, Raster, "DITHER", Flag, "In update mode, dither PNG8 tiles", "NO"},
+    {Open, Vector, "CLIP", Flag, "Cut geometry at the edge of its tile", "YES"},
+    {Open, Vector, "ZOOM_LEVEL_AUTO", Flag, "Choose the zoom from the size of the spatial filter, for display", "NO"},
+    {Open, Vector, "JSON_FIELD", Flag, "Give all attributes as one JSON field", "NO"},
+    {Open, Vector, "MERGE_FEATURES", Flag, "Join the pieces that share an id. This holds the layer in memory", "NO"},
+    {Open, Vector, "EXACT_COUNT", Flag, "Count features even if that downloads a large remote archive", "NO"},
+
+    {Create, Both, "NAME", Text, "The tileset's name. By default, the file's"},
+    {Create, Both, "DESCRIPTION", Text, "What the tileset shows"},
+    {Create, Both, "ATTRIBUTION", Text, "Credit to show with the map; may be HTML"},
+    {Create, Both, "TYPE", Choice, "How a map should use the tileset", "overlay", {}, "overlay|baselayer"},
+    {Create, Both, "VERSION", Text, "The version of the tileset itself"},
+    {Create, Both, "BOUNDS", Text, "west,south,east,north in degrees, in place of the data's"},
+    {Create, Both, "CENTER", Text, "longitude,latitude,zoom of the first view"},
+    {Create, Both, "METADATA", Text, "More metadata: a JSON object, or a file with one"},
+    {Create, Both, "MINZOOM", Integer, "The lowest zoom. By default 0 for vectors, and for rasters the zoom at which the image fits a tile", "", any_zoom},
+    {Create, Both, "MAXZOOM", Integer, "The highest zoom, at most 22 for vectors. AUTO follows the data, and is the default for rasters; for vectors that is 5", "", any_zoom, "AUTO"},
+    {Create, Both, "NUM_THREADS", Integer, "Worker threads. By default GDAL_NUM_THREADS, or else all cores", "", threads, "ALL_CPUS"},
+    {Create, Both, "MAX_MEMORY", Text, "Working memory, such as 256MB or 4GB, and at least 1MB. A bare number is megabytes below 100000 and bytes from there", "1GB"},
+    {Create, Both, "TEMP_DIR", Text, "Folder for temporary files. By default CPL_TMPDIR, or else the output's"},
+    {Create, Both, "SHARD", Text, "i/n: write only part i, from 0, of n. 'tilewright copy' merges the parts"},
+    {Create, Both, "SPEC_VERSION", Choice, "The version of the specification to follow; 2.0 is a draft", "1.3", {}, "1.3|2.0", Container::MBTiles},
+    {Create, Both, "SCHEMA", Choice, "DEDUPLICATED stores equal tiles once, behind a view", "FLAT", {}, "FLAT|DEDUPLICATED", Container::MBTiles},
+    {Create, Both, "INTERNAL_COMPRESSION", Choice, "Compression of the directories and the metadata", "GZIP", {}, compressions, Container::PMTiles},
+
+    {Create, Raster, "BLOCKSIZE", Integer, "The side of a tile, in pixels", "256", Range{64, 8192}},
+    {Create, Raster, "TILE_FORMAT", Choice, "PNG_JPEG, for MBTiles only, is JPEG for opaque tiles and PNG for the rest", "PNG", {}, image_formats},
+    {Create, Raster, "QUALITY", Integer, "Quality of JPEG, WebP and AVIF tiles", "75", Range{1, 100}},
+    {Create, Raster, "LOSSLESS", Flag, "Write WebP or AVIF without loss", "NO"},
+    {Create, Raster, "ZLEVEL", Integer, "Deflate level of PNG tiles. Without it, each tile gets the quickest method that suits it", "", Range{1, 9}},
+    {Create, Raster, "DITHER", Flag, "Dither PNG8 tiles", "NO"},
+    {Create, Raster, "BACKGROUND", Text, "What shows through in JPEG tiles: R,G,B or #RRGGBB", "0,0,0"},
+    {Create, Raster, "ZOOM_LEVEL_STRATEGY", Choice, "The top zoom when the source lies between two: the nearer, the coarser or the finer", "AUTO", {}, "AUTO|LOWER|UPPER"},
+    {Create, Raster, "RESAMPLING", Choice, "Kernel for the top zoom. For a paletted source the default is NEAREST", "BILINEAR", {}, kernels},
+    {Create, Raster, "OVERVIEWS", Choice, "NONE writes only the top zoom", "AUTO", {}, "AUTO|NONE"},
+    {Create, Raster, "OVERVIEW_RESAMPLING", Choice, "Kernel for the lower zooms", "AVERAGE", {}, kernels},
+    {Create, Raster, "ELEVATION_TYPE", Choice, "Encode heights as colours, without loss", "", {}, "NONE|terrarium|terrain-rgb"},
+    {Create, Raster, "UTFGRID", Text, "A vector file whose features and attributes become UTFGrids", "", {}, "", Container::MBTiles},
+    {Create, Raster, "WRITE_BOUNDS", Flag, "Write the 'bounds' row. A PMTiles header always has bounds", "YES"},
+    {Create, Raster, "WRITE_MINMAXZOOM", Flag, "Write the 'minzoom' and 'maxzoom' rows. A PMTiles header always has zooms", "YES"},
+
+    {Create, Vector, "CONF", Text, "Names, descriptions and zooms for each layer: a JSON object, or a file with one"},
+    {Create, Vector, "SIMPLIFICATION", Number, "How far a line may move, in tile units", "0", Range{0, most_units}},
+    {Create, Vector, "SIMPLIFICATION_MAX_ZOOM", Number, "The same at the highest zoom. By default, SIMPLIFICATION", "", Range{0, most_units}},
+    {Create, Vector, "EXTENT", Integer, "Units along the side of a tile", "4096", Range{1, most_units}},
+    {Create, Vector, "BUFFER", Integer, "Units of geometry kept beyond each side. The default grows with EXTENT", "80", Range{0, most_units}},
+    {Create, Vector, "TILE_COMPRESSION", Choice, "Compression of the tiles. Many clients know only GZIP", "GZIP", {}, compressions},
+    {Create, Vector, "COMPRESS", Flag, "NO is the same as TILE_COMPRESSION=NONE", "YES"},
+    {Create, Vector, "TEMPORARY_DB", Text, "A path whose folder is used as TEMP_DIR"},
+    {Create, Vector, "MAX_SIZE", Integer, "Most bytes in a stored tile; 0 for no limit", "500000", Range{0, most_count}},
+    {Create, Vector, "MAX_FEATURES", Integer, "Most features in a tile; 0 for no limit", "200000", Range{0, most_count}},
+    {Create, Vector, "THINNING", Choice, "What goes from a tile that is over a limit: crowded features, small ones, or nothing (an error)", "DENSEST", {}, "DENSEST|SMALLEST|NONE"},
+
+    {Layer, Vector, "NAME", Text, "The layer's name in the tiles. Source layers with the same name are joined"},
+    {Layer, Vector, "DESCRIPTION", Text, "What the layer shows"},
+    {Layer, Vector, "MINZOOM", Integer, "The layer's lowest zoom. By default, the tileset's", "", vector_zoom},
+    {Layer, Vector, "MAXZOOM", Integer, "The layer's highest zoom. By default, the tileset's", "", vector_zoom},
+    {Layer, Vector, "ID_FIELD", Text, "A field of whole numbers to use as feature ids, in place of FIDs"},
+    {Layer, Vector, "PRIORITY_FIELD", Text, "A numeric field; thinning keeps its highest values longest"},
+});
+// clang-format on
+
+}  // namespace
+
+bool is_copy_option(std::string_view name) {
+    constexpr std::array<std::string_view, 19> names{
+        "NAME",         "DESCRIPTION",      "ATTRIBUTION",
+        "TYPE",         "VERSION",          "BOUNDS",
+        "CENTER",       "METADATA",         "NUM_THREADS",
+        "MAX_MEMORY",   "TEMP_DIR",         "TEMPORARY_DB",
+        "SPEC_VERSION", "SCHEMA",           "INTERNAL_COMPRESSION",
+        "WRITE_BOUNDS", "WRITE_MINMAXZOOM", "TILE_COMPRESSION",
+        "COMPRESS"};
+    return std::find(names.begin(), names.end(), name) != names.end();
+}
+
+std::span<const OptionSpec> option_table() {
+    return table;
+}
+
+}  // namespace tilewright

@@ -1,0 +1,52 @@
+// Every option, declared once. Parsing, the XML of `--format` and the docs all come from here.
+#pragma once
+
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "frmts/archive/archive.h"
+
+namespace tilewright {
+
+enum class OptionKind : std::uint8_t { Open, Create, Layer };
+enum class OptionScope : std::uint8_t { Both, Raster, Vector };
+enum class OptionType : std::uint8_t { Text, Flag, Integer, Number, Choice };
+
+struct OptionSpec {
+    struct Range {
+        double min;
+        double max;
+    };
+
+    OptionKind kind;
+    OptionScope scope;
+    std::string_view name;
+    OptionType type;
+    std::string_view description;
+    std::string_view fallback = {};  ///< The default, if it is a plain value.
+    std::optional<Range> range = {};
+    std::string_view choices =
+        {};  ///< With | between them. For a number, words that it also takes.
+    std::optional<Container> only = {};
+
+    std::vector<std::string_view> choice_list() const;
+
+    /// What is allowed, in words. Empty for free text.
+    std::string allowed() const;
+};
+
+std::span<const OptionSpec> option_table();
+
+/// Whether a creation option can be honoured without making new pixels or features.
+bool is_copy_option(std::string_view name);
+
+/// The list that a driver publishes.
+std::string options_as_xml(OptionKind kind, Container container);
+
+/// A table for the docs.
+std::string options_as_markdown(OptionKind kind, OptionScope scope);
+
+}  // namespace tilewright

@@ -1,0 +1,49 @@
+// The options that a user gave, checked against the table.
+#pragma once
+
+#include <cpl_port.h>
+#include <nlohmann/json_fwd.hpp>
+
+#include "alg/options/table.h"
+
+namespace tilewright {
+
+class OptionValues {
+  public:
+    /// Throws a UsageError that names the option and what it allows. Names that are not in the
+    /// table are left to GDAL, which warns of them. An empty value counts as not given, except for
+    /// text.
+    OptionValues(OptionKind kind, CSLConstList list);
+
+    bool has(std::string_view name) const;
+
+    /// These give the table's default for an option that was not given.
+    std::string text(std::string_view name) const;
+    bool flag(std::string_view name) const;
+
+    /// Nothing if there is no default either, or if the value is a word such as AUTO.
+    std::optional<double> number(std::string_view name) const;
+    std::optional<int> integer(std::string_view name) const;
+
+    /// The position among the choices.
+    template <class Enum>
+    Enum choice(std::string_view name) const {
+        return static_cast<Enum>(position(name));
+    }
+
+    /// A JSON object, given as text or as the name of a file. Empty if the option was not given.
+    nlohmann::ordered_json json_object(std::string_view name) const;
+
+    /// Those that were given, by their names in the table.
+    const Items& given() const { return given_; }
+
+    const OptionSpec& spec(std::string_view name) const;
+
+  private:
+    std::size_t position(std::string_view name) const;
+
+    OptionKind kind_;
+    Items given_;
+};
+
+}  // namespace tilewright

@@ -1,0 +1,41 @@
+// A new archive that a tiler fills, whether it is the whole tileset or one shard of it.
+#pragma once
+
+#include "alg/options/values.h"
+#include "alg/shard/record.h"
+
+namespace tilewright {
+
+class Output : public TileSink {
+  public:
+    /// Creates the temporary file, so that a path that cannot be written fails before any work.
+    /// The options are applied over `metadata`.
+    Output(std::string path, Container container, const OptionValues& values,
+           Metadata metadata = {});
+
+    void write(TileSpan span, ByteView data) override { tally_.write(span, data); }
+
+    const std::string& path() const { return path_; }
+    Container container() const { return container_; }
+    const std::optional<shard::Shard>& shard() const { return shard_; }
+    TileWriter& writer() { return *writer_; }
+    bool has_tiles() const { return !tally_.empty(); }
+
+    /// The tiler sets `metadata`, `data_bounds` and `zooms`, and for a shard the rest.
+    shard::Record& record() { return record_; }
+
+    /// What finish() will write, but for a shard's record.
+    Metadata final_metadata() const;
+
+    void finish();
+
+  private:
+    std::string path_;
+    Container container_;
+    std::optional<shard::Shard> shard_;
+    shard::Record record_;
+    std::unique_ptr<TileWriter> writer_;
+    TileTally tally_;
+};
+
+}  // namespace tilewright

@@ -1,0 +1,108 @@
+#include "alg/raster/bands.h"
+
+#include <gdal_priv.h>
+
+#include <algorithm>
+
+#include "frmts/port/error.h"
+
+namespace tilewright::raster {
+namespace {
+
+int find_band(GDALDataset& source, GDALColorInterp meaning) {
+    for (int band = 1; band <= source.GetRasterCount(); ++band) {
+        if (source.GetRasterBand(band)->GetColorInterpretation() == meaning) return band;
+    }
+    return 0;
+}
+
+void choose_bands(GDALDataset& source, Bands& bands) {
+    const int count = source.GetRasterCount();
+    bands.alpha = count > 1 ? find_band(source, GCI_AlphaBand) : 0;
+    bands.values = {find_band(source, GCI_RedBand), find_band(source, GCI_GreenBand),
+                    find_band(source, GCI_BlueBand)};
+    if (std::count(bands.values.begin(), bands.values.end(), 0) == 0) {
+        if (count > (bands.alpha != 0 ? 4 : 3)) {
+            warn(
+                "only the red, green and blue bands of the source's {} are tiled; if another is "
+                "transparency, "
+                "say so with -colorinterp_N alpha",
+                count);
+        }
+        return;
+    }
+    if (find_band(source, GCI_CyanBand) != 0)
+        throw UsageError("the source is CMYK; convert it to RGB first");
+    // With nothing to go by, the number of bands decides, as it does in a PNG.
+    if (bands.alpha == 0 && (count == 2 || count == 4)) bands.alpha = count;
+    bands.values.clear();
+    for (int band = 1; band <= count; ++band) {
+        if (band != bands.alpha) bands.values.push_back(band);
+    }
+    if (bands.values.size() != 1 && bands.values.size() != 3) {
+        throw UsageError(
+            "the source has {} bands, and does not say which are red, green and blue; choose one "
+            "or three with -b",
+            count);
+    }
+}
+
+std::vector<Pixel> palette_of(const GDALColorTable& table) {
+    std::vector<Pixel> palette(table.GetColorEntryCount());
+    for (int i = 0; i < table.GetColorEntryCount(); ++i) {
+        GDALColorEntry entry{};
+        if (table.GetColorEntryAsRGB(i, &entry) == FALSE)
+            throw UsageError("the source's palette is not RGB; expand it with -expand rgba");
+        palette[i] = rgba(entry.c1 & 0xFF, entry.c2 & 0xFF, entry.c3 & 0xFF, entry.c4 & 0xFF);
+    }
+    return palette;
+}
+
+bool holds_unsigned_bytes(GDALRasterBand& band) {
+    if (GDALDataTypeIsComplex(band.GetRasterDataType()) != 0)
+        throw UsageError("the source has complex numbers, which are not a picture");
+    return band.GetRasterDataType() == GDT_Byte;
+}
+
+}  // namespace
+
+unsigned to_byte(double value) {
+    if (value > -0.5 && value < 255.5) return static_cast<unsigned>(std::lrint(value));
+    throw UsageError(
+        "the source has the value {:g}, which does not fit a byte; stretch it with gdal_translate "
+        "-ot Byte -scale, or "
+        "tile heights with -co ELEVATION_TYPE=terrarium",
+        value);
+}
+
+Bands::Bands(GDALDataset& source, Terrain wanted_terrain) : terrain(wanted_terrain) {
+    choose_bands(source, *this);
+    for (const int number : values) {
+        GDALRasterBand& band = *source.GetRasterBand(number);
+        are_bytes = holds_unsigned_bytes(band) && are_bytes;
+        int has_nodata = FALSE;
+        const double value = band.GetNoDataValue(&has_nodata);
+        if (has_nodata != FALSE) nodata.push_back(value);
+    }
+    if (nodata.size() != values.size()) nodata.clear();
+    if (alpha != 0) are_bytes = holds_unsigned_bytes(*source.GetRasterBand(alpha)) && are_bytes;
+
+    GDALRasterBand& first = *source.GetRasterBand(values[0]);
+    const int flags = first.GetMaskFlags();
+    has_mask = (flags & (GMF_ALL_VALID | GMF_ALPHA)) == 0 && flags != GMF_NODATA;
+
+    if (terrain != Terrain::None) {
+        if (values.size() == 3 && !are_bytes)
+            throw UsageError(
+                "ELEVATION_TYPE needs one band of heights, or three bands of bytes that are "
+                "already encoded");
+        meaning = values.size() == 3 ? Meaning::PackedHeights : Meaning::Heights;
+        scale = first.GetScale();
+        offset = first.GetOffset();
+    } else if (values.size() == 1) {
+        meaning = first.GetColorTable() != nullptr ? Meaning::Palette : Meaning::Grey;
+        if (meaning == Meaning::Palette) palette = palette_of(*first.GetColorTable());
+    }
+}
+
+}  // namespace tilewright::raster

@@ -1,0 +1,10 @@
+// The SIMD inner loop of resample(), for every kernel but Mode.
+#pragma once
+
+#include "alg/raster/resample.h"
+
+namespace tilewright::raster {
+
+void convolve(const Window& window, const Patch& patch, Kernel kernel, Image& tile);
+
+}  // namespace tilewright::raster

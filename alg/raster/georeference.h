@@ -1,0 +1,37 @@
+// Between a source's pixels and the world of the tile matrix.
+#pragma once
+
+#include <array>
+#include <memory>
+
+#include "alg/common/projection.h"
+#include "frmts/image/image.h"
+
+class GDALDataset;
+
+namespace tilewright::raster {
+
+/// A copy is for another thread. Pixel coordinates count from the top left corner.
+class Georeference {
+  public:
+    /// Throws a UsageError that says what to add if the source cannot be placed.
+    explicit Georeference(GDALDataset& source);
+
+    ImageSize size() const { return size_; }
+
+    /// In place. A point that has no counterpart becomes NaN.
+    void to_world(std::span<Coord> coords);
+    void to_pixels(std::span<Coord> coords);
+
+  private:
+    void through_grid(std::span<Coord> coords, bool to_pixels) const;
+
+    ImageSize size_;
+    Projection projection_;
+    std::array<double, 6> forward_{};
+    std::array<double, 6> inverse_{};
+    std::shared_ptr<void> control_points_;  ///< GDAL's fit through them, which has no state.
+    double middle_x_ = 0;
+};
+
+}  // namespace tilewright::raster

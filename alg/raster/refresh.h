@@ -1,0 +1,17 @@
+// Bringing an existing pyramid up to date: after its pixels were edited, or for gdaladdo.
+#pragma once
+
+#include "alg/common/block_store.h"
+#include "alg/raster/pyramid.h"
+
+namespace tilewright::raster {
+
+/// Writes the edited tiles, which are all at the top of `zooms`, and the ancestors of only those.
+void write_edits(TileReader& reader, BlockStore& edits, ZoomRange zooms, const Options& options,
+                 std::size_t threads, TileSink& sink);
+
+/// Writes every zoom of `zooms` but the top, from the tiles that the top has.
+void write_overviews(TileReader& reader, ZoomRange zooms, const Options& options,
+                     std::size_t threads, TileSink& sink, const Progress& progress);
+
+}  // namespace tilewright::raster

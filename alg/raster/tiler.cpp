@@ -1,0 +1,143 @@
+#include "alg/raster/tiler.h"
+
+#include "alg/common/thread_pool.h"
+#include "alg/raster/warper.h"
+#include "frmts/archive/survey.h"
+#include "frmts/port/error.h"
+#include "frmts/port/hash.h"
+
+namespace tilewright::raster {
+namespace {
+
+int top_zoom_for(double exact, const Options& options) {
+    if (options.max_zoom) return *options.max_zoom;
+    // A source that is already on the tile grid must not be tipped over by rounding.
+    constexpr double hair = 1e-5;
+    double zoom = std::round(exact);
+    if (options.zoom_strategy == ZoomStrategy::Lower) zoom = std::floor(exact + hair);
+    if (options.zoom_strategy == ZoomStrategy::Upper) zoom = std::ceil(exact - hair);
+    return static_cast<int>(std::clamp<double>(zoom, options.min_zoom.value_or(0), max_zoom));
+}
+
+/// The highest zoom, up to `top_zoom`, at which a box is no larger than one tile.
+int zoom_that_fits(const Box& box, int top_zoom) {
+    const double side = std::max(box.width(), box.height());
+    return static_cast<int>(std::clamp<double>(std::floor(1e-6 - std::log2(side)), 0, top_zoom));
+}
+
+/// Each thread holds a block of tiles, and a window of the source that may be several times that.
+std::size_t threads_within(const Resources& resources, const Options& options) {
+    const std::size_t each = 48 * std::max<std::size_t>(1 << 19, options.tile().area());
+    return std::clamp<std::size_t>(resources.memory * 3 / 4 / each, 1, resources.threads);
+}
+
+/// A stretch of the blocks along the Hilbert curve, still to be made row by row.
+void keep_share(const shard::Shard& shard, const std::vector<std::uint64_t>& weights,
+                PyramidPlan& plan) {
+    std::vector<std::pair<TileIndex, std::uint64_t>> along_curve;
+    for (std::size_t i = 0; i < plan.blocks.size(); ++i)
+        along_curve.emplace_back(index_of(plan.blocks[i]), weights[i]);
+    std::sort(along_curve.begin(), along_curve.end());
+    std::vector<std::uint64_t> ordered(weights.size());
+    std::transform(along_curve.begin(), along_curve.end(), ordered.begin(),
+                   [](const auto& block) { return block.second; });
+    const std::pair<std::size_t, std::size_t> share = shard.share_of(ordered);
+    const auto start_of = [&](std::size_t position) {
+        return position < along_curve.size() ? along_curve[position].first : end_index;
+    };
+    const auto foreign =
+        std::stable_partition(plan.blocks.begin(), plan.blocks.end(), [&](TileId block) {
+            return index_of(block) >= start_of(share.first) &&
+                   index_of(block) < start_of(share.second);
+        });
+    plan.foreign_blocks.assign(foreign, plan.blocks.end());
+    plan.blocks.erase(foreign, plan.blocks.end());
+}
+
+}  // namespace
+
+void describe_tiles(const Options& options, Metadata& metadata) {
+    metadata.format = options.image.declared_format();
+    metadata.compression = Compression::None;
+    metadata.text.set(tile_size_key, std::to_string(options.tile_size));
+    if (options.has_heights())
+        metadata.text.set("encoding", std::string(encoding_name(options.image.terrain)));
+}
+
+Tiler::Tiler(GDALDataset& source, const Options& options)
+    : source_(source),
+      options_(options),
+      georeference_(source),
+      bands_(source, options.image.terrain),
+      exact_zoom_(-std::log2(pixel_size_on_map(georeference_) * options.tile_size)),
+      top_zoom_(top_zoom_for(exact_zoom_, options)) {
+    options_.image.grey = bands_.meaning == Bands::Meaning::Grey;
+    if (bands_.meaning == Bands::Meaning::Palette && !options.kernel_was_chosen)
+        options_.kernel = Kernel::Nearest;
+}
+
+void Tiler::run(const Resources& resources, Output& output, const Progress& progress) {
+    progress(0);
+    Footprint footprint = find_footprint(source_, bands_, georeference_,
+                                         block_zoom_for(top_zoom_, options_.tile_size), progress);
+    const int low_zoom = options_.min_zoom.value_or(
+        options_.overviews ? zoom_that_fits(footprint.box, top_zoom_) : top_zoom_);
+    PyramidPlan plan{{low_zoom, top_zoom_}, std::move(footprint.blocks)};
+    shard::Record& record = output.record();
+    describe(footprint, plan.zooms, record);
+    if (output.shard()) {
+        record.input = fingerprint(plan.blocks);
+        keep_share(*output.shard(), footprint.weights, plan);
+    }
+
+    const ImageSize size = reading_size(source_, bands_, std::exp2(exact_zoom_ - top_zoom_));
+    const std::size_t threads = threads_within(resources, options_);
+    SharedSource shared(source_, resources.memory);
+    PerWorker<Warper> warpers(threads);
+    record.orphans = build_pyramid(
+        plan, options_, threads,
+        [&](std::size_t worker) -> TileMaker& {
+            return warpers.get(worker, shared, bands_, georeference_, size, options_);
+        },
+        output, progress);
+
+    bool rounded = false;
+    warpers.for_each([&](const Warper& warper) { rounded |= warper.rounded_values(); });
+    if (rounded)
+        warn(
+            "the source's values were rounded to whole numbers; -ot Byte -scale stretches them, "
+            "and ELEVATION_TYPE keeps heights");
+}
+
+/// The grid, and a few rows of pixels. Reading more would cost each shard more than its own part.
+std::string Tiler::fingerprint(const std::vector<TileId>& blocks) {
+    Bytes bytes;
+    for (const TileId block : blocks) append_raw(bytes, block);
+    const ImageSize size = georeference_.size();
+    append_raw(bytes, size);
+    std::vector<double> row(std::min(size.width, 256));
+    const auto width = static_cast<int>(row.size());
+    for (const int band : bands_.values) {
+        const QuietErrors quiet;
+        if (source_.GetRasterBand(band)->RasterIO(GF_Read, (size.width - width) / 2,
+                                                  size.height / 2, width, 1, row.data(), width, 1,
+                                                  GDT_Float64, 0, 0, nullptr) != CE_None) {
+            throw IoError("cannot read the source: {}", quiet.failure());
+        }
+        for (const double value : row) append_raw(bytes, value);
+    }
+    return fmt::format("{:016x}", hash(bytes));
+}
+
+void Tiler::describe(const Footprint& footprint, ZoomRange zooms, shard::Record& record) const {
+    Metadata& metadata = record.metadata;
+    describe_tiles(options_, metadata);
+    if (!metadata.center && !metadata.bounds && footprint.box.max_x > 1)
+        metadata.center = footprint.center(zooms);
+    record.data_bounds =
+        footprint.bounds(static_cast<double>(options_.tile_size) * tiles_across(top_zoom_));
+    record.zooms = zooms;
+    record.grey = options_.image.grey;
+}
+
+}  // namespace tilewright::raster

@@ -1,0 +1,34 @@
+// Making the tiles of the top zoom from a source in any projection.
+#pragma once
+
+#include "alg/raster/patches.h"
+#include "alg/raster/pyramid.h"
+#include "alg/raster/window_reader.h"
+
+namespace tilewright::raster {
+
+class Warper : public TileMaker {
+  public:
+    Warper(SharedSource& source, const Bands& bands, const Georeference& georeference,
+           ImageSize reading_size, const Options& options)
+        : options_(options),
+          size_(reading_size),
+          finder_(georeference, reading_size, options),
+          reader_(source, bands, reading_size) {}
+
+    void make(const TileRange& range, std::span<Image> tiles) override;
+
+    bool rounded_values() const { return reader_.rounded_values(); }
+
+  private:
+    void render(std::size_t first, std::size_t end);
+
+    const Options& options_;
+    ImageSize size_;
+    PatchFinder finder_;
+    WindowReader reader_;
+    std::vector<Patch> patches_;
+    std::vector<Image*> targets_;  ///< For each patch.
+};
+
+}  // namespace tilewright::raster

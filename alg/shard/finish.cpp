@@ -1,0 +1,108 @@
+#include "alg/shard/finish.h"
+
+#include <cpl_string.h>
+
+#include <map>
+
+#include "alg/options/settings.h"
+#include "alg/output/complete.h"
+#include "frmts/port/error.h"
+#include "frmts/port/text.h"
+
+namespace tilewright::shard {
+namespace {
+
+/// Checks the set, and returns it in order. `job` gets a record with the orphans of them all.
+std::vector<TileReader*> gather(std::span<TileReader* const> readers, Record& job) {
+    std::map<std::uint32_t, TileReader*> by_index;
+    for (TileReader* reader : readers) {
+        if (!is_shard(reader->metadata()))
+            throw UsageError("{} is not a shard, and the other inputs are", reader->path());
+        Record record = with_context([&] { return reader->path(); },
+                                     [&] { return read_record(reader->metadata()); });
+        if (!by_index.empty() && !record.is_same_job(job)) {
+            throw UsageError(
+                "{} is a shard of another job than {}: the input, the options or the number of "
+                "shards differ",
+                reader->path(), readers[0]->path());
+        }
+        if (const auto [known, is_new] = by_index.emplace(record.shard.index, reader); !is_new) {
+            throw UsageError("shard {}/{} is given twice: {} and {}", record.shard.index,
+                             record.shard.count, known->second->path(), reader->path());
+        }
+        std::move(job.orphans.begin(), job.orphans.end(), std::back_inserter(record.orphans));
+        job = std::move(record);
+    }
+    std::vector<TileReader*> ordered;
+    std::vector<std::string> missing;
+    for (std::uint32_t index = 0; index < job.shard.count && missing.size() < 20; ++index) {
+        if (by_index.contains(index)) {
+            ordered.push_back(by_index[index]);
+        } else {
+            missing.push_back(fmt::format("{}/{}", index, job.shard.count));
+        }
+    }
+    if (!missing.empty())
+        throw UsageError("{} of {} shards are missing: {}", job.shard.count - by_index.size(),
+                         job.shard.count, join(missing, ", "));
+    return ordered;
+}
+
+void write_low_zooms(Record& job, Container container, TileSink& sink) {
+    CPLStringList list;
+    for (const auto& [name, value] : job.options) list.AddNameValue(name.c_str(), value.c_str());
+    raster::Options options =
+        raster_options(container, OptionValues(OptionKind::Create, list.List()));
+    options.image.grey = job.grey;
+    options.image.terrain = parse_encoding(job.metadata.text.get("encoding"));
+    for (const raster::Orphan& orphan : job.orphans) {
+        if (!orphan.image.empty() && orphan.image.size != options.tile())
+            throw FormatError("a shard has pixels of the wrong size for tile {}",
+                              orphan.tile.name());
+    }
+    raster::adopt_orphans(std::move(job.orphans), job.zooms, options, sink);
+}
+
+}  // namespace
+
+void finish(std::span<TileReader* const> readers, const std::string& output, Container container,
+            const OptionValues& values, const Progress& progress) {
+    Record job;
+    const std::vector<TileReader*> shards = gather(readers, job);
+    Metadata metadata = job.metadata;
+    apply_metadata_options(values, metadata);
+    const auto writer = create_archive(output, archive_options(container, values));
+    TileTally tally(*writer);
+
+    // Zoom by zoom and shard by shard is ascending order, once the tiles between shards are put in.
+    const TempPath temp(resources_for(output, values).scratch);
+    TileSpool low_zooms(temp.path());
+    if (is_image(metadata.format)) write_low_zooms(job, container, low_zooms);
+    std::optional<TileRun> low = low_zooms.next();
+    const auto catch_up = [&](TileIndex limit) {
+        for (; low && low->span.first < limit; low = low_zooms.next())
+            tally.write(low->span, low->data);
+    };
+    double total = 0;
+    double done = 0;
+    for (const TileReader* shard : shards) total += static_cast<double>(shard->file_size());
+    for (int zoom = 0; zoom <= max_zoom; ++zoom) {
+        for (TileReader* shard : shards) {
+            for (const auto cursor = shard->scan(TileRange::whole(zoom));
+                 const auto run = cursor->next();) {
+                catch_up(run->span.first);
+                tally.write(run->span, run->data);
+                done += static_cast<double>(run->data.size());
+            }
+            progress(std::min(done / total, 0.99));
+        }
+    }
+    catch_up(end_index);
+    if (tally.empty()) throw UsageError("none of the shards has a tile");
+    tally.describe(metadata, job.data_bounds);
+    complete_new_metadata(output, container, metadata);
+    progress(1);
+    writer->finish(metadata);
+}
+
+}  // namespace tilewright::shard

@@ -1,0 +1,13 @@
+// Merging a complete set of shards into the archive that a single run would have written.
+#pragma once
+
+#include "alg/options/values.h"
+#include "alg/shard/record.h"
+
+namespace tilewright::shard {
+
+/// Throws a UsageError that names any shard that is missing, repeated or from another job.
+void finish(std::span<TileReader* const> readers, const std::string& output, Container container,
+            const OptionValues& values, const Progress& progress);
+
+}  // namespace tilewright::shard

@@ -1,0 +1,37 @@
+// What a shard's metadata must carry for the set to be checked and finished.
+#pragma once
+
+#include "alg/raster/pyramid.h"
+#include "alg/shard/shard.h"
+
+namespace tilewright::shard {
+
+struct Record {
+    Shard shard;
+
+    // All but the orphans are the same in every shard of a job.
+    std::string input;  ///< A fingerprint of the source.
+    Items options;      ///< The creation options that decide the tiles.
+    Metadata metadata;  ///< The job's, before the tiles have had their say.
+
+    Bounds data_bounds;
+    ZoomRange zooms;
+
+    /// For a raster: the tiles whose parents need pixels from another shard too.
+    std::vector<raster::Orphan> orphans;
+    bool grey = false;
+
+    bool is_same_job(const Record& other) const {
+        return shard.count == other.shard.count && input == other.input &&
+               options == other.options && metadata == other.metadata;
+    }
+};
+
+bool is_shard(const Metadata& metadata);
+
+void attach(const Record& record, Metadata& metadata);
+
+/// Throws a FormatError if the record is damaged.
+Record read_record(const Metadata& metadata);
+
+}  // namespace tilewright::shard

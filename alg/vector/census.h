@@ -1,0 +1,30 @@
+// Counting what goes into a tileset: features, their values, and those that could not be used.
+#pragma once
+
+#include "alg/vector/piece.h"
+#include "frmts/mvt/layer_info.h"
+
+namespace tilewright::vector {
+
+/// Each worker keeps one. Their sum does not depend on who saw which feature.
+struct Census {
+    struct Layer {
+        std::array<std::uint64_t, 4> features{};  ///< By GeometryType.
+        std::vector<mvt::FieldStats> fields;      ///< By key.
+    };
+
+    std::vector<Layer> layers;
+    Box box;                      ///< Of the features on the map.
+    std::uint64_t unplaced = 0;   ///< With coordinates that are NaN or nowhere on Earth.
+    std::uint64_t off_map = 0;    ///< Beyond the Mercator limit.
+    std::uint64_t too_small = 0;  ///< Nothing is left of them at their highest zoom.
+
+    void count(const Piece& head);
+    void add(const Census& other);
+
+  private:
+    /// Hashes of values that have been counted. Most values repeat, and this is quicker to ask.
+    std::vector<std::uint64_t> seen_ = std::vector<std::uint64_t>(8192);
+};
+
+}  // namespace tilewright::vector

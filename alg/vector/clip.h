@@ -1,0 +1,23 @@
+// Cutting shapes down to a box.
+#pragma once
+
+#include "alg/vector/shape.h"
+
+namespace tilewright::vector {
+
+class Clipper {
+  public:
+    /// `shape_box` holds `shape`. A ring that leaves the box and comes back runs along its border
+    /// in between, which keeps its area right but may make it touch itself.
+    void clip(const Shape& shape, GeometryType type, const Box& shape_box, const Box& box,
+              Shape& out);
+
+  private:
+    Shape scratch_;
+};
+
+/// Whether every edge of these clipped rings lies on the border of the box, so that they cover
+/// either all of it or none.
+bool follows_border(const Shape& rings, const Box& box);
+
+}  // namespace tilewright::vector

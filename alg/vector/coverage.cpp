@@ -1,0 +1,178 @@
+#include "alg/vector/coverage.h"
+
+#include <bit>
+
+namespace tilewright::vector {
+namespace {
+
+constexpr std::uint32_t free_slot = UINT32_MAX;
+
+/// Detail comes back in steps, until at last all of it does.
+double finer(double tolerance) {
+    return tolerance > 1 ? tolerance / 2 : 0;
+}
+
+}  // namespace
+
+void Coverage::clear() {
+    rings_.clear();
+    feature_ends_.clear();
+    places_.clear();
+}
+
+void Coverage::add(const Geometry& rings) {
+    for (std::size_t i = 0; i < rings.size(); ++i) rings_.add(rings[i]);
+    feature_ends_.push_back(rings_.size());
+}
+
+void Coverage::find_places(std::int32_t low, std::int32_t high) {
+    const int bits = static_cast<int>(std::bit_width(2 * rings_.points.size()));
+    table_.assign(std::size_t{1} << bits, free_slot);
+    place_numbers_.clear();
+    for (std::size_t ring = 0; ring < rings_.size(); ++ring) {
+        const std::span<const Point> points = rings_[ring];
+        for (std::size_t i = 0; i < points.size(); ++i) {
+            const Point point = points[i];
+            const std::pair<Point, Point> neighbours =
+                std::minmax(points[i > 0 ? i - 1 : points.size() - 1],
+                            points[i + 1 < points.size() ? i + 1 : 0]);
+            std::size_t slot =
+                std::bit_cast<std::uint64_t>(point) * 0x9E3779B97F4A7C15U >> (64 - bits);
+            while (table_[slot] != free_slot && places_[table_[slot]].point != point)
+                slot = (slot + 1) & (table_.size() - 1);
+            if (table_[slot] == free_slot) {
+                table_[slot] = static_cast<std::uint32_t>(places_.size());
+                places_.push_back({point, neighbours});
+            }
+            Place& place = places_[place_numbers_.emplace_back(table_[slot])];
+            if (place.neighbours != neighbours || point.x == low || point.x == high ||
+                point.y == low || point.y == high) {
+                place.pinned = place.kept = true;
+            }
+        }
+    }
+}
+
+void Coverage::simplify(double tolerance, std::int32_t low, std::int32_t high) {
+    if (tolerance <= 0 || rings_.empty()) return;
+    find_places(low, high);
+    for (std::size_t ring = 0; ring < rings_.size(); ++ring) simplify_ring(ring, tolerance);
+    for (std::size_t ring = 0; ring < rings_.size(); ++ring) keep_area(ring, tolerance);
+
+    // Where a polygon's two sides have crossed, the neighbours beyond them overlap.
+    checked_sizes_.assign(size(), 0);
+    for (bool changed = size() > 1; changed;) {
+        tolerance = finer(tolerance);
+        changed = false;
+        for (std::size_t feature = 0; feature < size(); ++feature)
+            changed |= undo_crossings(feature, tolerance);
+    }
+}
+
+/// Keeps what is needed between two points of a ring, going forward; all the way round if they are
+/// the same.
+void Coverage::refine(std::size_t ring, std::uint32_t from, std::uint32_t to, double tolerance) {
+    const std::uint32_t start = rings_.start(ring);
+    const std::uint32_t end = rings_.ends[ring];
+    std::span<const Point> path =
+        std::span(rings_.points).subspan(from, (from < to ? to + 1 : end) - from);
+    if (to <= from) {
+        stretch_.assign(path.begin(), path.end());
+        stretch_.insert(stretch_.end(), rings_.points.begin() + start,
+                        rings_.points.begin() + to + 1);
+        path = stretch_;
+    }
+    const auto place_at = [&](std::size_t offset) -> Place& {
+        const auto point = static_cast<std::uint32_t>(from + offset);
+        return place_of(point < end ? point : point - (end - start));
+    };
+    if (path.size() < 3) return;
+    simplifier_.select(path, tolerance, [&](std::size_t offset) { place_at(offset).kept = true; });
+    // A neighbour comes to this stretch from either end.
+    place_at(1).decided = place_at(path.size() - 2).decided = true;
+}
+
+void Coverage::simplify_ring(std::size_t ring, double tolerance) {
+    const std::uint32_t start = rings_.start(ring);
+    const std::uint32_t end = rings_.ends[ring];
+    anchors_.clear();
+    for (std::uint32_t point = start; point < end; ++point) {
+        if (place_of(point).pinned) anchors_.push_back(point);
+    }
+    if (anchors_.empty()) {
+        // An enclave and the hole round it choose the same point.
+        const auto least =
+            std::min_element(rings_.points.begin() + start, rings_.points.begin() + end);
+        place_of(anchors_.emplace_back(least - rings_.points.begin())).kept = true;
+    }
+    for (std::uint32_t from = anchors_.back(); const std::uint32_t to : anchors_) {
+        if (!place_of(from + 1 < end ? from + 1 : start).decided) refine(ring, from, to, tolerance);
+        from = to;
+    }
+}
+
+/// A ring that is small or thin next to the tolerance would lose most of its area, or all.
+void Coverage::keep_area(std::size_t ring, double tolerance) {
+    const auto area = twice_area<double>(rings_[ring]);
+    while (tolerance > 0) {
+        collect(ring, ring + 1, collected_);
+        const double kept_area = collected_.empty() ? 0 : twice_area<double>(collected_[0]);
+        if (std::abs(kept_area - area) <= std::abs(area) / 3) return;
+        tolerance = finer(tolerance);
+        anchors_.clear();
+        for (std::uint32_t point = rings_.start(ring); point < rings_.ends[ring]; ++point) {
+            if (place_of(point).kept) anchors_.push_back(point);
+        }
+        for (std::uint32_t from = anchors_.back(); const std::uint32_t to : anchors_)
+            refine(ring, std::exchange(from, to), to, tolerance);
+    }
+}
+
+void Coverage::collect(std::size_t first_ring, std::size_t stop, Geometry& out) {
+    out.clear();
+    origins_.clear();
+    for (std::size_t ring = first_ring; ring < stop; ++ring) {
+        const std::size_t first = out.points.size();
+        for (std::uint32_t i = rings_.start(ring); i < rings_.ends[ring]; ++i) {
+            const Point point = rings_.points[i];
+            if ((!places_.empty() && !place_of(i).kept) ||
+                (out.points.size() > first && out.points.back() == point))
+                continue;
+            out.points.push_back(point);
+            origins_.push_back(i);
+        }
+        end_ring(out);
+        origins_.resize(out.points.size());
+    }
+}
+
+void Coverage::get(std::size_t feature, Geometry& out) {
+    collect(feature == 0 ? 0 : feature_ends_[feature - 1], feature_ends_[feature], out);
+}
+
+/// Returns whether there may be more to do.
+bool Coverage::undo_crossings(std::size_t feature, double tolerance) {
+    get(feature, collected_);
+    const std::size_t size = collected_.points.size();
+    const std::uint32_t all = rings_.start(feature_ends_[feature]) -
+                              rings_.start(feature == 0 ? 0 : feature_ends_[feature - 1]);
+    if (size == all || size == checked_sizes_[feature]) return false;
+
+    bool crossed = false;
+    index_.build(collected_);
+    index_.for_each_pair([&](std::uint32_t a, std::uint32_t b) {
+        if (!cross(index_.edge(a), index_.edge(b))) return;
+        crossed = true;
+        for (const std::uint32_t edge : {a, b}) {
+            const auto ring =
+                std::upper_bound(rings_.ends.begin(), rings_.ends.end(), origins_[edge]) -
+                rings_.ends.begin();
+            refine(ring, origins_[edge], origins_[index_.next(edge)], tolerance);
+        }
+    });
+    // With no tolerance left, a crossing that is still there next time came from the grid.
+    if (!crossed || tolerance == 0) checked_sizes_[feature] = size;
+    return crossed;
+}
+
+}  // namespace tilewright::vector

@@ -1,0 +1,140 @@
+#include "alg/vector/noder.h"
+
+#include "frmts/port/error.h"
+
+namespace tilewright::vector {
+namespace {
+
+/// Bending only the edges that cross nearly always settles in two or three rounds. If it does not,
+/// snap rounding moves more edges but is sure to end.
+constexpr int rounds_before_snapping = 6;
+constexpr int most_rounds = 4 * rounds_before_snapping;
+
+__extension__ using Wide = __int128;
+
+/// The nearest grid point to where two edges cross, with halves rounded up.
+Point crossing_of(Edge a, Edge b) {
+    const std::int64_t before = std::abs(side(b.from, b.to, a.from));
+    const std::int64_t whole = before + std::abs(side(b.from, b.to, a.to));
+    const auto between = [&](std::int32_t from, std::int32_t to) {
+        // Measured from the lower end, so that the division has nothing negative to round.
+        const Wide share = from < to ? before : whole - before;
+        return std::min(from, to) +
+               static_cast<std::int32_t>((2 * share * std::abs(to - from) + whole) /
+                                         (Wide{2} * whole));
+    };
+    return {between(a.from.x, a.to.x), between(a.from.y, a.to.y)};
+}
+
+bool in_box(Edge edge, Point point) {
+    return point.x >= std::min(edge.from.x, edge.to.x) &&
+           point.x <= std::max(edge.from.x, edge.to.x) &&
+           point.y >= std::min(edge.from.y, edge.to.y) &&
+           point.y <= std::max(edge.from.y, edge.to.y);
+}
+
+/// Whether some point of the edge rounds to `point`.
+bool passes_cell(Edge edge, Point point) {
+    const std::int64_t dx = edge.to.x - edge.from.x;
+    const std::int64_t dy = edge.to.y - edge.from.y;
+    const std::int64_t offset = 2 * side(edge.from, edge.to, point);
+    // Of a cell's four corners, only the top left one is its own.
+    const bool through_own_corner = dx * dy < 0 && offset == dx - dy;
+    return in_box(edge, point) &&
+           (std::abs(offset) < std::abs(dx) + std::abs(dy) || through_own_corner);
+}
+
+}  // namespace
+
+void Noder::node(const Geometry& rings) {
+    rings_ = rings;
+    was_simple_ = true;
+    for (int round = 1; round <= most_rounds; ++round) {
+        index_.build(rings_);
+        is_node_.assign(rings_.points.size(), 0);
+        splits_.clear();
+        crossings_.clear();
+        index_.for_each_pair([this](std::uint32_t a, std::uint32_t b) { meet(a, b); });
+        if (!crossings_.empty() && round % rounds_before_snapping == 0) snap_round();
+        if (!splits_.empty()) apply_splits();
+        // A split at a touching vertex bends nothing, and needs no second look.
+        if (crossings_.empty()) return;
+    }
+    throw Error("a polygon could not be untangled; please report this, with the data");
+}
+
+void Noder::meet(std::uint32_t a, std::uint32_t b) {
+    const Edge first = index_.edge(a);
+    const Edge second = index_.edge(b);
+    const std::int64_t b_from = side(first.from, first.to, second.from);
+    const std::int64_t b_to = side(first.from, first.to, second.to);
+    if ((b_from > 0 && b_to > 0) || (b_from < 0 && b_to < 0)) return;
+    const std::int64_t a_from = side(second.from, second.to, first.from);
+    const std::int64_t a_to = side(second.from, second.to, first.to);
+    if ((a_from > 0 && a_to > 0) || (a_from < 0 && a_to < 0)) return;
+
+    was_simple_ = false;
+    if (b_from == 0) touch(a, b);
+    if (b_to == 0) touch(a, index_.next(b));
+    if (a_from == 0) touch(b, a);
+    if (a_to == 0) touch(b, index_.next(a));
+    if (b_from == 0 || b_to == 0 || a_from == 0 || a_to == 0) return;
+    const Point crossing = crossings_.emplace_back(crossing_of(first, second));
+    split(a, crossing);
+    split(b, crossing);
+}
+
+/// The vertex is on the line through the edge.
+void Noder::touch(std::uint32_t edge, std::uint32_t vertex) {
+    const Point point = rings_.points[vertex];
+    if (vertex == edge || vertex == index_.next(edge) || !in_box(index_.edge(edge), point)) return;
+    is_node_[vertex] = 1;
+    split(edge, point);
+}
+
+void Noder::split(std::uint32_t edge, Point point) {
+    const auto [from, to] = index_.edge(edge);
+    if (point == from || point == to) return;
+    const std::int64_t along = std::int64_t{point.x - from.x} * (to.x - from.x) +
+                               std::int64_t{point.y - from.y} * (to.y - from.y);
+    splits_.push_back({edge, along, point});
+}
+
+/// Leads every edge through each cell on its way that holds a vertex or a crossing.
+void Noder::snap_round() {
+    std::vector<Point> hot = crossings_;
+    hot.insert(hot.end(), rings_.points.begin(), rings_.points.end());
+    std::sort(hot.begin(), hot.end());
+    hot.erase(std::unique(hot.begin(), hot.end()), hot.end());
+    for (std::uint32_t i = 0; i < rings_.points.size(); ++i) {
+        const Edge edge = index_.edge(i);
+        const auto [left, right] = std::minmax(edge.from.x, edge.to.x);
+        for (auto at = std::lower_bound(hot.begin(), hot.end(), Point{left, INT32_MIN});
+             at != hot.end() && at->x <= right; ++at) {
+            if (passes_cell(edge, *at)) split(i, *at);
+        }
+    }
+}
+
+void Noder::apply_splits() {
+    std::sort(splits_.begin(), splits_.end());
+    splits_.erase(std::unique(splits_.begin(), splits_.end()), splits_.end());
+    scratch_.clear();
+    scratch_nodes_.clear();
+    auto split = splits_.begin();
+    for (std::size_t ring = 0; ring < rings_.size(); ++ring) {
+        for (std::uint32_t i = rings_.start(ring); i < rings_.ends[ring]; ++i) {
+            scratch_.points.push_back(rings_.points[i]);
+            scratch_nodes_.push_back(is_node_[i]);
+            for (; split != splits_.end() && split->edge == i; ++split) {
+                scratch_.points.push_back(split->point);
+                scratch_nodes_.push_back(1);
+            }
+        }
+        scratch_.end_path();
+    }
+    std::swap(rings_, scratch_);
+    std::swap(is_node_, scratch_nodes_);
+}
+
+}  // namespace tilewright::vector

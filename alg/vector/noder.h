@@ -1,0 +1,51 @@
+// Making rings meet only at their vertices, all of which stay on the grid.
+#pragma once
+
+#include "alg/vector/edge_index.h"
+
+namespace tilewright::vector {
+
+/// Splits edges where they cross or are touched. A crossing is rounded to the grid, which bends two
+/// edges by less than a unit and can make new crossings, so it repeats until there are none.
+class Noder {
+  public:
+    /// No two consecutive points may be equal.
+    void node(const Geometry& rings);
+
+    const Geometry& rings() const { return rings_; }
+
+    /// Whether rings meet at this point of rings().
+    bool is_node(std::size_t point) const { return is_node_[point] != 0; }
+
+    /// Whether the rings came in without touching themselves or each other anywhere.
+    bool was_simple() const { return was_simple_; }
+
+    /// Its edges cover the same lines as rings(), though some may be longer.
+    const EdgeIndex& index() const { return index_; }
+
+  private:
+    struct Split {
+        std::uint32_t edge;
+        std::int64_t along;
+        Point point;
+
+        auto operator<=>(const Split&) const = default;
+    };
+
+    void meet(std::uint32_t a, std::uint32_t b);
+    void touch(std::uint32_t edge, std::uint32_t vertex);
+    void split(std::uint32_t edge, Point point);
+    void snap_round();
+    void apply_splits();
+
+    Geometry rings_;
+    Geometry scratch_;
+    std::vector<std::uint8_t> is_node_;
+    std::vector<std::uint8_t> scratch_nodes_;
+    EdgeIndex index_;
+    std::vector<Split> splits_;
+    std::vector<Point> crossings_;
+    bool was_simple_ = true;
+};
+
+}  // namespace tilewright::vector

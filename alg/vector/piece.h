@@ -1,0 +1,72 @@
+// The record of a feature's part in one tile, as it travels from the slicer to the encoder.
+#pragma once
+
+#include <limits>
+#include <optional>
+
+#include "frmts/mvt/tile_builder.h"
+
+namespace tilewright::vector {
+
+/// A record is a head, which all pieces of a feature share, and then the geometry with its length.
+struct Piece {
+    /// Numbers features in the order of the source. It is all that makes the output repeatable,
+    /// since pieces reach a tile in whatever order the threads finish.
+    std::uint64_t sequence = 0;
+    std::uint32_t layer = 0;
+    double priority = no_priority;
+
+    /// A polygon with no geometry covers the tile and its buffer.
+    mvt::EncodedFeature feature;
+
+    static constexpr double no_priority = -std::numeric_limits<double>::infinity();
+
+    bool fills_tile() const { return feature.geometry.empty(); }
+
+    /// The order in a tile.
+    bool operator<(const Piece& other) const {
+        return layer != other.layer ? layer < other.layer : sequence < other.sequence;
+    }
+
+    void write_head(ByteBuffer& out) const {
+        std::uint8_t* to = out.room_for(1 + 5 * max_varint_size + feature.attributes.size());
+        const bool prioritised = priority != no_priority;
+        *to++ =
+            static_cast<std::uint8_t>(static_cast<unsigned>(feature.type) |
+                                      (feature.id ? has_id : 0) | (prioritised ? has_priority : 0));
+        to = put_varint(put_varint(to, layer), sequence);
+        if (feature.id) to = put_varint(to, *feature.id);
+        if (prioritised) to = put_varint(to, std::bit_cast<std::uint64_t>(priority));
+        out.commit(put_bytes(put_varint(to, feature.attributes.size()), feature.attributes));
+    }
+
+    void read_head(RecordReader& in) {
+        const auto flags = in.raw<std::uint8_t>();
+        feature.type = static_cast<mvt::GeometryType>(flags & type_bits);
+        layer = static_cast<std::uint32_t>(in.varint());
+        sequence = in.varint();
+        feature.id = (flags & has_id) != 0 ? std::optional(in.varint()) : std::nullopt;
+        priority = (flags & has_priority) != 0 ? std::bit_cast<double>(in.varint()) : no_priority;
+        feature.attributes = in.sized();
+    }
+
+    void write(ByteBuffer& out) const {
+        write_head(out);
+        const ByteView geometry = feature.geometry;
+        out.commit(
+            put_bytes(put_varint(out.room_for(max_varint_size + geometry.size()), geometry.size()),
+                      geometry));
+    }
+
+    void read(RecordReader& in) {
+        read_head(in);
+        feature.geometry = in.sized();
+    }
+
+  private:
+    static constexpr unsigned type_bits = 3;
+    static constexpr unsigned has_id = 4;
+    static constexpr unsigned has_priority = 8;
+};
+
+}  // namespace tilewright::vector

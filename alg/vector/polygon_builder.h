@@ -1,0 +1,56 @@
+// Turning any rings on a grid into a valid multipolygon.
+#pragma once
+
+#include "alg/vector/noder.h"
+
+namespace tilewright::vector {
+
+/// Which winding numbers count as inside.
+enum class FillRule : std::uint8_t { Positive, NonZero };
+
+/// Nodes the rings, keeps the stretches that have the inside on just one side, and joins those up
+/// face by face. It keeps its memory from call to call.
+class PolygonBuilder {
+  public:
+    /// Replaces `out` with rings that are valid by the rules of OGC: each clockwise shell, then its
+    /// anticlockwise holes. No two consecutive points of `rings` may be equal.
+    void build(const Geometry& rings, FillRule rule, Geometry& out);
+
+    /// Of the latest call.
+    const Noder& noder() const { return noder_; }
+
+  private:
+    /// A stretch from node to node, with the inside on its right.
+    struct Chain {
+        Point start;
+        Point second;
+        std::uint32_t path;
+    };
+
+    int inner_side(Edge edge) const;
+    void collect_chains(std::uint32_t first, std::uint32_t end);
+    void keep_if_boundary(Geometry& paths);
+    void trace_faces();
+    std::size_t node_at(Point point) const;
+    std::size_t next_chain(std::size_t node, Point came_from) const;
+    void write_polygons(Geometry& out);
+    void find_shells();
+    void write_ring(std::span<const Point> ring, Geometry& out) const;
+
+    Noder noder_;
+    FillRule rule_ = FillRule::Positive;
+    Geometry chain_paths_;
+    std::vector<Chain> chains_;  ///< Sorted. A node goes by the position of its first chain.
+    std::vector<std::uint8_t> used_;
+    std::vector<std::uint32_t> visited_at_;
+    std::vector<std::size_t> visited_nodes_;
+    std::vector<Point> walk_;
+    Geometry loops_;
+    std::vector<std::int64_t> areas_;
+    std::vector<std::uint64_t> order_;
+    EdgeIndex loop_index_;
+    std::vector<std::uint32_t> loop_of_edge_;
+    std::vector<std::uint32_t> passed_;
+};
+
+}  // namespace tilewright::vector

@@ -1,0 +1,115 @@
+#include "alg/vector/project.h"
+
+#include <array>
+
+namespace tilewright::vector {
+namespace {
+
+/// Coordinates such as 180.00000000000006 mean the edge of the map. This is 4 cm.
+constexpr double overhang = 1e-9;
+
+/// Further from the equator than this, in worlds, a point is on the pole and has no longitude.
+constexpr double pole_distance = 2.5;
+
+bool is_pole(Coord coord) {
+    return std::abs(coord.y - 0.5) > pole_distance;
+}
+
+}  // namespace
+
+bool ShapeProjector::project(SourceShape& shape) {
+    std::vector<Coord>& points = shape.paths.points;
+    const bool folds = !projection_.is_continuous() && shape.type != GeometryType::Point;
+    if (folds) source_ = shape.paths;
+    projection_.to_world(points);
+    if (!std::all_of(points.begin(), points.end(), [](Coord coord) { return coord.is_finite(); }))
+        return false;
+    if (!folds) return true;
+
+    unfolded_.clear();
+    for (std::size_t i = 0; i < source_.size(); ++i)
+        unfold(source_[i], shape.paths[i], shape.type == GeometryType::Polygon);
+    std::swap(shape.paths, unfolded_);
+    return true;
+}
+
+/// An edge that jumps across the map either crosses the antimeridian or really is that long. Points
+/// along it in the source tell which.
+double ShapeProjector::eastward_step(Coord source_from, Coord source_to, double from, double to) {
+    if (std::abs(to - from) <= 0.5) return to - from;
+    std::array<Coord, 3> between;
+    for (std::size_t i = 0; i < between.size(); ++i) {
+        const double along = static_cast<double>(i + 1) / (between.size() + 1);
+        between[i] = {std::lerp(source_from.x, source_to.x, along),
+                      std::lerp(source_from.y, source_to.y, along)};
+    }
+    projection_.to_world(between);
+    double step = 0;
+    for (const Coord coord : between) {
+        if (coord.is_finite()) step += std::remainder(coord.x - std::exchange(from, coord.x), 1);
+    }
+    return step + std::remainder(to - from, 1);
+}
+
+void ShapeProjector::unfold(std::span<const Coord> source, std::span<const Coord> folded,
+                            bool is_ring) {
+    const std::size_t size = folded.size();
+    // In a geographic source a point on the pole still has the longitude that it was given.
+    const auto lacks_longitude = [&](std::size_t i) {
+        return projection_.period() == 0 && is_pole(folded[i]);
+    };
+    std::vector<Coord>& out = unfolded_.points;
+    double turns = 0;
+    double sum_of_y = 0;
+    for (std::size_t i = 0; i < size; ++i) {
+        const std::size_t before = i > 0 ? i - 1 : is_ring ? size - 1 : 1;
+        const std::size_t after = i + 1 < size ? i + 1 : is_ring ? 0 : i - 1;
+        sum_of_y += folded[i].y;
+        if (lacks_longitude(i)) {
+            // Edges reach a pole along meridians.
+            out.push_back({folded[before].x + turns, folded[i].y});
+            turns -= std::round(folded[after].x - folded[before].x);
+            out.push_back({folded[after].x + turns, folded[i].y});
+            continue;
+        }
+        out.push_back({folded[i].x + turns, folded[i].y});
+        if (lacks_longitude(after) || (!is_ring && i + 1 == size)) continue;
+        turns += std::round(folded[i].x +
+                            eastward_step(source[i], source[after], folded[i].x, folded[after].x) -
+                            folded[after].x);
+    }
+    if (is_ring && turns != 0) {
+        // The ring goes once round a pole, and has to be closed over it.
+        const Coord first = unfolded_.open().front();
+        const double pole =
+            latitude_to_world(sum_of_y < 0.5 * static_cast<double>(size) ? 90 : -90);
+        out.insert(out.end(),
+                   {{first.x + turns, first.y}, {first.x + turns, pole}, {first.x, pole}});
+    }
+    unfolded_.end_path();
+}
+
+void wrap_around(Shape& shape, GeometryType type, Box& box) {
+    if (box.min_x >= 0 && box.max_x <= 1) return;
+    // The limit is for a line that spirals round a pole.
+    const int first = static_cast<int>(std::max(-8.0, std::floor(box.min_x + overhang)));
+    const int last = static_cast<int>(std::min(8.0, std::ceil(box.max_x - overhang) - 1));
+    if (type == GeometryType::Point) {
+        for (Coord& point : shape.points) {
+            point.x = std::abs(point.x - 0.5) > 0.5 + overhang ? point.x - std::floor(point.x)
+                                                               : std::clamp(point.x, 0.0, 1.0);
+        }
+    } else if (first != 0 || last > 0) {
+        const Shape original = std::exchange(shape, {});
+        for (int turns = first; turns <= std::max(first, last); ++turns) {
+            for (std::size_t i = 0; i < original.size(); ++i) {
+                for (const Coord point : original[i])
+                    shape.points.push_back({point.x - turns, point.y});
+                shape.end_path();
+            }
+        }
+    }
+    box = box_of(shape.points);
+}
+
+}  // namespace tilewright::vector

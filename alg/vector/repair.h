@@ -1,0 +1,37 @@
+// Giving a source's rings the directions that Shape asks for, however they were drawn.
+#pragma once
+
+#include "alg/vector/polygon_builder.h"
+#include "alg/vector/shape.h"
+
+namespace tilewright::vector {
+
+/// A ring that crosses itself is replaced by the outline of all that it winds round, so a bow tie
+/// keeps both halves. A hole that lies outside its shell becomes a shell. Rings that overlap each
+/// other need nothing: their winding numbers add up.
+class RingRepair {
+  public:
+    void repair(SourceShape& shape);
+
+  private:
+    /// A fine grid over one ring.
+    struct Grid {
+        Box box;
+        double scale = 0;
+
+        Point snap(Coord coord) const;
+    };
+
+    void outline(std::span<const Coord> ring, bool is_hole);
+    bool is_inside_outline(std::span<const Coord> ring) const;
+    void add_outline(std::span<const Coord> ring);
+
+    PolygonBuilder builder_;
+    Grid grid_;
+    Geometry snapped_;
+    Geometry outline_;
+    std::vector<std::uint8_t> is_hole_;
+    Shape repaired_;
+};
+
+}  // namespace tilewright::vector

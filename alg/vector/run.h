@@ -1,0 +1,68 @@
+// Runs: sequences of pieces in tile order, which are what gets sorted and merged.
+#pragma once
+
+#include <array>
+#include <memory>
+
+#include "frmts/port/bytes.h"
+#include "frmts/tileset/hilbert.h"
+
+namespace tilewright::vector {
+
+/// Pieces that all belong to every tile of a span.
+struct Group {
+    TileSpan span;
+    std::uint64_t count = 0;
+    ByteView records;
+
+    void write(ByteBuffer& out) const {
+        std::uint8_t* to = out.room_for(4 * max_varint_size + records.size());
+        for (const std::uint64_t number :
+             {span.first, span.count, count, std::uint64_t{records.size()}})
+            to = put_varint(to, number);
+        out.commit(put_bytes(to, records));
+    }
+
+    void read(RecordReader& in) {
+        span = {in.varint(), in.varint()};
+        count = in.varint();
+        records = in.sized();
+    }
+};
+
+/// Whole groups, in ascending order.
+using Block = std::shared_ptr<const Bytes>;
+
+/// Collects pieces in any order. It is kept small enough to be sorted in the processor's cache.
+class RunBuilder {
+  public:
+    void add(int zoom, TileSpan span, ByteView head, ByteView geometry);
+
+    std::size_t size() const { return size_; }
+
+    /// Sorts what has been added, and starts again.
+    Block take();
+
+  private:
+    struct Item {
+        TileSpan span;
+        std::size_t offset;
+        std::uint32_t count;
+        std::uint32_t size;
+    };
+
+    /// Zooms are kept apart, because then features in a row often add to the same group.
+    struct Level {
+        std::vector<Item> items;
+        ByteBuffer records;
+    };
+
+    void write_level(Level& level);
+
+    std::array<Level, max_zoom + 1> levels_;
+    std::size_t size_ = 0;
+    ByteBuffer joined_;
+    ByteBuffer sorted_;
+};
+
+}  // namespace tilewright::vector

@@ -1,0 +1,27 @@
+// Geometry before it is snapped to a tile's grid.
+#pragma once
+
+#include "alg/common/projection.h"
+#include "frmts/mvt/geometry.h"
+
+namespace tilewright::vector {
+
+using mvt::GeometryType;
+
+/// Points (all in one path), lines, or rings. Rings need no grouping into polygons: the area is
+/// wherever more of them run clockwise round a place than anticlockwise.
+using Shape = Paths<Coord>;
+
+/// One type of geometry from one feature, as its source has it.
+struct SourceShape {
+    GeometryType type = GeometryType::Unknown;
+    Shape paths;
+    std::vector<std::uint8_t> is_hole;  ///< For each ring. Holes follow their shell.
+
+    void clear() {
+        paths.clear();
+        is_hole.clear();
+    }
+};
+
+}  // namespace tilewright::vector

@@ -1,0 +1,32 @@
+// Cutting the buffer off geometry that was read from a tile.
+#pragma once
+
+#include "alg/vector/clip.h"
+#include "alg/vector/polygon_builder.h"
+
+namespace tilewright::vector {
+
+/// Keeps its memory from call to call.
+class TileClipper {
+  public:
+    /// The shape in tile units, valid until the next call. Each shell is clockwise and is followed
+    /// by its holes. It is empty if the feature has no geometry that can be drawn.
+    ///
+    /// With `clip`, it is only the part from 0 to `extent`, and only what keeps its dimension
+    /// there. If that leaves nothing, as of a line that just touches the tile, the result is null.
+    const Shape* read(ByteView commands, GeometryType type, std::uint32_t extent, bool clip);
+
+  private:
+    void orient_rings();
+    void rebuild_polygons(std::uint32_t extent);
+    void drop_stubs();
+
+    Geometry decoded_;
+    Geometry built_;
+    Shape shape_;
+    Shape clipped_;
+    Clipper clipper_;
+    PolygonBuilder builder_;
+};
+
+}  // namespace tilewright::vector

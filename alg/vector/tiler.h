@@ -1,0 +1,64 @@
+// The vector tiler: features in, one at a time, and at the end tiles out.
+#pragma once
+
+#include <memory>
+
+#include "alg/common/progress.h"
+#include "alg/common/resources.h"
+#include "alg/vector/report.h"
+#include "frmts/mvt/layer_info.h"
+#include "frmts/tileset/tile_writer.h"
+
+class OGRGeometry;
+class OGRSpatialReference;
+
+namespace tilewright::vector {
+
+/// Where a stream of features goes. Several may feed one tile layer.
+struct SourceOptions {
+    std::string layer_name;
+    std::string description;
+    std::optional<int> min_zoom;
+    std::optional<int> max_zoom;
+};
+
+struct Feature {
+    const OGRGeometry* geometry = nullptr;
+    std::optional<std::uint64_t> id;
+    double priority = Piece::no_priority;
+    ByteView attributes;  ///< As in mvt::EncodedFeature, with the keys of Tiler::add_field().
+};
+
+struct Outcome {
+    std::vector<mvt::LayerInfo> layers;
+    Bounds bounds;  ///< Of the data. They have an area even for a single point.
+    ZoomRange zooms;
+    Report report;
+    std::uint64_t fingerprint = 0;  ///< Of the features. Only for a shard.
+};
+
+/// All calls come from one thread. After an exception, the tiler can only be destroyed.
+class Tiler {
+  public:
+    Tiler(const Options& options, const Resources& resources);
+    ~Tiler();
+    Tiler(const Tiler&) = delete;
+    Tiler& operator=(const Tiler&) = delete;
+
+    /// Returns the source's number. A UsageError from this leaves the tiler as it was.
+    std::size_t add_source(const SourceOptions& source, const OGRSpatialReference& crs);
+
+    /// Returns the key to use in attributes.
+    std::size_t add_field(std::size_t source, const std::string& name, mvt::FieldType type);
+
+    /// Only copies the feature; workers do the rest.
+    void add(std::size_t source, const Feature& feature);
+
+    Outcome finish(TileSink& sink, const Progress& progress);
+
+  private:
+    class State;
+    std::unique_ptr<State> state_;
+};
+
+}  // namespace tilewright::vector
