@@ -1,0 +1,171 @@
+#include "driver/entry_points.h"
+
+#include "driver/passthrough.h"
+#include "driver/raster/create_copy.h"
+#include "driver/raster/dataset.h"
+#include "driver/raster/draft.h"
+#include "driver/vector/dataset.h"
+#include "driver/vector/new_dataset.h"
+#include "frmts/port/error.h"
+
+namespace tilewright::driver {
+namespace {
+
+/// GDAL wants a dataset back even from an output that cannot be read again, such as a stream.
+class Placeholder final : public Dataset {};
+
+void check_readable(const OpenArchive& archive) {
+    const Metadata& metadata = archive.survey().metadata;
+    const bool has_tiles = !archive.survey().zooms.empty();
+    if (metadata.format == TileFormat::Mlt) {
+        throw FormatError(
+            "its tiles are MapLibre Tiles (MLT), which cannot be decoded here; `tilewright copy` "
+            "can still copy them");
+    }
+    if (!has_tiles && (!archive.for_update() || metadata.format == TileFormat::Unknown))
+        throw FormatError("it has no tiles");
+    if (metadata.format == TileFormat::Unknown) {
+        const std::string declared = metadata.text.get("format");
+        throw FormatError(
+            "its tiles are of an unknown type{}: not PNG, JPEG, WebP, AVIF or Mapbox Vector Tiles",
+            declared.empty() ? "" : " (" + declared + ")");
+    }
+}
+
+bool is_writable(const char* path) {
+    const QuietErrors quiet;
+    return Handle<VSILFILE, VSIFCloseL>(is_remote_path(path) ? nullptr : VSIFOpenL(path, "r+b")) !=
+           nullptr;
+}
+
+GDALDataset* open_dataset(const GDALOpenInfo& info) {
+    // Programs try one way after another. Only a caller that wants to know hears why this one
+    // failed.
+    const bool is_verbose = (info.nOpenFlags & GDAL_OF_VERBOSE_ERROR) != 0;
+    const bool for_update = info.eAccess == GA_Update;
+    if (for_update && !is_writable(info.pszFilename)) {
+        if (is_verbose)
+            throw IoError(
+                "it cannot be opened for update: the file or its file system is read-only");
+        return nullptr;
+    }
+    const auto archive =
+        std::make_shared<OpenArchive>(info.pszFilename, info.papszOpenOptions, for_update);
+    check_readable(*archive);
+    const bool is_vector = archive->survey().metadata.format == TileFormat::Mvt;
+    if ((info.nOpenFlags & (is_vector ? GDAL_OF_VECTOR : GDAL_OF_RASTER)) == 0) {
+        if (is_verbose)
+            throw UsageError("it has {}",
+                             is_vector ? "vector tiles; open it as vector data, as ogrinfo does"
+                                       : "raster tiles; open it as a raster, as gdalinfo does");
+        return nullptr;
+    }
+    if (is_vector) return new VectorDataset(archive);
+    return RasterDataset::open(archive).release();
+}
+
+GDALDataset* open_result(Container container, const char* path) {
+    if (is_native_path(path) || std::string_view(path).starts_with("/vsimem/") ||
+        is_remote_path(path)) {
+        const QuietErrors quiet;
+        const std::array<const char*, 2> drivers{container_name(container), nullptr};
+        const unsigned access = is_remote_path(path) ? GDAL_OF_READONLY : GDAL_OF_UPDATE;
+        if (GDALDataset* result = GDALDataset::Open(
+                path, GDAL_OF_RASTER | GDAL_OF_VECTOR | GDAL_OF_INTERNAL | access, drivers.data()))
+            return result;
+    }
+    return new Placeholder();
+}
+
+void tile_layers(Container container, const char* path, GDALDataset& source,
+                 const OptionValues& values, const Progress& progress) {
+    NewVectorDataset output(path, container, values);
+    try {
+        for (int i = 0; i < source.GetLayerCount(); ++i) {
+            progress(0.5 * i / source.GetLayerCount());
+            OGRLayer* layer = source.GetLayer(i);
+            const QuietErrors quiet;
+            if (output.CopyLayer(layer, layer->GetName()) == nullptr || !quiet.failure().empty())
+                throw IoError("{}", quiet.failure());
+        }
+        progress(0.5);
+    } catch (...) {
+        output.discard();
+        throw;
+    }
+    output.finish(part_of(progress, 0.5, 1));
+}
+
+}  // namespace
+
+bool identify(Container container, const GDALOpenInfo& info) {
+    return guard(info.pszFilename, false, [&] {
+        return is_container(container, info.pszFilename,
+                            {info.pabyHeader, static_cast<std::size_t>(info.nHeaderBytes)});
+    });
+}
+
+GDALDataset* open(Container container, const GDALOpenInfo& info) {
+    if (!identify(container, info)) return nullptr;
+    return guard<GDALDataset*>(info.pszFilename, nullptr, [&] { return open_dataset(info); });
+}
+
+GDALDataset* create(Container container, const char* path, int width, int height, int bands,
+                    GDALDataType type, CSLConstList options) {
+    return guard<GDALDataset*>(path, nullptr, [&]() -> GDALDataset* {
+        const OptionValues values(OptionKind::Create, options);
+        if (bands == 0) return new NewVectorDataset(path, container, values);
+        if (GDALGetDataTypeSizeBytes(type) == 0) throw UsageError("a raster needs a data type");
+        return new Draft(path, container, {width, height}, bands, type, values);
+    });
+}
+
+GDALDataset* create_copy(Container container, const char* path, GDALDataset& source,
+                         CSLConstList options, GDALProgressFunc progress, void* progress_data) {
+    return guard<GDALDataset*>(path, nullptr, [&] {
+        const OptionValues values(OptionKind::Create, options);
+        const Progress report = gdal_progress(progress, progress_data);
+        if (can_pass_through(source, values)) {
+            pass_through(source, path, container, values, report);
+        } else if (source.GetRasterCount() > 0) {
+            Output output(path, container, values, inherited_metadata(source));
+            write_raster(source, values, output, false, report);
+        } else if (source.GetLayerCount() > 0) {
+            tile_layers(container, path, source, values, report);
+        } else {
+            throw UsageError(
+                "the source has neither bands nor layers; if it has subdatasets, name one of them");
+        }
+        return open_result(container, path);
+    });
+}
+
+CPLErr remove(Container container, const char* path) {
+    return guard(path, [&] {
+        // A journal that outlived its database would be played back into the next one of that name.
+        for (const char* suffix : {"-journal", "-wal", "-shm"}) {
+            if (container == Container::MBTiles && !is_remote_path(path))
+                VSIUnlink((std::string(path) + suffix).c_str());
+        }
+        if (VSIUnlink(path) != 0) throw IoError("cannot delete {}: {}", path, VSIStrerror(errno));
+    });
+}
+
+bool can_translate(const char* path, GDALDataset& source, CSLConstList arguments) {
+    // A bad option is reported on the usual way.
+    const QuietErrors quiet;
+    return guard(path, false, [&] {
+        const std::optional<CPLStringList> options = plain_copy_options(arguments);
+        return options &&
+               can_pass_through(source, OptionValues(OptionKind::Create, options->List()));
+    });
+}
+
+GDALDataset* translate(Container container, const char* path, GDALDataset& source,
+                       CSLConstList arguments, GDALProgressFunc progress, void* progress_data) {
+    return create_copy(container, path, source,
+                       plain_copy_options(arguments).value_or(CPLStringList()).List(), progress,
+                       progress_data);
+}
+
+}  // namespace tilewright::driver

@@ -1,0 +1,27 @@
+// What GDAL calls on a driver. Nothing here throws.
+#pragma once
+
+#include "driver/gdal_versions.h"
+#include "frmts/archive/archive.h"
+
+namespace tilewright::driver {
+
+bool identify(Container container, const GDALOpenInfo& info);
+GDALDataset* open(Container container, const GDALOpenInfo& info);
+
+/// With no bands, a vector archive.
+GDALDataset* create(Container container, const char* path, int width, int height, int bands,
+                    GDALDataType type, CSLConstList options);
+
+GDALDataset* create_copy(Container container, const char* path, GDALDataset& source,
+                         CSLConstList options, GDALProgressFunc progress, void* progress_data);
+
+/// Unlike GDAL's default, this works on an archive that is empty or damaged.
+CPLErr remove(Container container, const char* path);
+
+/// Whether create_copy() would copy the tiles unchanged, for these arguments of ogr2ogr.
+bool can_translate(const char* path, GDALDataset& source, CSLConstList arguments);
+GDALDataset* translate(Container container, const char* path, GDALDataset& source,
+                       CSLConstList arguments, GDALProgressFunc progress, void* progress_data);
+
+}  // namespace tilewright::driver

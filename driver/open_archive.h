@@ -1,0 +1,49 @@
+// An archive that GDAL has opened, with the options that it was opened with.
+#pragma once
+
+#include <functional>
+
+#include "alg/common/resources.h"
+#include "alg/options/values.h"
+#include "frmts/archive/survey.h"
+
+namespace tilewright::driver {
+
+class OpenArchive {
+  public:
+    OpenArchive(std::string path, CSLConstList options, bool for_update);
+
+    const std::string& path() const { return path_; }
+    const OptionValues& options() const { return options_; }
+    const Resources& resources() const { return resources_; }
+    bool for_update() const { return for_update_; }
+
+    /// These two change with each edit().
+    TileReader& reader() const { return *reader_; }
+    const Survey& survey() const { return survey_; }
+
+    /// ZOOM_LEVEL, or else the highest. Throws a UsageError if there are no tiles to read there.
+    int zoom() const;
+
+    /// From the bounds or the tiles, and then MINX and the like.
+    Box extent(int zoom) const;
+
+    /// Whether the options leave every tile as it is, so that a copy need not look inside them.
+    bool is_plain_view() const;
+
+    /// Lets `change` write tiles and alter the metadata, applies that, and reads the archive
+    /// afresh. No cursor may be open.
+    void edit(const std::function<void(TileEditor&, Metadata&)>& change);
+
+  private:
+    void load(Scheme scheme);
+
+    std::string path_;
+    OptionValues options_;
+    bool for_update_;
+    Resources resources_;
+    std::unique_ptr<TileReader> reader_;
+    Survey survey_;
+};
+
+}  // namespace tilewright::driver

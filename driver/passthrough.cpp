@@ -1,0 +1,55 @@
+#include "driver/passthrough.h"
+
+#include "alg/copy/copy.h"
+#include "alg/shard/record.h"
+#include "driver/raster/dataset.h"
+#include "driver/vector/dataset.h"
+
+namespace tilewright::driver {
+
+bool can_pass_through(GDALDataset& source, const OptionValues& values) {
+    // An overview is a Level too, but stands for just one zoom.
+    if (dynamic_cast<RasterDataset*>(&source) == nullptr &&
+        dynamic_cast<VectorDataset*>(&source) == nullptr)
+        return false;
+    const OpenArchive& archive = static_cast<ArchiveDataset&>(source).archive();
+    const Metadata& metadata = archive.survey().metadata;
+    if (!archive.is_plain_view() || archive.for_update() || shard::is_shard(metadata)) return false;
+    return std::all_of(values.given().begin(), values.given().end(),
+                       [&](const Items::Item& option) {
+                           // Zooms that the source has only choose among its tiles.
+                           if (option.first == "MINZOOM" || option.first == "MAXZOOM") {
+                               const std::optional<int> zoom = values.integer(option.first);
+                               return zoom && metadata.zooms->contains(*zoom);
+                           }
+                           return is_copy_option(option.first);
+                       });
+}
+
+void pass_through(GDALDataset& source, const std::string& output, Container container,
+                  const OptionValues& values, const Progress& progress) {
+    const copy::Request request{
+        output,
+        container,
+        {values.integer("MINZOOM").value_or(0), values.integer("MAXZOOM").value_or(max_zoom)},
+        {}};
+    const std::array readers{&static_cast<ArchiveDataset&>(source).archive().reader()};
+    copy::copy_archives(readers, request, values, progress);
+}
+
+std::optional<CPLStringList> plain_copy_options(CSLConstList arguments) {
+    CPLStringList options;
+    for (; arguments != nullptr && *arguments != nullptr; ++arguments) {
+        const std::string_view argument = *arguments;
+        if (argument == "-q" || argument == "-quiet" || argument == "--quiet" ||
+            argument == "-progress")
+            continue;
+        const bool takes_value = argument == "-f" || argument == "-of" || argument == "-if" ||
+                                 argument == "-dsco" || argument == "-oo";
+        if (!takes_value || *++arguments == nullptr) return std::nullopt;
+        if (argument == "-dsco") options.AddString(*arguments);
+    }
+    return options;
+}
+
+}  // namespace tilewright::driver

@@ -1,0 +1,103 @@
+#include "driver/raster/band.h"
+
+#include "driver/guard.h"
+#include "driver/raster/dataset.h"
+#include "frmts/port/error.h"
+#include "frmts/port/text.h"
+#include "frmts/utfgrid/grid.h"
+
+namespace tilewright::driver {
+namespace {
+
+/// The pixel that "Pixel_x_y" or "GeoPixel_easting_northing" names, if it is in the dataset.
+std::optional<raster::Rect> named_pixel(std::string name, const TileGrid& grid) {
+    name = lower_case(name);
+    const bool is_geographic = name.starts_with("geopixel_");
+    if (!is_geographic && !name.starts_with("pixel_")) return std::nullopt;
+    std::replace(name.begin(), name.end(), '_', ',');
+    const std::vector<double> numbers = parse_numbers(name.substr(name.find(',') + 1));
+    if (numbers.size() != 2) return std::nullopt;
+    const GeoTransform transform =
+        is_geographic ? grid.geotransform() : GeoTransform{0, 1, 0, 0, 0, 1};
+    const double x = (numbers[0] - transform[0]) / transform[1];
+    const double y = (numbers[1] - transform[3]) / transform[5];
+    if (x < 0 || y < 0 || x >= grid.size().width || y >= grid.size().height) return std::nullopt;
+    return raster::Rect{static_cast<int>(x), static_cast<int>(y), 1, 1};
+}
+
+std::string location_info(TileReader& reader, const TileGrid& grid, const raster::Rect& pixel) {
+    const TileRange range = grid.tiles_under(pixel);
+    const TileId tile{range.z, range.min_x, range.min_y};
+    const std::optional<StoredGrid> stored = reader.read_grid(tile);
+    if (!stored) return "";
+    const utfgrid::Grid cells = with_context([&] { return reader.name_of(tile); },
+                                             [&] { return utfgrid::decode(stored->grid); });
+    const raster::Rect in_tile = grid.overlap(tile, pixel).in_tile;
+    const double side = grid.tile_size();
+    const std::string& key = cells.key_at(in_tile.x / side, in_tile.y / side);
+    const std::string* json = stored->data.find(key);
+    return fmt::format("<LocationInfo><Key>{}</Key>{}</LocationInfo>", escape_xml(key, false),
+                       json == nullptr ? "" : "<JSon>" + escape_xml(*json, false) + "</JSon>");
+}
+
+}  // namespace
+
+Band::Band(Level& level, int number) : level_(level) {
+    poDS = &level;
+    nBand = number;
+    eDataType = level.layout().type();
+    nBlockXSize = nBlockYSize = level.grid().tile_size();
+}
+
+CPLErr Band::SetColorInterpretation(GDALColorInterp meaning) {
+    return meaning == GetColorInterpretation() ? CE_None
+                                               : GDALRasterBand::SetColorInterpretation(meaning);
+}
+
+double Band::GetNoDataValue(int* has_one) {
+    const bool heights = level_.layout().heights;
+    if (has_one != nullptr) *has_one = heights ? TRUE : FALSE;
+    return heights ? missing_height : 0;
+}
+
+int Band::GetOverviewCount() {
+    return &level_ == &level_.owner() ? static_cast<int>(level_.owner().overviews().size()) : 0;
+}
+
+GDALRasterBand* Band::GetOverview(int position) {
+    if (position < 0 || position >= GetOverviewCount()) return nullptr;
+    return level_.owner().overviews()[position]->GetRasterBand(nBand);
+}
+
+const char* Band::GetMetadataItem(const char* name, const char* domain) {
+    if (name == nullptr || domain == nullptr || !equal_ignoring_case(domain, "LocationInfo"))
+        return GDALRasterBand::GetMetadataItem(name, domain);
+    return guard<const char*>(level_.GetDescription(), nullptr, [&] {
+        const std::optional<raster::Rect> pixel = named_pixel(name, level_.grid());
+        location_info_ =
+            pixel ? location_info(level_.archive().reader(), level_.grid(), *pixel) : "";
+        return location_info_.empty() ? nullptr : location_info_.c_str();
+    });
+}
+
+CPLErr Band::IReadBlock(int column, int row, void* block) {
+    return guard(level_.GetDescription(), [&] { level_.read_block(nBand, column, row, block); });
+}
+
+CPLErr Band::IWriteBlock(int column, int row, void* block) {
+    const CPLErr result =
+        guard(level_.GetDescription(), [&] { level_.write_block(nBand, column, row, block); });
+    if (result != CE_None) level_.owner().note_failed_write();
+    return result;
+}
+
+CPLErr Band::IRasterIO(GDALRWFlag direction, int x, int y, int width, int height, void* buffer,
+                       int buffer_width, int buffer_height, GDALDataType type, GSpacing pixel_step,
+                       GSpacing line_step, GDALRasterIOExtraArg* extra) {
+    const Level::ReadAhead ahead(
+        level_, direction == GF_Read ? raster::Rect{x, y, width, height} : raster::Rect());
+    return GDALRasterBand::IRasterIO(direction, x, y, width, height, buffer, buffer_width,
+                                     buffer_height, type, pixel_step, line_step, extra);
+}
+
+}  // namespace tilewright::driver

@@ -1,0 +1,55 @@
+// An open raster archive: its top Level, which owns the overviews and saves any changes.
+#pragma once
+
+#include "alg/raster/canvas.h"
+#include "driver/guard.h"
+#include "driver/raster/level.h"
+
+namespace tilewright::driver {
+
+class RasterDataset final : public Level {
+  public:
+    static std::unique_ptr<RasterDataset> open(const std::shared_ptr<OpenArchive>& archive);
+
+    ~RasterDataset() override { close_once(); }
+    RasterDataset(const RasterDataset&) = delete;
+    RasterDataset& operator=(const RasterDataset&) = delete;
+
+    const OGRSpatialReference& crs() const { return crs_; }
+    raster::Canvas& canvas() { return *canvas_; }
+
+    /// One for each lower zoom that has tiles, the finest first.
+    const std::vector<Level*>& overviews() const { return overviews_; }
+
+    /// After this, nothing more is saved: half an update is worse than none.
+    void note_failed_write() { has_failed_ = true; }
+
+  protected:
+    CPLErr flush(bool at_closing) override;
+    CPLErr close() override { return flush(true); }
+    CPLErr IBuildOverviews(const char* resampling, int count, const int* factors, int band_count,
+                           const int* bands, GDALProgressFunc progress, void* progress_data,
+                           CSLConstList options) override;
+
+  private:
+    RasterDataset(const std::shared_ptr<OpenArchive>& archive, const Box& extent,
+                  const raster::Options& options, BandLayout layout);
+
+    void start_reading();
+    void commit_tiles(const std::function<void(TileEditor&, Metadata&)>& change);
+    void save_edits(TileSink& sink, Metadata& metadata);
+    void rebuild_overviews(raster::Kernel kernel, std::span<const int> factors,
+                           const Progress& progress);
+
+    Box extent_;
+    raster::Options options_;
+    OGRSpatialReference crs_;
+    std::optional<raster::Canvas> canvas_;
+    std::map<int, std::unique_ptr<Level>>
+        levels_;  ///< Never shrinks, since callers hold their bands.
+    std::vector<Level*> overviews_;
+    InterruptionWatch watch_;
+    bool has_failed_ = false;
+};
+
+}  // namespace tilewright::driver

@@ -1,0 +1,137 @@
+#include "driver/vector/dataset.h"
+
+#include "alg/copy/layer_update.h"
+#include "alg/vector/inventory.h"
+#include "driver/guard.h"
+#include "driver/vector/layer.h"
+#include "frmts/mvt/layer_json.h"
+#include "frmts/port/error.h"
+#include "frmts/port/limits.h"
+
+namespace tilewright::driver {
+namespace {
+
+constexpr std::uint64_t largest_download_to_count = 4 * limits::mebibyte;
+
+}  // namespace
+
+VectorDataset::VectorDataset(std::shared_ptr<OpenArchive> archive)
+    : ArchiveDataset(std::move(archive)),
+      zoom_(archive_->zoom()),
+      extent_(archive_->extent(zoom_)),
+      infos_(vector::list_layers(archive_->reader(), archive_->resources().threads)) {
+    SetDescription(archive_->path().c_str());
+    publish_metadata(zoom_);
+    const OGRSpatialReference crs = web_mercator();
+    for (const mvt::LayerInfo& info : infos_)
+        layers_.push_back(std::make_unique<Layer>(*this, info, crs));
+}
+
+TileRange VectorDataset::tiles(int zoom) const {
+    const OptionValues& options = archive_->options();
+    const bool is_limited =
+        options.has("MINX") || options.has("MINY") || options.has("MAXX") || options.has("MAXY");
+    return is_limited ? extent_.tiles(zoom) : TileRange::whole(zoom);
+}
+
+bool VectorDataset::may_count() const {
+    return archive_->options().flag("EXACT_COUNT") || !is_remote_path(archive_->path()) ||
+           archive_->reader().file_size() <= largest_download_to_count;
+}
+
+std::uint64_t VectorDataset::count(const std::string& layer) {
+    if (!counts_)
+        counts_ =
+            vector::count_features(archive_->reader(), tiles(zoom_),
+                                   archive_->options().flag("CLIP"), archive_->resources().threads);
+    return (*counts_)[layer];
+}
+
+int VectorDataset::TestCapability(const char* capability) {
+    for (const char* name :
+         {ODsCCreateLayer, ODsCDeleteLayer, ODsCRandomLayerWrite, ODsCTransactions}) {
+        if (EQUAL(capability, name)) return archive_->for_update() ? TRUE : FALSE;
+    }
+    return FALSE;
+}
+
+VectorJob& VectorDataset::job() {
+    if (!archive_->for_update()) throw UsageError("it is open only for reading");
+    if (!job_)
+        job_ = std::make_unique<VectorJob>(archive_->path(),
+                                           tiling_options_of(archive_->survey().metadata),
+                                           archive_->resources(), Conf());
+    return *job_;
+}
+
+OGRErr VectorDataset::RollbackTransaction() {
+    if (job_) job_->abandon();
+    return StartTransaction(FALSE);
+}
+
+OGRLayer* VectorDataset::create_layer(const char* name, const OGRSpatialReference* crs,
+                                      OGRwkbGeometryType type, CSLConstList options) {
+    return guard<OGRLayer*>(GetDescription(), nullptr, [&] {
+        auto layer = std::make_unique<WritableLayer>(name, crs, type);
+        layer->join(job(), {name, "", {}, {}}, OptionValues(OptionKind::Layer, options));
+        return layers_.emplace_back(std::move(layer)).get();
+    });
+}
+
+OGRErr VectorDataset::DeleteLayer(int position) {
+    return guard(GetDescription(), OGRERR_FAILURE, [&] {
+        if (GetLayer(position) == nullptr) throw UsageError("there is no layer {}", position);
+        const std::string name = layers_[position]->GetDescription();
+        if (layers_[position]->has_joined())
+            throw UsageError(
+                "layer {} has been written to, and cannot be deleted until the archive is opened "
+                "again",
+                name);
+        job();
+        removed_.insert(name);
+        std::erase_if(infos_, [&](const mvt::LayerInfo& info) { return info.name == name; });
+        layers_.erase(layers_.begin() + position);
+        return OGRERR_NONE;
+    });
+}
+
+CPLErr VectorDataset::close() {
+    for (const std::unique_ptr<WritableLayer>& layer : layers_) layer->ResetReading();
+    if (!job_ && !has_metadata_edits()) return CE_None;
+    return guard(GetDescription(), [&] {
+        const std::unique_ptr<VectorJob> job = std::move(job_);
+        commit([&](TileEditor& editor, Metadata& metadata) {
+            if (job) save_layers(*job, editor, metadata);
+        });
+    });
+}
+
+void VectorDataset::save_layers(VectorJob& job, TileEditor& editor, Metadata& metadata) {
+    const vector::Options& options = job.options();
+    copy::LayerUpdate update(archive_->reader(), removed_, options.compression,
+                             archive_->resources().threads, editor);
+    const vector::Outcome outcome =
+        job.finish(update, terminal_progress("Updating " + archive_->path()));
+    update.finish();
+    if (options.max_size > 0 && update.has_tile_over(options.max_size)) {
+        warn(
+            "{}: some tiles are now over MAX_SIZE={}, since features that are already in a tile "
+            "are never dropped",
+            archive_->path(), options.max_size);
+    }
+
+    if (outcome.report.features > 0) {
+        // The old bounds count only while some old layer is left.
+        Box box = Box::of(outcome.bounds);
+        if (metadata.bounds && !infos_.empty()) box.add(Box::of(*metadata.bounds));
+        metadata.bounds = box.bounds();
+    }
+    mvt::merge_layers(infos_, outcome.layers);
+    mvt::write_layers(infos_, metadata);
+    metadata.format = TileFormat::Mvt;
+    metadata.compression = options.compression;
+    metadata.zooms = update.zooms();
+    if (metadata.bounds) fit_center(metadata);
+}
+
+}  // namespace tilewright::driver

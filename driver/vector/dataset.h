@@ -1,0 +1,66 @@
+// An open vector archive. In update mode, it saves added and removed layers when it is closed.
+#pragma once
+
+#include <set>
+
+#include "driver/archive_dataset.h"
+#include "driver/vector/writable_layer.h"
+
+namespace tilewright::driver {
+
+class VectorDataset final : public ArchiveDataset {
+  public:
+    explicit VectorDataset(std::shared_ptr<OpenArchive> archive);
+    ~VectorDataset() override { close_once(); }
+    VectorDataset(const VectorDataset&) = delete;
+    VectorDataset& operator=(const VectorDataset&) = delete;
+
+    int GetLayerCount() override { return static_cast<int>(layers_.size()); }
+    OGRLayer* GetLayer(int position) override {
+        return position < 0 || position >= GetLayerCount() ? nullptr : layers_[position].get();
+    }
+    OGRErr DeleteLayer(int position) override;
+    int TestCapability(const char* capability) override;
+
+    /// As for a new archive, a rollback discards all changes since opening.
+    OGRErr StartTransaction(int /*force*/) override {
+        return archive_->for_update() ? OGRERR_NONE : OGRERR_UNSUPPORTED_OPERATION;
+    }
+    OGRErr CommitTransaction() override { return StartTransaction(FALSE); }
+    OGRErr RollbackTransaction() override;
+
+    // For the layers.
+    int zoom() const { return zoom_; }
+    const Box& extent() const { return extent_; }
+
+    /// All of a zoom, unless the open options set an area.
+    TileRange tiles(int zoom) const;
+
+    /// False if counting would mean a large download that the user has not asked for.
+    bool may_count() const;
+    bool has_counts() const { return counts_.has_value(); }
+
+    /// The first call counts every layer.
+    std::uint64_t count(const std::string& layer);
+
+    /// Starts it if need be. Throws a UsageError unless in update mode.
+    VectorJob& job();
+
+  protected:
+    CPLErr close() override;
+    OGRLayer* create_layer(const char* name, const OGRSpatialReference* crs,
+                           OGRwkbGeometryType type, CSLConstList options) override;
+
+  private:
+    void save_layers(VectorJob& job, TileEditor& editor, Metadata& metadata);
+
+    int zoom_;
+    Box extent_;
+    std::vector<mvt::LayerInfo> infos_;
+    std::vector<std::unique_ptr<WritableLayer>> layers_;
+    std::optional<std::map<std::string, std::uint64_t>> counts_;
+    std::unique_ptr<VectorJob> job_;
+    std::set<std::string> removed_;
+};
+
+}  // namespace tilewright::driver

@@ -1,0 +1,117 @@
+#include "driver/vector/decoder.h"
+
+#include "alg/vector/attributes.h"
+#include "driver/vector/geometry.h"
+#include "frmts/port/error.h"
+#include "frmts/port/text.h"
+#include "frmts/tileset/tile_content.h"
+
+namespace tilewright::driver {
+namespace {
+
+// Every layer starts with the id, and with JSON_FIELD has just one more field.
+constexpr int id_field = 0;
+constexpr int json_field = 1;
+
+void set_field(OGRFeature& feature, int field, const mvt::Value& value) {
+    if (std::holds_alternative<std::monostate>(value)) return;
+    const OGRFieldType type = feature.GetFieldDefnRef(field)->GetType();
+    if (const auto* whole = std::get_if<std::int64_t>(&value);
+        whole != nullptr && type != OFTString) {
+        feature.SetField(field, static_cast<GIntBig>(*whole));
+    } else if (type == OFTString || std::holds_alternative<std::string_view>(value)) {
+        feature.SetField(field, vector::value_as_text(value).c_str());
+    } else {
+        std::visit(
+            [&](auto number) {
+                if constexpr (std::is_arithmetic_v<decltype(number)>)
+                    feature.SetField(field, static_cast<double>(number));
+            },
+            value);
+    }
+}
+
+bool is_outside(const Box& area, const TileFrame& frame, const vector::Shape& shape) {
+    const Box box = box_of(shape.points);
+    return shape.empty() ||
+           !area.intersects(box_of(std::array{frame.to_world({box.min_x, box.min_y}),
+                                              frame.to_world({box.max_x, box.max_y})}));
+}
+
+}  // namespace
+
+GIntBig FeaturePlace::fid() const {
+    // Past zoom 20 or so, a very full tile can have more features than there are bits left for.
+    if (position >> (63 - 2 * tile.z) != 0) return OGRNullFID;
+    return static_cast<GIntBig>((position << tile.z | tile.y) << tile.z | tile.x);
+}
+
+FeaturePlace FeaturePlace::of(GIntBig fid, int zoom) {
+    const auto bits = static_cast<std::uint64_t>(fid);
+    const std::uint32_t mask = tiles_across(zoom) - 1;
+    return {{zoom, static_cast<std::uint32_t>(bits) & mask,
+             static_cast<std::uint32_t>(bits >> zoom) & mask},
+            bits >> 2 * zoom};
+}
+
+void Decoder::decode(const Wanted& wanted, TileId tile, ByteView stored,
+                     std::vector<OGRFeatureUniquePtr>& out) {
+    const TileContent content = unpack_tile(stored, wanted.declared);
+    if (is_image(content.format)) throw FormatError("it is an image among vector tiles");
+    FeaturePlace first{tile, 0};
+    for (const ByteView message : mvt::layer_messages(content.data)) {
+        if (to_utf8(mvt::layer_name(message)) != wanted.layer) continue;
+        const mvt::LayerView layer = mvt::parse_layer(message);
+        decode_layer(wanted, first, layer, out);
+        first.position += layer.features.size();
+    }
+}
+
+void Decoder::decode_layer(const Wanted& wanted, FeaturePlace first, const mvt::LayerView& layer,
+                           std::vector<OGRFeatureUniquePtr>& out) {
+    field_of_key_.clear();
+    for (const std::string_view key : layer.keys) {
+        const auto found =
+            is_utf8(key) ? wanted.fields.find(key) : wanted.fields.find(to_utf8(key));
+        field_of_key_.push_back(found == wanted.fields.end() ? -1 : found->second);
+    }
+    const TileFrame frame(first.tile, layer.extent);
+    const bool multi = wanted.definition->GetGeomType() != wkbUnknown;
+    const bool wants_id = wanted.definition->GetFieldDefn(id_field)->IsIgnored() == FALSE;
+
+    for (std::size_t i = 0; i < layer.features.size(); ++i) {
+        const FeaturePlace place{first.tile, first.position + i};
+        if (wanted.position && *wanted.position != place.position) continue;
+        const mvt::FeatureView view = layer.feature(i);
+        const vector::Shape* shape =
+            clipper_.read(view.geometry, view.type, layer.extent, wanted.clip);
+        if (shape == nullptr || (wanted.area && is_outside(*wanted.area, frame, *shape))) continue;
+
+        OGRFeature& feature = *out.emplace_back(new OGRFeature(wanted.definition));
+        feature.SetFID(place.fid());
+        if (view.id && wants_id)
+            feature.SetFieldSameTypeUnsafe(id_field, static_cast<GIntBig>(*view.id));
+        layer.read_tags(view, tags_);
+        set_fields(wanted, layer, feature);
+        if (!wanted.geometry || shape->empty()) continue;
+        OGRGeometryUniquePtr geometry = frame.to_geometry(*shape, view.type, multi);
+        geometry->assignSpatialReference(wanted.crs);
+        feature.SetGeometryDirectly(geometry.release());
+    }
+}
+
+void Decoder::set_fields(const Wanted& wanted, const mvt::LayerView& layer, OGRFeature& feature) {
+    if (!wanted.as_json) {
+        for (const mvt::Tag tag : tags_) {
+            if (field_of_key_[tag.key] >= 0)
+                set_field(feature, field_of_key_[tag.key], layer.value(tag.value));
+        }
+    } else if (wanted.definition->GetFieldDefn(json_field)->IsIgnored() == FALSE) {
+        std::vector<std::pair<std::string_view, mvt::Value>> values;
+        for (const mvt::Tag tag : tags_)
+            values.emplace_back(layer.keys[tag.key], layer.value(tag.value));
+        feature.SetField(json_field, vector::values_as_json(values).c_str());
+    }
+}
+
+}  // namespace tilewright::driver

@@ -1,0 +1,51 @@
+// Handing the features of one OGR layer to the tiler.
+#pragma once
+
+#include "alg/options/values.h"
+#include "alg/vector/tiler.h"
+#include "driver/gdal_versions.h"
+
+namespace tilewright::driver {
+
+/// The field in which a reader gives feature ids. A writer takes them back from it.
+inline constexpr const char* id_field_name = "mvt_id";
+
+class FeatureWriter {
+  public:
+    FeatureWriter(vector::Tiler& tiler, std::size_t source, OGRFeatureDefn& definition,
+                  const OptionValues& values);
+
+    void write(const OGRFeature& feature);
+
+    /// Tells the tiler of the fields that the layer has gained.
+    void register_fields();
+
+    std::uint64_t unusable_ids() const { return unusable_ids_; }
+
+  private:
+    struct Field {
+        int position;
+        const OGRFieldDefn* definition;
+        std::size_t key;
+    };
+
+    int find_field(const char* option, const std::string& name) const;
+    void find_special_fields();
+    std::optional<std::uint64_t> id_of(const OGRFeature& feature);
+
+    vector::Tiler& tiler_;
+    std::size_t source_;
+    OGRFeatureDefn& definition_;
+    std::string id_name_;
+    std::string priority_name_;
+    bool has_started_ = false;
+    int id_field_ = -1;
+    int priority_field_ = -1;
+    int registered_ = 0;
+    std::vector<Field> fields_;
+    std::uint64_t unusable_ids_ = 0;
+    Bytes attributes_;
+    std::string text_;
+};
+
+}  // namespace tilewright::driver

@@ -1,0 +1,36 @@
+// From a tile's shapes to OGR geometry.
+#pragma once
+
+#include <ogr_geometry.h>
+
+#include "alg/vector/shape.h"
+
+namespace tilewright::driver {
+
+OGRwkbGeometryType multi_type_of(mvt::GeometryType type);
+
+/// Where a tile's units are in the world. A point on a tile's edge comes out exactly the same from
+/// the tile on either side.
+class TileFrame {
+  public:
+    TileFrame(TileId tile, std::uint32_t extent)
+        : tile_(tile), extent_(extent), side_(1.0 / tiles_across(tile.z)) {}
+
+    Coord to_world(Coord units) const {
+        return {(tile_.x + units.x / extent_) * side_, (tile_.y + units.y / extent_) * side_};
+    }
+
+    /// In EPSG:3857. With `multi`, even a single part is in a collection.
+    OGRGeometryUniquePtr to_geometry(const vector::Shape& shape, mvt::GeometryType type,
+                                     bool multi) const;
+
+  private:
+    template <class Curve>
+    std::unique_ptr<Curve> to_curve(std::span<const Coord> path, bool close) const;
+
+    TileId tile_;
+    double extent_;
+    double side_;
+};
+
+}  // namespace tilewright::driver

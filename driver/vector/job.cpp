@@ -1,0 +1,122 @@
+#include "driver/vector/job.h"
+
+#include <cpl_string.h>
+
+#include "alg/common/projection.h"
+#include "alg/options/settings.h"
+#include "driver/guard.h"
+#include "frmts/port/error.h"
+#include "frmts/port/json.h"
+#include "frmts/port/text.h"
+
+namespace tilewright::driver {
+namespace {
+
+constexpr std::array tiling_option_names{
+    "EXTENT",   "BUFFER",       "SIMPLIFICATION", "SIMPLIFICATION_MAX_ZOOM",
+    "MAX_SIZE", "MAX_FEATURES", "THINNING"};
+
+struct NotingSink : TileSink {
+    explicit NotingSink(TileSink& next) : sink(next) {}
+
+    void write(TileSpan span, ByteView data) override {
+        sink.write(span, data);
+        has_tiles = true;
+    }
+
+    TileSink& sink;
+    bool has_tiles = false;
+};
+
+}  // namespace
+
+VectorJob::VectorJob(std::string path, const vector::Options& options, const Resources& resources,
+                     Conf conf)
+    : path_(std::move(path)),
+      options_(options),
+      conf_(std::move(conf)),
+      tiler_(options, resources) {}
+
+void VectorJob::require_running() const {
+    if (is_abandoned_)
+        throw IoError("writing failed, was cancelled or was rolled back, so nothing was saved");
+}
+
+FeatureWriter& VectorJob::add_layer(vector::SourceOptions defaults, const OGRSpatialReference* crs,
+                                    OGRFeatureDefn& definition, const OptionValues& values) {
+    vector::SourceOptions source = std::move(defaults);
+    const std::string name = source.layer_name;
+    conf_.apply(source);
+    if (values.has("NAME")) source.layer_name = values.text("NAME");
+    if (values.has("DESCRIPTION")) source.description = to_utf8(values.text("DESCRIPTION"));
+    if (values.has("MINZOOM")) source.min_zoom = values.integer("MINZOOM");
+    if (values.has("MAXZOOM")) source.max_zoom = values.integer("MAXZOOM");
+    source.layer_name = to_utf8(source.layer_name);
+    if (source.layer_name.empty()) throw UsageError("a layer in a vector tile needs a name");
+
+    const bool has_crs = crs != nullptr && !crs->IsEmpty();
+    if (!has_crs && definition.GetGeomType() != wkbNone) {
+        warn(
+            "{}: layer {} has no coordinate system, so its coordinates are taken as EPSG:3857 "
+            "metres; -a_srs says otherwise",
+            path_, name);
+    }
+    const std::size_t number = tiler_.add_source(source, has_crs ? *crs : web_mercator());
+    return writers_.emplace_back(tiler_, number, definition, values);
+}
+
+OGRErr VectorJob::write(FeatureWriter& writer, const OGRFeature& feature) {
+    const CPLErr result = guard(path_.c_str(), [&] {
+        require_running();
+        writer.write(feature);
+    });
+    if (result != CE_None) abandon();
+    return result == CE_None ? OGRERR_NONE : OGRERR_FAILURE;
+}
+
+vector::Outcome VectorJob::finish(TileSink& sink, const Progress& progress) {
+    require_running();
+    std::uint64_t unusable_ids = 0;
+    for (FeatureWriter& writer : writers_) {
+        writer.register_fields();
+        unusable_ids += writer.unusable_ids();
+    }
+    NotingSink noting(sink);
+    vector::Outcome outcome = tiler_.finish(noting, progress);
+    outcome.report.unusable_ids = unusable_ids;
+
+    const std::string report = outcome.report.describe(options_);
+    if (outcome.report.features > 0 && !noting.has_tiles && !options_.shard) {
+        throw UsageError("{} features went in and no tile came out, so nothing was saved. {}",
+                         outcome.report.features, report);
+    }
+    conf_.warn_of_unused();
+    if (!report.empty()) warn("{}: {}", path_, report);
+    return outcome;
+}
+
+std::string tiling_options_as_json(const OptionValues& values) {
+    Json json;
+    for (const char* name : tiling_option_names) {
+        if (values.has(name)) json[name] = values.text(name);
+    }
+    return json.is_null() ? "" : to_text(json);
+}
+
+vector::Options tiling_options_of(const Metadata& metadata) {
+    CPLStringList list;
+    if (const std::string* text = metadata.structured.find(tiling_options_key)) {
+        const Json json = parse_json(*text);
+        for (const char* name : tiling_option_names)
+            list.AddNameValue(name, text_member(json, name).c_str());
+    }
+    vector::Options options = vector_options(OptionValues(OptionKind::Create, list.List()));
+    if (metadata.compression != Compression::Unknown) options.compression = metadata.compression;
+    if (metadata.zooms) {
+        options.min_zoom = std::min(metadata.zooms->min, vector::highest_zoom);
+        options.max_zoom = std::min(metadata.zooms->max, vector::highest_zoom);
+    }
+    return options;
+}
+
+}  // namespace tilewright::driver

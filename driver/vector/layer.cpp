@@ -1,0 +1,229 @@
+#include "driver/vector/layer.h"
+
+#include "driver/guard.h"
+#include "driver/vector/dataset.h"
+#include "driver/vector/geometry.h"
+#include "driver/vector/merge.h"
+#include "frmts/port/error.h"
+
+namespace tilewright::driver {
+namespace {
+
+void add_field(OGRFeatureDefn& definition, const char* name, mvt::FieldType type) {
+    constexpr std::array<std::pair<OGRFieldType, OGRFieldSubType>, 6> types{
+        {{OFTInteger, OFSTBoolean},
+         {OFTInteger, OFSTNone},
+         {OFTInteger64, OFSTNone},
+         {OFTReal, OFSTFloat32},
+         {OFTReal, OFSTNone},
+         {OFTString, OFSTNone}}};
+    OGRFieldDefn field(name, types[static_cast<std::size_t>(type)].first);
+    field.SetSubType(types[static_cast<std::size_t>(type)].second);
+    definition.AddFieldDefn(&field);
+}
+
+}  // namespace
+
+Layer::Layer(VectorDataset& dataset, const mvt::LayerInfo& info, const OGRSpatialReference& crs)
+    : WritableLayer(info.name, &crs,
+                    multi_type_of(info.geometry_type().value_or(mvt::GeometryType::Unknown))),
+      dataset_(dataset),
+      zooms_(info.zooms),
+      merges_(dataset.archive().options().flag("MERGE_FEATURES")) {
+    OGRFeatureDefn& definition = *WritableLayer::GetLayerDefn();
+    add_field(definition, id_field_name, mvt::FieldType::Integer64);
+    if (!info.description.empty())
+        GDALMajorObject::SetMetadataItem("DESCRIPTION", info.description.c_str());
+    if (dataset.archive().options().flag("JSON_FIELD")) {
+        add_field(definition, "json", mvt::FieldType::String);
+        return;
+    }
+    for (const mvt::FieldInfo& field : info.fields) {
+        if (field.name != id_field_name) add_field(definition, field.name.c_str(), field.type);
+    }
+}
+
+std::optional<Box> Layer::filter_area() const {
+    if (m_poFilterGeom == nullptr) return std::nullopt;
+    const OGREnvelope& filter = m_sFilterEnvelope;
+    // A hair wider, so that rounding loses nothing that just touches it.
+    return Box{easting_to_world(filter.MinX), northing_to_world(filter.MaxY),
+               easting_to_world(filter.MaxX), northing_to_world(filter.MinY)}
+        .grown(1e-14);
+}
+
+int Layer::zoom() const {
+    const OpenArchive& archive = dataset_.archive();
+    const std::optional<Box> area = filter_area();
+    const std::vector<int>& zooms = archive.survey().zooms;
+    if (!area || area->empty() || zooms.empty() || merges_ ||
+        !archive.options().flag("ZOOM_LEVEL_AUTO"))
+        return dataset_.zoom();
+    // The zoom at which the filter is about one tile, or the next finer that has the layer.
+    double wanted = std::round(-std::log2(std::min(area->width(), area->height())));
+    if (zooms_) wanted = std::clamp<double>(wanted, zooms_->min, zooms_->max);
+    const auto found = std::lower_bound(zooms.begin(), zooms.end(), wanted);
+    return std::min(found == zooms.end() ? zooms.back() : *found, dataset_.zoom());
+}
+
+/// With `everything`, no field is ignored and no filter applied.
+Wanted Layer::wanted(bool everything) {
+    const OpenArchive& archive = dataset_.archive();
+    OGRFeatureDefn& definition = *GetLayerDefn();
+    Wanted wanted;
+    wanted.layer = GetDescription();
+    wanted.definition = &definition;
+    wanted.crs = GetSpatialRef();
+    wanted.declared = archive.survey().metadata.compression;
+    wanted.clip = merges_ || archive.options().flag("CLIP");
+    wanted.as_json = archive.options().flag("JSON_FIELD");
+    // An attribute filter may need a field, or the geometry, that the caller does not.
+    const bool all_fields = everything || m_poAttrQuery != nullptr;
+    for (int i = 0; i < definition.GetFieldCount(); ++i) {
+        const OGRFieldDefn& field = *definition.GetFieldDefn(i);
+        if (all_fields || field.IsIgnored() == FALSE) wanted.fields.emplace(field.GetNameRef(), i);
+    }
+    wanted.geometry =
+        all_fields || m_poFilterGeom != nullptr || definition.IsGeometryIgnored() == FALSE;
+    if (!everything) wanted.area = filter_area();
+    return wanted;
+}
+
+void Layer::ResetReading() {
+    stream_.reset();
+    next_merged_ = 0;
+}
+
+const std::vector<OGRFeatureUniquePtr>& Layer::merged() {
+    if (!merged_) {
+        const OpenArchive& archive = dataset_.archive();
+        FeatureStream stream(archive.reader(), dataset_.tiles(zoom()), wanted(true),
+                             archive.resources().threads);
+        merged_ = merge_pieces(stream, zoom());
+        for (const OGRFeatureUniquePtr& feature : *merged_)
+            merged_by_fid_[feature->GetFID()] = feature.get();
+    }
+    return *merged_;
+}
+
+OGRFeatureUniquePtr Layer::next_unfiltered() {
+    if (merges_)
+        return OGRFeatureUniquePtr(
+            next_merged_ < merged().size() ? merged()[next_merged_++]->Clone() : nullptr);
+    if (!stream_) {
+        const OpenArchive& archive = dataset_.archive();
+        Wanted what = wanted(false);
+        TileRange range = dataset_.tiles(zoom());
+        if (what.area) {
+            if (what.area->empty()) return nullptr;
+            // Unclipped features reach in from the next tile, and clipped ones may touch from
+            // there.
+            const TileRange near =
+                what.area->grown((what.clip ? 1e-5 : 1) / tiles_across(range.z)).tiles(range.z);
+            if (!near.intersects(range)) return nullptr;
+            range = range.intersection(near);
+        }
+        stream_ = std::make_unique<FeatureStream>(archive.reader(), range, std::move(what),
+                                                  archive.resources().threads);
+    }
+    return stream_->next();
+}
+
+OGRFeatureUniquePtr Layer::without_ignored(OGRFeatureUniquePtr feature) {
+    OGRFeatureDefn& definition = *GetLayerDefn();
+    if (definition.IsGeometryIgnored() != FALSE) feature->SetGeometryDirectly(nullptr);
+    for (int i = 0; i < definition.GetFieldCount(); ++i) {
+        if (definition.GetFieldDefnUnsafe(i)->IsIgnored() != FALSE) feature->UnsetField(i);
+    }
+    return feature;
+}
+
+OGRFeature* Layer::GetNextFeature() {
+    return guard<OGRFeature*>(dataset_.GetDescription(), nullptr, [&]() -> OGRFeature* {
+        while (OGRFeatureUniquePtr feature = next_unfiltered()) {
+            if (m_poFilterGeom != nullptr && FilterGeometry(feature->GetGeometryRef()) == FALSE)
+                continue;
+            if (m_poAttrQuery != nullptr && m_poAttrQuery->Evaluate(feature.get()) == FALSE)
+                continue;
+            return without_ignored(std::move(feature)).release();
+        }
+        return nullptr;
+    });
+}
+
+OGRFeature* Layer::GetFeature(GIntBig fid) {
+    return guard<OGRFeature*>(dataset_.GetDescription(), nullptr, [&]() -> OGRFeature* {
+        if (merges_) {
+            merged();
+            return merged_by_fid_.contains(fid)
+                       ? without_ignored(OGRFeatureUniquePtr(merged_by_fid_[fid]->Clone()))
+                             .release()
+                       : nullptr;
+        }
+        const FeaturePlace place = FeaturePlace::of(fid, zoom());
+        if (fid < 0 || !dataset_.tiles(zoom()).contains(TileRange::of(place.tile))) return nullptr;
+        Wanted what = wanted(true);
+        what.position = place.position;
+        OGRFeatureUniquePtr feature = FeatureStream(dataset_.archive().reader(),
+                                                    TileRange::of(place.tile), std::move(what), 1)
+                                          .next();
+        return feature ? without_ignored(std::move(feature)).release() : nullptr;
+    });
+}
+
+GIntBig Layer::GetFeatureCount(int force) {
+    return guard<GIntBig>(dataset_.GetDescription(), -1, [&]() -> GIntBig {
+        const bool reads_all = m_poFilterGeom == nullptr || merges_;
+        if (reads_all && !dataset_.may_count()) return -1;
+        const bool is_filtered = m_poFilterGeom != nullptr || m_poAttrQuery != nullptr;
+        if (!is_filtered && !merges_)
+            return force == FALSE && !dataset_.has_counts()
+                       ? -1
+                       : static_cast<GIntBig>(dataset_.count(GetDescription()));
+        if (force == FALSE) return -1;
+        // Counting leaves the caller's place in the layer as it was.
+        std::unique_ptr<FeatureStream> stream = std::move(stream_);
+        const std::size_t next_merged = next_merged_;
+        const GIntBig count = OGRLayer::GetFeatureCount(force);
+        stream_ = std::move(stream);
+        next_merged_ = next_merged;
+        return count;
+    });
+}
+
+OGRErr Layer::GetExtent(OGREnvelope* extent, int /*force*/) {
+    const Box& box = dataset_.extent();
+    extent->MinX = world_to_easting(box.min_x);
+    extent->MaxX = world_to_easting(box.max_x);
+    extent->MinY = world_to_northing(box.max_y);
+    extent->MaxY = world_to_northing(box.min_y);
+    return OGRERR_NONE;
+}
+
+int Layer::TestCapability(const char* capability) {
+    if (EQUAL(capability, OLCFastFeatureCount))
+        return static_cast<int>(dataset_.has_counts() && m_poFilterGeom == nullptr &&
+                                m_poAttrQuery == nullptr && !merges_);
+    if (EQUAL(capability, OLCFastSpatialFilter)) return static_cast<int>(!merges_);
+    for (const char* name : {OLCStringsAsUTF8, OLCRandomRead, OLCFastGetExtent, OLCIgnoreFields}) {
+        if (EQUAL(capability, name)) return TRUE;
+    }
+    return dataset_.archive().for_update() ? WritableLayer::TestCapability(capability) : FALSE;
+}
+
+bool Layer::prepare_to_write() {
+    return has_joined() ||
+           guard(dataset_.GetDescription(), [&] {
+               if (dataset_.archive().options().flag("JSON_FIELD"))
+                   throw UsageError(
+                       "features cannot be added to a layer that was opened with JSON_FIELD");
+               vector::SourceOptions source{GetDescription(), "", {}, {}};
+               if (zooms_) {
+                   source.min_zoom = std::min(zooms_->min, vector::highest_zoom);
+                   source.max_zoom = std::min(zooms_->max, vector::highest_zoom);
+               }
+               join(dataset_.job(), source, OptionValues(OptionKind::Layer, nullptr));
+           }) == CE_None;
+}
+
+}  // namespace tilewright::driver

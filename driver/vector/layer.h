@@ -1,0 +1,45 @@
+// A layer of an open vector archive.
+#pragma once
+
+#include "driver/vector/feature_stream.h"
+#include "driver/vector/writable_layer.h"
+
+namespace tilewright::driver {
+
+class VectorDataset;
+
+class Layer final : public WritableLayer {
+  public:
+    Layer(VectorDataset& dataset, const mvt::LayerInfo& info, const OGRSpatialReference& crs);
+
+    void ResetReading() override;
+    OGRFeature* GetNextFeature() override;
+    OGRFeature* GetFeature(GIntBig fid) override;
+    GIntBig GetFeatureCount(int force) override;
+    int TestCapability(const char* capability) override;
+
+    using OGRLayer::GetExtent;
+    OGRErr GetExtent(OGREnvelope* extent, int force) override;
+    OGRErr GetExtent(int field, OGREnvelope* extent, int force) override {
+        return field == 0 ? GetExtent(extent, force) : OGRLayer::GetExtent(field, extent, force);
+    }
+
+  private:
+    bool prepare_to_write() override;
+    std::optional<Box> filter_area() const;
+    int zoom() const;
+    Wanted wanted(bool everything);
+    OGRFeatureUniquePtr next_unfiltered();
+    const std::vector<OGRFeatureUniquePtr>& merged();
+    OGRFeatureUniquePtr without_ignored(OGRFeatureUniquePtr feature);
+
+    VectorDataset& dataset_;
+    std::optional<ZoomRange> zooms_;
+    bool merges_;
+    std::unique_ptr<FeatureStream> stream_;
+    std::optional<std::vector<OGRFeatureUniquePtr>> merged_;
+    std::map<GIntBig, const OGRFeature*> merged_by_fid_;
+    std::size_t next_merged_ = 0;
+};
+
+}  // namespace tilewright::driver

@@ -1,0 +1,46 @@
+#include "driver/vector/writable_layer.h"
+
+namespace tilewright::driver {
+
+WritableLayer::WritableLayer(const std::string& name, const OGRSpatialReference* crs,
+                             OGRwkbGeometryType type)
+    : definition_(new OGRFeatureDefn(name.c_str())) {
+    definition_->Reference();
+    definition_->SetGeomType(type);
+    SetDescription(name.c_str());
+    if (crs == nullptr || type == wkbNone) return;
+    OGRSpatialReference* own = crs->Clone();
+    definition_->GetGeomFieldDefn(0)->SetSpatialRef(own);
+    own->Release();
+}
+
+void WritableLayer::join(VectorJob& job, vector::SourceOptions defaults,
+                         const OptionValues& values) {
+    writer_ = &job.add_layer(std::move(defaults), GetSpatialRef(), *definition_, values);
+    job_ = &job;
+}
+
+int WritableLayer::TestCapability(const char* capability) {
+    for (const char* name :
+         {OLCSequentialWrite, OLCCreateField, OLCStringsAsUTF8, OLCCurveGeometries}) {
+        if (EQUAL(capability, name)) return TRUE;
+    }
+    return FALSE;
+}
+
+OGRErr WritableLayer::CreateField(FieldToCreate field, int /*approximate*/) {
+    if (!prepare_to_write()) return OGRERR_FAILURE;
+    if (definition_->GetFieldIndexCaseSensitive(field->GetNameRef()) >= 0) {
+        CPLError(CE_Failure, CPLE_IllegalArg, "layer %s already has a field %s", GetDescription(),
+                 field->GetNameRef());
+        return OGRERR_FAILURE;
+    }
+    definition_->AddFieldDefn(field);
+    return OGRERR_NONE;
+}
+
+OGRErr WritableLayer::ICreateFeature(OGRFeature* feature) {
+    return prepare_to_write() ? job_->write(*writer_, *feature) : OGRERR_FAILURE;
+}
+
+}  // namespace tilewright::driver

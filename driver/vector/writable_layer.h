@@ -1,0 +1,38 @@
+// The writing half of an OGR layer, which new layers and those being appended to share.
+#pragma once
+
+#include "driver/vector/job.h"
+
+namespace tilewright::driver {
+
+/// On its own it is a new layer, which has nothing to read until the dataset is closed.
+class WritableLayer : public OGRLayer {
+  public:
+    WritableLayer(const std::string& name, const OGRSpatialReference* crs, OGRwkbGeometryType type);
+
+    /// Adds the layer to a job, which must outlive any writing.
+    void join(VectorJob& job, vector::SourceOptions defaults, const OptionValues& values);
+    bool has_joined() const { return job_ != nullptr; }
+
+    OGRFeatureDefn* GetLayerDefn() override { return definition_.get(); }
+    void ResetReading() override {}
+    OGRFeature* GetNextFeature() override { return nullptr; }
+    int TestCapability(const char* capability) override;
+    OGRErr CreateField(FieldToCreate field, int approximate) override;
+
+  protected:
+    OGRErr ICreateFeature(OGRFeature* feature) override;
+
+    /// For a layer that joins only when it is first written to. Returns false once it has said why
+    /// not.
+    virtual bool prepare_to_write() { return has_joined(); }
+
+  private:
+    static void release(OGRFeatureDefn* definition) { definition->Release(); }
+
+    Handle<OGRFeatureDefn, release> definition_;
+    VectorJob* job_ = nullptr;
+    FeatureWriter* writer_ = nullptr;
+};
+
+}  // namespace tilewright::driver
