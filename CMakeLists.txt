@@ -17,6 +17,7 @@ include(cmake/Targets.cmake)
 add_subdirectory(frmts)
 add_subdirectory(alg)
 add_subdirectory(driver)
+add_subdirectory(apps)
 
 if(BUILD_TESTING)
   enable_testing()

@@ -2,6 +2,8 @@
 
 #include <deque>
 
+#include "alg/common/counting_cursor.h"
+#include "alg/common/read_ahead.h"
 #include "alg/copy/describe.h"
 #include "alg/copy/tile_jobs.h"
 #include "alg/options/settings.h"
@@ -11,23 +13,6 @@
 
 namespace tilewright::copy {
 namespace {
-
-/// Reports progress by the bytes that pass through it.
-class CountingCursor : public TileCursor {
-  public:
-    CountingCursor(std::unique_ptr<TileCursor> cursor, std::function<void(std::size_t)> count)
-        : cursor_(std::move(cursor)), count_(std::move(count)) {}
-
-    std::optional<TileRun> next() override {
-        const std::optional<TileRun> run = cursor_->next();
-        if (run) count_(run->data.size());
-        return run;
-    }
-
-  private:
-    std::unique_ptr<TileCursor> cursor_;
-    std::function<void(std::size_t)> count_;
-};
 
 class Copier {
   public:
@@ -104,38 +89,16 @@ class Copier {
     }
 
     void for_each_tile(const std::function<void(TileSpan, std::span<const Version>)>& visit) {
+        ReadingProgress reading(total_bytes_, progress_);
         std::deque<CountingCursor> scans;
-        std::deque<TempPath> temps;
-        std::deque<TileSpool> sorted;
         std::vector<TileCursor*> cursors;
         for (const Input& input : inputs_) {
-            TileCursor& scan = scans.emplace_back(input.reader->scan_spans(spans_),
-                                                  [this](std::size_t bytes) { count(bytes); });
-            const bool needs_sorting = inputs_.size() > 1 && !input.reader->scans_in_order();
-            cursors.push_back(
-                needs_sorting ? &sorted.emplace_back(temps.emplace_back(resources_.scratch).path())
-                              : &scan);
-            while (const auto run = needs_sorting ? scan.next() : std::nullopt)
-                sorted.back().write(run->span, run->data);
+            cursors.push_back(&scans.emplace_back(
+                std::make_unique<ReadAheadCursor>(input.reader->scan_spans(spans_),
+                                                  resources_.threads / inputs_.size()),
+                reading));
         }
-        if (cursors.size() > 1) {
-            merge_cursors(cursors, visit);
-            return;
-        }
-        while (const auto run = cursors[0]->next())
-            visit(run->span, std::array{Version{0, run->data}});
-    }
-
-    /// A file that stores a tile once for many places is read more than its size, so this slows
-    /// toward the end rather than reach it early.
-    void count(std::size_t bytes) {
-        const std::uint64_t step = total_bytes_ / 200 + 1;
-        if ((read_bytes_ + bytes) / step != read_bytes_ / step) {
-            const double share =
-                static_cast<double>(read_bytes_) / static_cast<double>(total_bytes_);
-            progress_(share < 0.8 ? share : 1 - 0.16 / share);
-        }
-        read_bytes_ += bytes;
+        merge_cursors(cursors, visit);
     }
 
     void check_format(TileSpan span, const Version& version) const {
@@ -169,13 +132,8 @@ class Copier {
     void copy_grids(TileWriter& writer) const {
         for (const Input& input : inputs_) {
             for (const TileId tile : input.reader->grid_tiles()) {
-                const TileIndex index = index_of(tile);
-                const auto span =
-                    std::partition_point(spans_.begin(), spans_.end(),
-                                         [&](TileSpan other) { return other.end() <= index; });
-                const auto grid = span != spans_.end() && span->first <= index
-                                      ? input.reader->read_grid(tile)
-                                      : std::nullopt;
+                const auto grid =
+                    contains(spans_, index_of(tile)) ? input.reader->read_grid(tile) : std::nullopt;
                 if (!grid || writer.write_grid(tile, *grid)) continue;
                 warn("{} has UTFGrids, which PMTiles cannot hold; they were left out",
                      input.reader->path());
@@ -192,7 +150,6 @@ class Copier {
     Metadata metadata_;
     std::vector<TileSpan> spans_;
     std::uint64_t total_bytes_ = 0;
-    std::uint64_t read_bytes_ = 0;
 };
 
 }  // namespace

@@ -4,6 +4,7 @@
 
 #include <map>
 
+#include "alg/common/counting_cursor.h"
 #include "alg/options/settings.h"
 #include "alg/output/complete.h"
 #include "frmts/port/error.h"
@@ -83,18 +84,14 @@ void finish(std::span<TileReader* const> readers, const std::string& output, Con
         for (; low && low->span.first < limit; low = low_zooms.next())
             tally.write(low->span, low->data);
     };
-    double total = 0;
-    double done = 0;
-    for (const TileReader* shard : shards) total += static_cast<double>(shard->file_size());
+    ReadingProgress reading(total_size(shards), progress);
     for (int zoom = 0; zoom <= max_zoom; ++zoom) {
         for (TileReader* shard : shards) {
-            for (const auto cursor = shard->scan(TileRange::whole(zoom));
-                 const auto run = cursor->next();) {
+            for (CountingCursor cursor(shard->scan(TileRange::whole(zoom)), reading);
+                 const auto run = cursor.next();) {
                 catch_up(run->span.first);
                 tally.write(run->span, run->data);
-                done += static_cast<double>(run->data.size());
             }
-            progress(std::min(done / total, 0.99));
         }
     }
     catch_up(end_index);

@@ -1,11 +1,26 @@
 #include "frmts/archive/archive.h"
 
+#include "frmts/mbtiles/check.h"
 #include "frmts/mbtiles/reader.h"
+#include "frmts/pmtiles/check.h"
 #include "frmts/pmtiles/reader.h"
 #include "frmts/port/error.h"
 #include "frmts/port/text.h"
 
 namespace tilewright {
+namespace {
+
+/// By content. A file that is neither goes by its name, to the reader that can say what is wrong.
+Container detect_container(const std::string& path) {
+    Bytes start(16);
+    start.resize(File(path, File::Mode::Read).read_some(0, start));
+    if (start.empty()) throw IoError("{}: the file is empty or cannot be read", path);
+    if (mbtiles::has_sqlite_magic(start)) return Container::MBTiles;
+    return pmtiles::has_magic(start) ? Container::PMTiles
+                                     : container_for(path).value_or(Container::PMTiles);
+}
+
+}  // namespace
 
 const char* container_name(Container container) {
     return container == Container::MBTiles ? "MBTiles" : "PMTiles";
@@ -32,14 +47,14 @@ bool is_container(Container container, const std::string& path, ByteView start) 
 }
 
 std::unique_ptr<TileReader> open_archive(const std::string& path, Scheme scheme) {
-    Bytes start(16);
-    start.resize(File(path, File::Mode::Read).read_some(0, start));
-    if (start.empty()) throw FormatError("{}: the file is empty or cannot be read", path);
-    const bool is_mbtiles =
-        mbtiles::has_sqlite_magic(start) ||
-        (!pmtiles::has_magic(start) && container_for(path) == Container::MBTiles);
-    if (is_mbtiles) return std::make_unique<mbtiles::Reader>(path, scheme);
+    if (detect_container(path) == Container::MBTiles)
+        return std::make_unique<mbtiles::Reader>(path, scheme);
     return std::make_unique<pmtiles::Reader>(path);
+}
+
+bool check_container(const std::string& path, Findings& findings) {
+    return detect_container(path) == Container::MBTiles ? mbtiles::check(path, findings)
+                                                        : pmtiles::check(path, findings);
 }
 
 Container container_of(const TileReader& reader) {

@@ -7,6 +7,7 @@
 
 #include "frmts/mbtiles/writer.h"
 #include "frmts/pmtiles/writer.h"
+#include "frmts/tileset/findings.h"
 #include "frmts/tileset/tile_reader.h"
 
 namespace tilewright {
@@ -32,6 +33,9 @@ using Scheme = mbtiles::Scheme;
 
 /// Finds the container from the content.
 std::unique_ptr<TileReader> open_archive(const std::string& path, Scheme scheme = Scheme::Auto);
+
+/// Checks the rules of the container. Returns whether it is sound enough for open_archive().
+bool check_container(const std::string& path, Findings& findings);
 
 Container container_of(const TileReader& reader);
 

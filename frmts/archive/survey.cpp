@@ -1,5 +1,6 @@
 #include "frmts/archive/survey.h"
 
+#include "frmts/archive/archive.h"
 #include "frmts/image/codec.h"
 #include "frmts/port/error.h"
 #include "frmts/port/file.h"
@@ -73,7 +74,9 @@ Bounds find_bounds(TileReader& reader, std::optional<Bounds> declared, int top) 
         if (!crosses) std::swap(declared->west, declared->east);
     }
     if (declared) {
-        if (is_remote_path(reader.path()) && reader.scans_in_order()) return *declared;
+        // Looking would cost a request for a leaf directory.
+        if (is_remote_path(reader.path()) && container_of(reader) == Container::PMTiles)
+            return *declared;
         if (holds_tiles(*declared)) return *declared;
         const auto transposed =
             tidy_bounds({declared->south, declared->west, declared->north, declared->east});

@@ -7,7 +7,9 @@
 
 #include <algorithm>
 #include <array>
+#include <optional>
 
+#include "frmts/compression/short_deflate.h"
 #include "frmts/port/error.h"
 #include "frmts/port/handle.h"
 #include "frmts/port/text.h"
@@ -17,7 +19,7 @@ namespace {
 
 constexpr std::array<std::string_view, 6> names{"", "identity", "gzip", "br", "zstd", "deflate"};
 
-constexpr int quick_deflate_level = 2;
+constexpr int quick_deflate_level = 1;
 constexpr int zstd_level = 3;
 constexpr int brotli_quality = 5;
 
@@ -55,9 +57,13 @@ class Inflated {
     throw FormatError("the {} data is damaged or truncated", scheme);
 }
 
-Bytes inflate(ByteView bytes, bool gzip, std::size_t limit) {
-    thread_local const Handle<libdeflate_decompressor, libdeflate_free_decompressor> decompressor(
+libdeflate_decompressor* decompressor() {
+    thread_local const Handle<libdeflate_decompressor, libdeflate_free_decompressor> own(
         allocated(libdeflate_alloc_decompressor()));
+    return own.get();
+}
+
+Bytes inflate(ByteView bytes, bool gzip, std::size_t limit) {
     // A gzip stream ends with its inflated size, but padding or damage may stand there instead.
     const std::size_t stated =
         gzip && bytes.size() > 4 ? load<std::uint32_t>(&bytes[bytes.size() - 4]) : 0;
@@ -66,8 +72,8 @@ Bytes inflate(ByteView bytes, bool gzip, std::size_t limit) {
     while (true) {
         std::size_t consumed = 0;
         std::size_t produced = 0;
-        const libdeflate_result result = run(decompressor.get(), bytes.data(), bytes.size(),
-                                             out.data(), out.size(), &consumed, &produced);
+        const libdeflate_result result = run(decompressor(), bytes.data(), bytes.size(), out.data(),
+                                             out.size(), &consumed, &produced);
         if (result == LIBDEFLATE_SUCCESS) return out.take(produced);
         if (result != LIBDEFLATE_INSUFFICIENT_SPACE) damaged(gzip ? "gzip" : "zlib");
         out.grow();
@@ -145,15 +151,22 @@ Bytes decompress(ByteView bytes, Compression compression, std::size_t limit) {
     }
 }
 
+bool inflate_exactly(ByteView bytes, std::span<std::uint8_t> out) {
+    return libdeflate_zlib_decompress(decompressor(), bytes.data(), bytes.size(), out.data(),
+                                      out.size(), nullptr) == LIBDEFLATE_SUCCESS;
+}
+
 struct Compressor::State {
     Compression compression = Compression::None;
     Handle<libdeflate_compressor, libdeflate_free_compressor> deflate;
     Handle<ZSTD_CCtx, ZSTD_freeCCtx> zstd;
+    std::optional<deflate::ShortEncoder> short_gzip;
     Bytes out;
 };
 
 Compressor::Compressor(Compression compression, int level) : state_(std::make_unique<State>()) {
     state_->compression = compression;
+    if (compression == Compression::Gzip && level == 0) state_->short_gzip.emplace();
     if (compression == Compression::Gzip || compression == Compression::Zlib) {
         state_->deflate.reset(
             allocated(libdeflate_alloc_compressor(level > 0 ? level : quick_deflate_level)));
@@ -168,6 +181,8 @@ Compressor& Compressor::operator=(Compressor&&) noexcept = default;
 
 ByteView Compressor::compress(ByteView bytes) {
     if (state_->compression <= Compression::None) return bytes;
+    if (state_->short_gzip && bytes.size() <= deflate::ShortEncoder::longest_input)
+        return state_->short_gzip->compress(bytes);
     Bytes& out = state_->out;
     // No scheme here grows its input by as much as this.
     out.resize(std::max(out.size(), bytes.size() + bytes.size() / 8 + 1024));

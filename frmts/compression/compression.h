@@ -22,6 +22,9 @@ Compression detect_compression(ByteView bytes);
 /// end of the stream are ignored.
 Bytes decompress(ByteView bytes, Compression compression, std::size_t limit);
 
+/// For a zlib stream whose size is known. Returns false unless it fills `out` exactly.
+bool inflate_exactly(ByteView bytes, std::span<std::uint8_t> out);
+
 /// Keeps its working memory between calls. One thread at a time may use it.
 class Compressor {
   public:

@@ -64,6 +64,13 @@ inline Split split_distance(std::size_t distance) {
     return {2 * count + (rest >> count), rest & ((1U << count) - 1), count};
 }
 
+/// Bytes that repeat earlier ones.
+struct Match {
+    std::uint32_t start;
+    std::uint16_t length;
+    std::uint16_t distance;
+};
+
 struct Code {
     std::uint16_t bits = 0;
     std::uint16_t length = 0;
@@ -85,7 +92,28 @@ class BlockCodes {
     /// The bits that the header and the symbols take, without the extra bits of matches.
     std::size_t cost(const SymbolCounts& counts) const;
 
-    /// Starts a block that is the last of its stream.
+    /// Writes the one block of a stream, and returns its end. There must be room for twice the
+    /// bytes, and 512 more. What the matches do not cover is written as literals.
+    std::uint8_t* put_block(ByteView bytes, std::span<const Match> matches,
+                            std::uint8_t* to) const {
+        BitWriter header(to);
+        put_header(header);
+        // A copy whose address is never taken stays in registers.
+        BitWriter out = header;
+        std::size_t at = 0;
+        for (const Match match : matches) {
+            put_literals(out, bytes.subspan(at, match.start - at));
+            put_match(out, match.length, match.distance);
+            at = match.start + match.length;
+        }
+        put_literals(out, bytes.subspan(at));
+        put_symbol(out, end_of_block);
+        return out.finish();
+    }
+
+  private:
+    BlockCodes() = default;
+    void make_header();
     void put_header(BitWriter& out) const;
 
     void put_symbol(BitWriter& out, std::size_t symbol) const {
@@ -121,10 +149,6 @@ class BlockCodes {
         out.put(d.extra, d.extra_count);
         out.flush();
     }
-
-  private:
-    BlockCodes() = default;
-    void make_header();
 
     std::array<Code, 288> literals_;
     std::array<Code, 30> distances_;

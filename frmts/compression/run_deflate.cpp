@@ -4,8 +4,6 @@
 
 #include <algorithm>
 
-#include "frmts/compression/huffman.h"
-
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "frmts/compression/run_deflate.cpp"
 #include <hwy/foreach_target.h>
@@ -35,21 +33,9 @@ void mark_repeats(ByteView bytes, std::uint64_t* bits) {
 }
 
 /// It has no vectors, but gains from the shift instructions that come with them.
-HWY_FLATTEN std::uint8_t* put_runs(ByteView bytes, std::span<const Run> runs,
+HWY_FLATTEN std::uint8_t* put_runs(ByteView bytes, std::span<const Match> runs,
                                    const BlockCodes& codes, std::uint8_t* to) {
-    BitWriter header(to);
-    codes.put_header(header);
-    // A copy whose address is never taken stays in registers.
-    BitWriter out = header;
-    std::size_t at = 0;
-    for (const Run run : runs) {
-        codes.put_literals(out, bytes.subspan(at, run.start - at));
-        codes.put_match(out, run.length, 1);
-        at = run.start + run.length;
-    }
-    codes.put_literals(out, bytes.subspan(at));
-    codes.put_symbol(out, end_of_block);
-    return out.finish();
+    return codes.put_block(bytes, runs, to);
 }
 
 }  // namespace tilewright::deflate::HWY_NAMESPACE
@@ -66,12 +52,12 @@ HWY_EXPORT(put_runs);
 /// The stride is odd, and not a multiple of three, so that it falls on every channel.
 constexpr std::size_t sample_stride = 7;
 
-SymbolCounts count_symbols(ByteView bytes, std::span<const Run> runs) {
+SymbolCounts count_symbols(ByteView bytes, std::span<const Match> runs) {
     SymbolCounts counts;
     std::fill_n(counts.literals.begin(), 256, 1);
     for (std::size_t at = 0; at < bytes.size(); at += sample_stride)
         counts.literals[bytes[at]] += sample_stride;
-    for (const Run run : runs) {
+    for (const Match run : runs) {
         const std::size_t sampled =
             (run.start + run.length - 1) / sample_stride - (run.start - 1) / sample_stride;
         counts.literals[bytes[run.start]] -= static_cast<std::uint32_t>(sampled * sample_stride);
@@ -106,7 +92,7 @@ void RunEncoder::find_runs(ByteView bytes) {
             for (const std::size_t end = at + shortest_run - 1; end - start >= shortest_match;) {
                 const std::size_t length = std::min(end - start, longest_match);
                 runs_.push_back(
-                    {static_cast<std::uint32_t>(start), static_cast<std::uint32_t>(length)});
+                    {static_cast<std::uint32_t>(start), static_cast<std::uint16_t>(length), 1});
                 start += length;
             }
         }

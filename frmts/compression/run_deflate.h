@@ -2,15 +2,9 @@
 // exist, so this is as small as a full search at a fraction of its time.
 #pragma once
 
-#include "frmts/port/bytes.h"
+#include "frmts/compression/huffman.h"
 
 namespace tilewright::deflate {
-
-/// Bytes that each equal the one before.
-struct Run {
-    std::uint32_t start;
-    std::uint32_t length;
-};
 
 class RunEncoder {
   public:
@@ -21,7 +15,7 @@ class RunEncoder {
     void find_runs(ByteView bytes);
 
     std::vector<std::uint64_t> repeats_;
-    std::vector<Run> runs_;
+    std::vector<Match> runs_;
     ByteBuffer out_;
 };
 

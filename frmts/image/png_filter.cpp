@@ -1,6 +1,7 @@
 #include "frmts/image/png_filter.h"
 
 #include <algorithm>
+#include <array>
 #include <cstring>
 
 #undef HWY_TARGET_INCLUDE
@@ -52,19 +53,21 @@ HWY_INLINE V paeth(V left, V up, V corner) {
                           hn::IfThenElse(hn::Eq(nearest, to_up), up, corner));
 }
 
+template <class D, class V>
+HWY_INLINE V predict(D d, Filter filter, V left, V up, V corner) {
+    if (filter == Filter::Paeth) return paeth(left, up, corner);
+    if (filter == Filter::Average)
+        return hn::Add(hn::And(left, up), hn::ShiftRight<1>(hn::Xor(left, up)));
+    return filter == Filter::Sub ? left : filter == Filter::Up ? up : hn::Zero(d);
+}
+
 template <class D>
 HWY_INLINE std::size_t filter_from(D d, std::size_t at, Filter filter, const std::uint8_t* row,
                                    const std::uint8_t* above, std::size_t size, int channels,
                                    std::uint8_t* out) {
     for (; at + hn::Lanes(d) <= size; at += hn::Lanes(d)) {
-        const auto left = hn::LoadU(d, row + at - channels);
-        const auto up = hn::LoadU(d, above + at);
-        auto guess = hn::Zero(d);
-        if (filter == Filter::Paeth) guess = paeth(left, up, hn::LoadU(d, above + at - channels));
-        if (filter == Filter::Sub) guess = left;
-        if (filter == Filter::Up) guess = up;
-        if (filter == Filter::Average)
-            guess = hn::Add(hn::And(left, up), hn::ShiftRight<1>(hn::Xor(left, up)));
+        const auto guess = predict(d, filter, hn::LoadU(d, row + at - channels),
+                                   hn::LoadU(d, above + at), hn::LoadU(d, above + at - channels));
         hn::StoreU(hn::Sub(hn::LoadU(d, row + at), guess), d, out + at);
     }
     return at;
@@ -84,6 +87,50 @@ std::uint32_t sum_magnitudes(const std::uint8_t* bytes, std::size_t size) {
     return sum;
 }
 
+// Each pixel depends on the one to its left, so a vector can take only the channels of one pixel.
+// It is the latency of that chain that counts, and the lanes that are left over cost nothing.
+constexpr hn::CappedTag<std::uint8_t, sizeof(Pixel)> d_pixel;
+
+template <Filter filter>
+void unfilter_row(const std::uint8_t* in, int channels, const Pixel* above, Pixel* out, int width) {
+    const auto* up_bytes = reinterpret_cast<const std::uint8_t*>(above);
+    auto* out_bytes = reinterpret_cast<std::uint8_t*>(out);
+    for (std::size_t lane = 0; lane < sizeof(Pixel); lane += hn::Lanes(d_pixel)) {
+        auto left = hn::Zero(d_pixel);
+        auto corner = left;
+        for (std::size_t x = 0; x < static_cast<std::size_t>(width); ++x) {
+            const auto up = hn::LoadU(d_pixel, up_bytes + x * sizeof(Pixel) + lane);
+            left = hn::Add(hn::LoadU(d_pixel, in + x * channels + lane),
+                           predict(d_pixel, filter, left, up, corner));
+            hn::StoreU(left, d_pixel, out_bytes + x * sizeof(Pixel) + lane);
+            corner = up;
+        }
+    }
+}
+
+bool unfilter_image(const std::uint8_t* scanlines, int channels, Image& image) {
+    constexpr std::array by_filter{unfilter_row<Filter::None>, unfilter_row<Filter::Sub>,
+                                   unfilter_row<Filter::Up>, unfilter_row<Filter::Average>,
+                                   unfilter_row<Filter::Paeth>};
+    const int width = image.size.width;
+    const std::vector<Pixel> zeros(width);
+    for (int y = 0; y < image.size.height;
+         ++y, scanlines += 1 + static_cast<std::size_t>(width) * channels) {
+        if (*scanlines >= by_filter.size()) return false;
+        by_filter[*scanlines](scanlines + 1, channels, y == 0 ? zeros.data() : image.row(y - 1),
+                              image.row(y), width);
+    }
+    // So far each pixel has its channels in its first bytes, and noise in the others.
+    if (channels == 3) {
+        for (Pixel& pixel : image.pixels) pixel |= opaque;
+    } else if (channels < 3) {
+        const Pixel fill = channels == 1 ? opaque : 0;
+        for (Pixel& pixel : image.pixels)
+            pixel = (pixel & 0xFF) * 0x010101 | (pixel << 16 & opaque) | fill;
+    }
+    return true;
+}
+
 }  // namespace tilewright::png::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -93,6 +140,7 @@ namespace tilewright::png {
 HWY_EXPORT(pack);
 HWY_EXPORT(filter_bytes);
 HWY_EXPORT(sum_magnitudes);
+HWY_EXPORT(unfilter_image);
 
 void pack_row(std::span<const Pixel> pixels, int channels, std::uint8_t* out) {
     if (channels == 4) {
@@ -109,6 +157,10 @@ void filter_row(Filter filter, const std::uint8_t* row, const std::uint8_t* abov
 
 std::uint32_t row_cost(const std::uint8_t* filtered, std::size_t size) {
     return HWY_DYNAMIC_DISPATCH(sum_magnitudes)(filtered, size);
+}
+
+bool unfilter(const std::uint8_t* scanlines, int channels, Image& image) {
+    return HWY_DYNAMIC_DISPATCH(unfilter_image)(scanlines, channels, image);
 }
 
 }  // namespace tilewright::png

@@ -17,4 +17,8 @@ void filter_row(Filter filter, const std::uint8_t* row, const std::uint8_t* abov
 /// The sum of the magnitudes of filtered bytes, by which the specification suggests choosing.
 std::uint32_t row_cost(const std::uint8_t* filtered, std::size_t size);
 
+/// Undoes all of that for a whole image, whose size is set. Each scanline starts with its filter,
+/// and three bytes after the last must be readable. Returns false if a filter is unknown.
+bool unfilter(const std::uint8_t* scanlines, int channels, Image& image);
+
 }  // namespace tilewright::png

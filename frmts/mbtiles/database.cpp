@@ -165,6 +165,24 @@ std::vector<std::string> Database::columns_of(const std::string& table) {
     return columns;
 }
 
+bool Database::has_column(const std::string& table, std::string_view column) {
+    return std::ranges::count(columns_of(table), column) > 0;
+}
+
+bool Database::has_row_ids(const std::string& table) {
+    return prepare(
+               "SELECT 1 FROM sqlite_master WHERE lower(name) = ? AND type = 'table' AND sql NOT "
+               "LIKE '%without%rowid%'")
+        .with(std::string_view(table))
+        .step();
+}
+
+Statement Database::hold_read_lock() {
+    Statement hold = prepare("SELECT 1 FROM sqlite_master");
+    hold.step();
+    return hold;
+}
+
 void Database::close() {
     take_vfs_error();
     handle_.reset();
@@ -195,16 +213,30 @@ void Statement::bind(int position, ByteView value) {
     if (code != SQLITE_OK) database_->fail(code);
 }
 
+void Statement::bind(int position, const Statement& row, int column) {
+    const int code = sqlite3_bind_value(handle_.get(), position,
+                                        sqlite3_column_value(row.handle_.get(), column));
+    if (code != SQLITE_OK) database_->fail(code);
+}
+
 bool Statement::step() {
     database_->steps_ = &steps_;
     const int code = sqlite3_step(handle_.get());
     database_->steps_ = nullptr;
-    if (code != SQLITE_ROW && code != SQLITE_DONE) database_->fail(code);
+    if (code != SQLITE_ROW && code != SQLITE_DONE) {
+        // Resetting keeps the message, and lets the statement be used again.
+        reset();
+        database_->fail(code);
+    }
     return code == SQLITE_ROW;
 }
 
 bool Statement::is_null(int column) const {
     return sqlite3_column_type(handle_.get(), column) == SQLITE_NULL;
+}
+
+bool Statement::is_integer(int column) const {
+    return sqlite3_column_type(handle_.get(), column) == SQLITE_INTEGER;
 }
 
 std::int64_t Statement::integer(int column) const {

@@ -41,6 +41,13 @@ class Database {
     /// In lower case. Empty if there is no such table or view.
     std::vector<std::string> columns_of(const std::string& table);
 
+    bool has_row_ids(const std::string& table);
+    bool has_column(const std::string& table, std::string_view column);
+
+    /// While the result lives the file keeps its read lock, which each query would otherwise take
+    /// and give back at a few system calls a time.
+    Statement hold_read_lock();
+
     /// Every statement must be gone by now.
     void close();
 
@@ -74,11 +81,13 @@ class Statement {
     void bind(int position, std::int64_t value);
     void bind(int position, std::string_view value);
     void bind(int position, ByteView value);
+    void bind(int position, const Statement& row, int column);
 
     /// Moves to the next row, and says whether there is one.
     bool step();
 
     bool is_null(int column) const;
+    bool is_integer(int column) const;
     std::int64_t integer(int column) const;
     ByteView bytes(int column) const;
     std::string_view text(int column) const;

@@ -1,5 +1,6 @@
 #include "frmts/mbtiles/reader.h"
 
+#include "frmts/mbtiles/ordered_scan.h"
 #include "frmts/port/error.h"
 #include "frmts/port/limits.h"
 #include "frmts/port/text.h"
@@ -14,11 +15,9 @@ constexpr std::size_t most_metadata_rows = limits::json_keys;
 constexpr std::uint32_t narrow_range = 64;
 
 bool has_tile_columns(Database& database) {
-    const std::vector<std::string> columns = database.columns_of("tiles");
-    const auto has = [&](const char* name) {
-        return std::count(columns.begin(), columns.end(), name) > 0;
-    };
-    return has("zoom_level") && has("tile_column") && has("tile_row") && has("tile_data");
+    return std::ranges::all_of(
+        std::array{"zoom_level", "tile_column", "tile_row", "tile_data"},
+        [&](const char* name) { return database.has_column("tiles", name); });
 }
 
 }  // namespace
@@ -31,6 +30,8 @@ class Reader::Cursor : public TileCursor {
           column_(rows_.min_x),
           by_column_(rows_.max_x - rows_.min_x < narrow_range),
           query_(take_query()) {
+        if (by_column_ && rows_.min_x < rows_.max_x)
+            lock_.emplace(reader.database_.hold_read_lock());
         start();
     }
 
@@ -83,6 +84,7 @@ class Reader::Cursor : public TileCursor {
     std::uint32_t column_;
     bool by_column_;
     Statement query_;
+    std::optional<Statement> lock_;
     std::optional<TileId> previous_;
 };
 
@@ -95,15 +97,15 @@ Reader::Reader(const std::string& path, Scheme scheme) : database_(path, Databas
     }
     read_metadata();
     index_if_needed();
+    // Rows are seldom stored in the order of a scan, and those behind a view may be in none at all.
+    database_.execute(fmt::format("PRAGMA cache_size = -{}",
+                                  database_.kind_of("tiles") == "view" ? 32768 : 8192));
     scheme_ = scheme == Scheme::Auto ? detect_scheme() : scheme;
 }
 
 void Reader::read_metadata() {
-    const std::vector<std::string> columns = database_.columns_of("metadata");
-    if (std::count(columns.begin(), columns.end(), "name") == 0 ||
-        std::count(columns.begin(), columns.end(), "value") == 0) {
+    if (!database_.has_column("metadata", "name") || !database_.has_column("metadata", "value"))
         return;
-    }
     Statement rows = database_.prepare("SELECT name, value FROM metadata WHERE name NOT NULL");
     std::size_t bytes = 0;
     for (std::size_t count = 1; rows.step(); ++count) {
@@ -117,7 +119,7 @@ void Reader::read_metadata() {
 }
 
 /// Without an index every tile would cost a pass over the file. One pass builds a temporary one,
-/// which also turns coordinates that were stored as text into numbers.
+/// which also turns coordinates that were stored as text or reals into integers.
 void Reader::index_if_needed() {
     Statement plan = database_.prepare(
         "EXPLAIN QUERY PLAN SELECT tile_data FROM tiles WHERE zoom_level = 1 AND tile_column = 1 "
@@ -129,17 +131,12 @@ void Reader::index_if_needed() {
     }
     if (!needed) {
         Statement type = database_.prepare(
-            "SELECT typeof(zoom_level) = 'text' OR typeof(tile_column) = 'text' "
-            "OR typeof(tile_row) = 'text' FROM tiles LIMIT 1");
+            "SELECT typeof(zoom_level) != 'integer' OR typeof(tile_column) != 'integer' "
+            "OR typeof(tile_row) != 'integer' FROM tiles LIMIT 1");
         if (!type.step() || type.integer(0) == 0) return;
     }
     // A view has no row ids to point back to, so its tiles are copied.
-    const bool is_table = database_.kind_of("tiles") == "table" &&
-                          !database_
-                               .prepare(
-                                   "SELECT 1 FROM sqlite_master WHERE lower(name) = 'tiles' "
-                                   "AND sql LIKE '%without%rowid%'")
-                               .step();
+    const bool is_table = database_.has_row_ids("tiles");
     database_.execute(fmt::format(
         "PRAGMA temp.max_page_count = {};"
         "CREATE TEMP TABLE places (zoom_level integer, tile_column integer, tile_row integer, "
@@ -231,18 +228,17 @@ std::unique_ptr<TileCursor> Reader::scan(const TileRange& range) {
     return std::make_unique<Cursor>(*this, range);
 }
 
+std::unique_ptr<TileCursor> Reader::scan_spans(std::vector<TileSpan> spans) {
+    return scan_in_order(*this, spans);
+}
+
 std::vector<TileId> Reader::grid_tiles() {
     std::vector<TileId> tiles;
     if (database_.kind_of("grids").empty()) return tiles;
-    Statement rows = database_.prepare(fmt::format(
-        "SELECT DISTINCT zoom_level, tile_column, tile_row FROM grids WHERE zoom_level BETWEEN 0 "
-        "AND {} "
-        "AND tile_column >> zoom_level = 0 AND tile_row >> zoom_level = 0 AND length(grid) > 0",
-        max_zoom));
+    Statement rows = database_.prepare(
+        "SELECT DISTINCT zoom_level, tile_column, tile_row FROM grids WHERE length(grid) > 0");
     while (rows.step()) {
-        const auto zoom = static_cast<int>(rows.integer(0));
-        tiles.push_back({zoom, static_cast<std::uint32_t>(rows.integer(1)),
-                         flip(scheme_, zoom, static_cast<std::uint32_t>(rows.integer(2)))});
+        if (const std::optional<TileId> tile = tile_in(rows, scheme_)) tiles.push_back(*tile);
     }
     return tiles;
 }

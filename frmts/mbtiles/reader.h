@@ -18,6 +18,7 @@ class Reader : public TileReader {
     std::optional<TileRange> extent(int zoom) override;
     bool has_tile_in(const TileRange& range) override;
     std::unique_ptr<TileCursor> scan(const TileRange& range) override;
+    std::unique_ptr<TileCursor> scan_spans(std::vector<TileSpan> spans) override;
     std::vector<TileId> grid_tiles() override;
     std::optional<StoredGrid> read_grid(TileId tile) override;
     Bytes sample() override;
@@ -25,6 +26,9 @@ class Reader : public TileReader {
     /// Never Auto.
     Scheme scheme() const { return scheme_; }
     Database& database() { return database_; }
+
+    /// What to query in place of `tiles`, which may have no index.
+    const std::string& tiles() const { return tiles_; }
 
   private:
     class Cursor;
@@ -36,7 +40,7 @@ class Reader : public TileReader {
     Database database_;
     Metadata metadata_;
     Scheme scheme_ = Scheme::Tms;
-    std::string tiles_ = "tiles";  ///< The table or view to query.
+    std::string tiles_ = "tiles";
     std::vector<Statement> idle_scans_;
 };
 

@@ -1,6 +1,9 @@
 // The one place that knows which way MBTiles rows count.
 #pragma once
 
+#include <optional>
+
+#include "frmts/mbtiles/database.h"
 #include "frmts/tileset/tile_id.h"
 
 namespace tilewright::mbtiles {
@@ -23,6 +26,17 @@ inline TileRange flip(Scheme scheme, const TileRange& range) {
     const std::uint32_t a = flip(scheme, range.z, range.min_y);
     const std::uint32_t b = flip(scheme, range.z, range.max_y);
     return {range.z, range.min_x, std::min(a, b), range.max_x, std::max(a, b)};
+}
+
+/// From a row that starts with zoom_level, tile_column and tile_row. Nothing if they name no tile.
+inline std::optional<TileId> tile_in(const Statement& row, Scheme scheme) {
+    if (!row.is_integer(0) || !row.is_integer(1) || !row.is_integer(2)) return std::nullopt;
+    const std::int64_t zoom = row.integer(0);
+    const std::int64_t x = row.integer(1);
+    const std::int64_t stored_y = row.integer(2);
+    if (zoom < 0 || zoom > max_zoom || (x | stored_y) >> zoom != 0) return std::nullopt;
+    return TileId{static_cast<int>(zoom), static_cast<std::uint32_t>(x),
+                  flip(scheme, static_cast<int>(zoom), static_cast<std::uint32_t>(stored_y))};
 }
 
 }  // namespace tilewright::mbtiles

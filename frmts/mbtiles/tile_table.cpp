@@ -1,8 +1,8 @@
 #include "frmts/mbtiles/tile_table.h"
 
-#include <array>
 #include <optional>
 
+#include "frmts/mbtiles/layouts.h"
 #include "frmts/port/error.h"
 #include "frmts/port/hash.h"
 
@@ -11,12 +11,6 @@ namespace {
 
 constexpr std::string_view place_columns = "zoom_level, tile_column, tile_row";
 constexpr std::string_view at_place = "zoom_level = ?1 AND tile_column = ?2 AND tile_row = ?3";
-
-bool has_column(Database& database, const std::string& table, const std::string& column) {
-    const std::vector<std::string> columns = database.columns_of(table);
-    return database.kind_of(table) == "table" &&
-           std::count(columns.begin(), columns.end(), column) > 0;
-}
 
 /// A table with one row for each tile, which holds either its bytes or a key to them.
 class Places {
@@ -101,26 +95,13 @@ class FlatTable : public TileTable {
     Places places_;
 };
 
-/// The names that a family of tools gives to its two tables and the key between them.
-struct Layout {
-    const char* places;
-    const char* images;
-    const char* key;
-};
-
-constexpr std::array<Layout, 2> layouts{{
-    {"map", "images", "tile_id"},                     // Mapbox's tools, tippecanoe, and ours
-    {"tiles_shallow", "tiles_data", "tile_data_id"},  // Planetiler
-}};
-
 class DeduplicatedTable : public TileTable {
   public:
     DeduplicatedTable(Database& database, const Layout& layout, Scheme scheme, bool is_new)
         : database_(database),
           layout_(layout),
           is_new_(is_new),
-          // Tippecanoe's images belong to one zoom each.
-          by_zoom_(has_column(database, layout.images, "zoom_level")),
+          by_zoom_(has_images_by_zoom(database, layout)),
           places_(database, layout.places, layout.key, scheme, is_new),
           add_image_(database.prepare(
               fmt::format("INSERT INTO {0} ({1}, tile_data{2}) SELECT ?1, ?2{3} WHERE NOT EXISTS "
@@ -201,12 +182,8 @@ std::unique_ptr<TileTable> TileTable::create(Database& database, Schema schema) 
 std::unique_ptr<TileTable> TileTable::open(Database& database, Scheme scheme) {
     if (database.kind_of("tiles") == "table")
         return std::make_unique<FlatTable>(database, scheme, false);
-    for (const Layout& layout : layouts) {
-        if (has_column(database, layout.places, layout.key) &&
-            has_column(database, layout.images, layout.key)) {
-            return std::make_unique<DeduplicatedTable>(database, layout, scheme, false);
-        }
-    }
+    if (const Layout* layout = find_layout(database))
+        return std::make_unique<DeduplicatedTable>(database, *layout, scheme, false);
     throw UsageError(
         "{}: \"tiles\" is a view over tables that cannot be updated; make a plain copy "
         "with `tilewright copy` first",

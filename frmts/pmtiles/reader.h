@@ -23,7 +23,6 @@ class Reader : public TileReader {
     bool has_tile_in(const TileRange& range) override;
     std::unique_ptr<TileCursor> scan(const TileRange& range) override;
     std::unique_ptr<TileCursor> scan_spans(std::vector<TileSpan> spans) override;
-    bool scans_in_order() const override { return true; }
     Bytes sample() override;
 
     const Header& header() const { return header_; }

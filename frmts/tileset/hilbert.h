@@ -4,6 +4,7 @@
 
 #include <array>
 #include <cstdint>
+#include <span>
 
 #include "frmts/tileset/tile_id.h"
 
@@ -26,6 +27,13 @@ struct TileSpan {
     TileIndex end() const { return first + count; }
     bool operator==(const TileSpan&) const = default;
 };
+
+/// `spans` ascend.
+inline bool contains(std::span<const TileSpan> spans, TileIndex index) {
+    const auto span = std::partition_point(spans.begin(), spans.end(),
+                                           [&](TileSpan other) { return other.end() <= index; });
+    return span != spans.end() && span->first <= index;
+}
 
 inline TileSpan whole_zoom(int zoom) {
     return {first_index(zoom), first_index(zoom + 1) - first_index(zoom)};

@@ -54,8 +54,9 @@ class TileReader {
     /// The tiles in `range`, in the order that is cheapest for the container, always the same one.
     virtual std::unique_ptr<TileCursor> scan(const TileRange& range) = 0;
 
-    /// Whether that order is ascending.
-    virtual bool scans_in_order() const { return false; }
+    /// The tiles in ascending spans, each within one zoom, in ascending order.
+    virtual std::unique_ptr<TileCursor> scan_spans(std::vector<TileSpan> spans) = 0;
+    std::unique_ptr<TileCursor> scan_all();
 
     /// The tiles that have a UTFGrid, and the grid of one.
     virtual std::vector<TileId> grid_tiles() { return {}; }
@@ -63,10 +64,6 @@ class TileReader {
 
     /// The first bytes of some tile, by the fewest reads. Empty if there is no tile.
     virtual Bytes sample() = 0;
-
-    /// Scans ascending spans, each within one zoom; or every zoom.
-    virtual std::unique_ptr<TileCursor> scan_spans(std::vector<TileSpan> spans);
-    std::unique_ptr<TileCursor> scan_all();
 
     /// Empty if there is no such tile.
     Bytes read(TileId tile);

@@ -26,8 +26,10 @@ std::uint32_t position_for(char32_t code) {
 }  // namespace
 
 Grid decode(ByteView stored) {
-    const Json json =
-        parse_json(as_text(decompress(stored, detect_compression(stored), limits::metadata_bytes)));
+    const Bytes text = decompress(stored, detect_compression(stored), limits::metadata_bytes);
+    // TileMill wrote this, which is not JSON, for a tile with no features.
+    if (as_text(text) == R"({"grid":,"keys":[]})") return {1, {0}, {""}};
+    const Json json = parse_json(as_text(text));
     const Json& rows = member(json, "grid");
     if (!rows.is_array() || rows.empty()) throw FormatError("the UTFGrid has no rows");
     Grid grid{rows.size(), {}, {}};

@@ -1,0 +1,16 @@
+// Checking a vector tile against version 2.1 of its specification.
+#pragma once
+
+#include <set>
+
+#include "frmts/port/bytes.h"
+#include "frmts/tileset/findings.h"
+
+namespace tilewright::verify {
+
+/// `listed` has the layers that the metadata names, if it names any. Throws a FormatError for a
+/// tile that cannot be decoded.
+void check_vector_tile(ByteView tile, TileId id, const std::set<std::string, std::less<>>& listed,
+                       Findings& findings);
+
+}  // namespace tilewright::verify

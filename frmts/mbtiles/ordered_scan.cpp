@@ -1,0 +1,148 @@
+#include "frmts/mbtiles/ordered_scan.h"
+
+#include <fmt/core.h>
+
+#include <deque>
+
+#include "frmts/mbtiles/layouts.h"
+#include "frmts/port/hash.h"
+
+namespace tilewright::mbtiles {
+namespace {
+
+struct Place {
+    TileIndex index;
+    std::int64_t row_id;  ///< Of the row that has the bytes, if the schema has such a thing.
+
+    auto operator<=>(const Place&) const = default;
+};
+
+/// From the keys of a deduplicated file to the rows of its images. It remembers the recent ones,
+/// since a few plain tiles make up most places.
+class ImageRows {
+  public:
+    ImageRows(Database& database, const Layout& layout)
+        : by_zoom_(has_images_by_zoom(database, layout)),
+          query_(
+              database.prepare(fmt::format("SELECT rowid FROM {} WHERE {} = ?1{}", layout.images,
+                                           layout.key, by_zoom_ ? " AND zoom_level = ?2" : ""))) {}
+
+    std::optional<std::int64_t> find(int zoom, const Statement& place, int column) {
+        const bool is_number = place.is_integer(column);
+        Digest key =
+            is_number ? Digest{scatter(place.integer(column)), 0} : digest(place.bytes(column));
+        key.high += zoom + 1;
+        auto& [known, row_id] = recent_[key.low % recent_.size()];
+        if (known == key) return row_id;
+
+        query_.reset();
+        query_.bind(1, place, column);
+        if (by_zoom_) query_.bind(2, zoom);
+        if (!query_.step()) return std::nullopt;
+        known = key;
+        return row_id = query_.integer(0);
+    }
+
+  private:
+    bool by_zoom_;
+    Statement query_;
+    std::vector<std::pair<Digest, std::int64_t>> recent_{std::size_t{1} << 16};
+};
+
+class OrderedCursor : public TileCursor {
+  public:
+    OrderedCursor(Reader& reader, const std::vector<TileSpan>& spans)
+        : reader_(reader), lock_(reader.database().hold_read_lock()) {
+        Database& database = reader.database();
+        const Layout* layout = find_layout(database);
+        const std::string contents = layout != nullptr ? layout->images : "tiles";
+        std::string places = fmt::format("0 FROM {}", reader.tiles());
+        if (reader.tiles() == "tiles" && database.has_row_ids(contents)) {
+            fetch_.emplace(database.prepare(
+                fmt::format("SELECT tile_data FROM {} WHERE rowid = ?", contents)));
+            places = layout != nullptr ? fmt::format("{} FROM {}", layout->key, layout->places)
+                                       : "rowid FROM tiles";
+            if (layout != nullptr) image_rows_.emplace(database, *layout);
+        }
+        list_all(database, "SELECT zoom_level, tile_column, tile_row, " + places, spans);
+        image_rows_.reset();
+        std::sort(places_.begin(), places_.end());
+    }
+
+    std::optional<TileRun> next() override {
+        while (!places_.empty()) {
+            const Place first = places_.front();
+            places_.pop_front();
+            // Without a unique index a tile can have several rows. The first one counts.
+            if (first.index < done_) continue;
+            TileSpan span{first.index};
+            const TileIndex zoom_end = first_index(zoom_at(first.index) + 1);
+            for (; fetch_ && !places_.empty() && span.end() < zoom_end &&
+                   places_.front() == Place{span.end(), first.row_id};
+                 places_.pop_front())
+                ++span.count;
+
+            if (!fetch_) bytes_ = reader_.read(tile_at(first.index));
+            const ByteView data =
+                fetch_ && fetch_->with(first.row_id).step() ? fetch_->bytes(0) : bytes_;
+            if (data.empty()) continue;
+            done_ = span.end();
+            return TileRun{span, data};
+        }
+        return std::nullopt;
+    }
+
+  private:
+    void list_all(Database& database, const std::string& select,
+                  const std::vector<TileSpan>& spans) {
+        std::array<std::optional<TileRange>, max_zoom + 1> ranges;
+        for (const TileSpan span : spans) {
+            for_each_square(span, [&](const TileRange& square) {
+                ranges[square.z] = ranges[square.z].value_or(square).united(square);
+            });
+        }
+        // The top zoom is most of a file, and reading a table as it is stored beats any index.
+        const std::vector<int> zooms = reader_.zooms();
+        if (!zooms.empty() && ranges[zooms.back()] == TileRange::whole(zooms.back())) {
+            Statement rows = database.prepare(select);
+            list(rows, spans);
+            return;
+        }
+        Statement rows = database.prepare(
+            select +
+            " WHERE zoom_level = ? AND tile_column BETWEEN ? AND ? AND tile_row BETWEEN ? AND ?");
+        for (const std::optional<TileRange>& range : ranges) {
+            if (!range) continue;
+            const TileRange stored = flip(reader_.scheme(), *range);
+            list(rows.with(stored.z, stored.min_x, stored.max_x, stored.min_y, stored.max_y),
+                 spans);
+        }
+    }
+
+    void list(Statement& rows, const std::vector<TileSpan>& spans) {
+        while (rows.step()) {
+            const std::optional<TileId> tile = tile_in(rows, reader_.scheme());
+            const TileIndex index = tile ? index_of(*tile) : end_index;
+            if (!contains(spans, index)) continue;
+            if (const auto row_id =
+                    image_rows_ ? image_rows_->find(tile->z, rows, 3) : rows.integer(3))
+                places_.push_back({index, *row_id});
+        }
+    }
+
+    Reader& reader_;
+    Statement lock_;
+    std::optional<ImageRows> image_rows_;
+    std::optional<Statement> fetch_;
+    std::deque<Place> places_;
+    TileIndex done_ = 0;
+    Bytes bytes_;
+};
+
+}  // namespace
+
+std::unique_ptr<TileCursor> scan_in_order(Reader& reader, const std::vector<TileSpan>& spans) {
+    return std::make_unique<OrderedCursor>(reader, spans);
+}
+
+}  // namespace tilewright::mbtiles
