@@ -19,6 +19,8 @@ add_subdirectory(alg)
 add_subdirectory(driver)
 add_subdirectory(apps)
 
+include(cmake/Install.cmake)
+
 if(BUILD_TESTING)
   enable_testing()
   add_subdirectory(autotest)

@@ -1,0 +1,39 @@
+add_executable(read_archive bench/read_archive.cpp)
+tilewright_target(read_archive)
+target_link_libraries(read_archive PRIVATE GDAL::GDAL)
+set_target_properties(read_archive PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bench)
+
+add_subdirectory(fuzz)
+
+find_package(GTest REQUIRED)
+include(GoogleTest)
+
+file(GLOB sources CONFIGURE_DEPENDS support/*.cpp frmts/*.cpp alg/*.cpp driver/*.cpp apps/*.cpp)
+add_executable(tilewright_test ${sources})
+tilewright_target(tilewright_test)
+target_link_libraries(tilewright_test PRIVATE tilewright_alg GTest::gmock ${CMAKE_DL_LIBS})
+add_dependencies(tilewright_test gdal_Tilewright tilewright)
+# Optimising the tests themselves would take longer than running them.
+target_compile_options(tilewright_test PRIVATE -O0)
+target_compile_definitions(tilewright_test PRIVATE
+  SOURCE_FOLDER="${PROJECT_SOURCE_DIR}" BUILD_FOLDER="${PROJECT_BINARY_DIR}")
+# support/faults.cpp stands in for the C library's write calls.
+set_target_properties(tilewright_test PROPERTIES ENABLE_EXPORTS ON)
+if(TILEWRIGHT_SANITIZE)
+  # GDAL's commands need the runtime loaded before a plugin that was built with it.
+  string(REGEX MATCH "^." letter ${TILEWRIGHT_SANITIZE})
+  execute_process(COMMAND ${CMAKE_CXX_COMPILER} -print-file-name=lib${letter}san.so
+                  OUTPUT_VARIABLE runtime OUTPUT_STRIP_TRAILING_WHITESPACE)
+endif()
+target_compile_definitions(tilewright_test PRIVATE SANITIZER_RUNTIME="${runtime}")
+gtest_discover_tests(tilewright_test DISCOVERY_MODE PRE_TEST NO_PRETTY_VALUES
+                     DISCOVERY_TIMEOUT 60 PROPERTIES TIMEOUT 300)
+
+if(NOT TILEWRIGHT_SANITIZE)
+  # Debian's Python packages are for its own interpreter, which may not be the first on the path.
+  find_program(TILEWRIGHT_PYTHON python3 HINTS /usr/bin)
+  add_test(NAME Dask COMMAND ${TILEWRIGHT_PYTHON} -B -m unittest -v autotest.apps.test_dask
+           WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
+  set_tests_properties(Dask PROPERTIES TIMEOUT 300 COST 100 ENVIRONMENT_MODIFICATION
+    "PYTHONPATH=set:${PROJECT_SOURCE_DIR}/apps;GDAL_DRIVER_PATH=set:${PROJECT_BINARY_DIR}/gdalplugins;PATH=path_list_prepend:${PROJECT_BINARY_DIR}/bin")
+endif()

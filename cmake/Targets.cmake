@@ -1,6 +1,24 @@
 # What every target of this project has in common.
 
+# With CMAKE_UNITY_BUILD, each folder becomes one translation unit. The sanitizer builds and
+# clang-tidy use that, as most of their time goes on parsing the same headers again.
+function(tilewright_unity_by_folder target)
+  set_target_properties(${target} PROPERTIES UNITY_BUILD_MODE GROUP)
+  get_target_property(sources ${target} SOURCES)
+  foreach(source IN LISTS sources)
+    cmake_path(ABSOLUTE_PATH source)
+    # Highway compiles a file once for each target by including it again.
+    file(STRINGS ${source} includes_itself REGEX "define HWY_TARGET_INCLUDE")
+    if(NOT includes_itself)
+      cmake_path(GET source PARENT_PATH folder)
+      cmake_path(GET folder FILENAME group)
+      set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
+    endif()
+  endforeach()
+endfunction()
+
 function(tilewright_target target)
+  tilewright_unity_by_folder(${target})
   target_compile_features(${target} PUBLIC cxx_std_20)
   target_include_directories(${target} PUBLIC ${PROJECT_SOURCE_DIR})
   target_compile_definitions(${target} PRIVATE TILEWRIGHT_VERSION="${PROJECT_VERSION}")
@@ -19,6 +37,8 @@ function(tilewright_target target)
   # GCC 12 raises these inside its own std::string and std::vector (GCC bugs 105329 and 105651).
   if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
     target_compile_options(${target} PRIVATE -Wno-restrict -Wno-stringop-overflow)
+    # In a unity build, GCC takes each source file for a header.
+    target_compile_options(${target} PRIVATE $<$<BOOL:${CMAKE_UNITY_BUILD}>:-Wno-subobject-linkage>)
   endif()
   if(TILEWRIGHT_SANITIZE)
     target_compile_options(${target} PRIVATE

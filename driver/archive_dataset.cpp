@@ -15,10 +15,19 @@ bool is_bulky(std::string_view name) {
     return name == "vector_layers" || name == "tilestats" || name.starts_with("tilewright_");
 }
 
+std::string name_of(std::string_view item) {
+    return std::string(item.substr(0, item.find('=')));
+}
+
+bool describes_tiles(std::string_view name) {
+    constexpr std::array<std::string_view, 7> names{
+        "format", "minzoom", "maxzoom", "compression", "scheme", "zoom_level", "tilesize"};
+    return std::ranges::count(names, lower_case(name)) > 0;
+}
+
 void check_edit(const std::string& name, const char* value) {
     const std::string key = lower_case(name);
-    if (key == "format" || key == "minzoom" || key == "maxzoom" || key == "compression" ||
-        key == "scheme" || key == "zoom_level") {
+    if (describes_tiles(name)) {
         throw UsageError(
             "the metadata item {} describes the tiles, and cannot be changed on its own", name);
     }
@@ -78,21 +87,29 @@ CPLErr ArchiveDataset::SetMetadataItem(const char* name, const char* value, cons
 CPLErr ArchiveDataset::SetMetadata(char** items, const char* domain) {
     if (!is_saved(domain)) return GDALDataset::SetMetadata(items, domain);
     return guard(GetDescription(), CE_Failure, [&] {
-        const auto name_of = [](std::string_view item) {
-            return std::string(item.substr(0, item.find('=')));
-        };
         const CPLStringList wanted(CSLDuplicate(items));
         const CPLStringList current(CSLDuplicate(GetMetadata("")));
+        const auto differs = [&](const char* name) {
+            return wanted.FetchNameValueDef(name, "") !=
+                   std::string_view(current.FetchNameValueDef(name, ""));
+        };
+        // gdal_edit.py hands back our own list, changed. gdalwarp hands over its source's, which
+        // must take nothing away; and if that source is another tileset, none of it is meant for
+        // this one.
+        const bool is_tileset_list = wanted["ZOOM_LEVEL"] != nullptr;
+        if (is_tileset_list && differs("name") && differs("bounds") && differs("center"))
+            return CE_None;
+
         CPLErr result = CE_None;
         for (int i = 0; i < wanted.size(); ++i) {
             const std::string name = name_of(wanted[i]);
-            result = std::max(result, SetMetadataItem(name.c_str(), wanted[name.c_str()], ""));
+            if (name != GDALMD_AREA_OR_POINT)
+                result = std::max(result, SetMetadataItem(name.c_str(), wanted[name.c_str()], ""));
         }
-        // What describes the tiles stays, even if the new list leaves it out.
-        const QuietErrors quiet;
-        for (int i = 0; i < current.size(); ++i) {
+        for (int i = 0; i < current.size() && is_tileset_list; ++i) {
             const std::string name = name_of(current[i]);
-            if (wanted[name.c_str()] == nullptr) SetMetadataItem(name.c_str(), nullptr, "");
+            if (wanted[name.c_str()] == nullptr && !describes_tiles(name))
+                SetMetadataItem(name.c_str(), nullptr, "");
         }
         return result;
     });
@@ -101,12 +118,12 @@ CPLErr ArchiveDataset::SetMetadata(char** items, const char* domain) {
 void ArchiveDataset::commit(const std::function<void(TileEditor&, Metadata&)>& change) {
     const auto edits = std::exchange(edits_, {});
     archive_->edit([&](TileEditor& editor, Metadata& metadata) {
-        change(editor, metadata);
         for (const auto& [name, value] : edits) {
             metadata.erase_row(name);
             if (!is_bulky(name)) metadata.structured.erase(name);
             if (value) metadata.add_row(name, *value);
         }
+        change(editor, metadata);
         complete_metadata(archive_->path(), metadata);
     });
     publish_metadata(published_zoom_);

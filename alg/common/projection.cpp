@@ -65,6 +65,7 @@ Projection::Projection(const OGRSpatialReference& crs) {
     const OGRSpatialReference degrees = longitude_latitude();
     const bool geographic = crs.IsGeographic() != 0;
     if (geographic) period_ = 2 * std::numbers::pi / crs.GetAngularUnits();
+    long_way_ = (geographic ? period_ : world_metres / crs.GetLinearUnits()) / 8;
     if (geographic && is_same(crs, degrees)) {
         kind_ = Kind::Degrees;
         period_ = 360;
@@ -78,7 +79,8 @@ Projection::Projection(const OGRSpatialReference& crs) {
     }
 }
 
-Projection::Projection(const Projection& other) : kind_(other.kind_), period_(other.period_) {
+Projection::Projection(const Projection& other)
+    : kind_(other.kind_), period_(other.period_), long_way_(other.long_way_) {
     if (!other.transformations_) return;
     const std::lock_guard lock(other.transformations_->copying);
     transformations_ = std::make_unique<Transformations>();

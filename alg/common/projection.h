@@ -48,6 +48,11 @@ class Projection {
     /// How far the source's x runs before it comes round to the same place, or 0 if it does not.
     double period() const { return period_; }
 
+    /// A length in the source's units that is about an eighth of the way round the Earth.
+    double long_way() const { return long_way_; }
+
+    bool is_web_mercator() const { return kind_ == Kind::WebMercator; }
+
   private:
     enum class Kind { Degrees, WebMercator, General };
     struct Transformations;
@@ -56,6 +61,7 @@ class Projection {
 
     Kind kind_ = Kind::General;
     double period_ = 0;
+    double long_way_ = 0;
     std::unique_ptr<Transformations> transformations_;
     std::vector<double> xs_;
     std::vector<double> ys_;

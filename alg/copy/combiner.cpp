@@ -1,10 +1,26 @@
 #include "alg/copy/combiner.h"
 
+#include "alg/common/projection.h"
 #include "alg/raster/canvas.h"
 #include "frmts/port/error.h"
 #include "frmts/tileset/tile_content.h"
 
 namespace tilewright::copy {
+namespace {
+
+/// A JPEG at the edge of its tileset is filled out with a background, which is no part of the map.
+void clear_outside(const Box& bounds, TileId tile, Image& image) {
+    const Box place = Box::of(tile);
+    const double pixel = place.width() / image.size.width;
+    for (int y = 0; y < image.size.height; ++y) {
+        for (int x = 0; x < image.size.width; ++x) {
+            const Coord centre{place.min_x + (x + 0.5) * pixel, place.min_y + (y + 0.5) * pixel};
+            if (!bounds.contains({centre.x, centre.y, centre.x, centre.y})) image.row(y)[x] = 0;
+        }
+    }
+}
+
+}  // namespace
 
 Combiner::Combiner(std::span<const Input> inputs, Compression compression,
                    const ImageOptions& image)
@@ -41,6 +57,8 @@ ByteView Combiner::combine(TileId tile, std::span<const Version> versions) {
                     return;
                 }
                 Image under = raster::decode_tile(data, Compression::None, decoding);
+                if (contents.back().format == TileFormat::Jpeg)
+                    clear_outside(Box::of(*input.survey.metadata.bounds), tile, under);
                 if (!image.empty())
                     std::transform(image.pixels.begin(), image.pixels.end(), under.pixels.begin(),
                                    under.pixels.begin(), over);
@@ -55,7 +73,9 @@ ByteView Combiner::combine(TileId tile, std::span<const Version> versions) {
                                         [&] { return joiner_.join(layers); }));
     } else {
         ImageOptions options = image_;
-        options.format = image_format_for(contents[0].format);
+        const bool needs_alpha =
+            contents[0].format == TileFormat::Jpeg && !image.bits().is_opaque();
+        options.format = image_format_for(contents[needs_alpha ? contents.size() - 1 : 0].format);
         result_ = ImageEncoder(options).encode(image);
     }
     return result_.empty() ? ByteView() : compressor_.compress(result_);

@@ -169,7 +169,7 @@ void copy_archives(std::span<TileReader* const> readers, const Request& request,
         if (inputs.emplace_back(Input{reader, survey(*reader)}).survey.zooms.empty())
             throw FormatError("{}: it has no tiles", reader->path());
     }
-    check_compatible(inputs);
+    check_compatible(inputs, request.zooms.max);
     Copier(inputs, request, values, progress).run();
 }
 

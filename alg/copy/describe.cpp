@@ -15,7 +15,7 @@ void add_missing(const Items& from, Items& to) {
 
 }  // namespace
 
-void check_compatible(std::span<const Input> inputs) {
+void check_compatible(std::span<const Input> inputs, int top_zoom) {
     const auto kind = [](const Survey& survey) {
         if (!is_image(survey.metadata.format))
             return fmt::format("{} tiles", format_name(survey.metadata.format));
@@ -25,6 +25,14 @@ void check_compatible(std::span<const Input> inputs) {
             terrain == Terrain::None ? "images" : std::string(encoding_name(terrain)) + " terrain");
     };
     for (const Input& input : inputs) {
+        if (std::min(input.survey.zooms.back(), top_zoom) !=
+            std::min(inputs[0].survey.zooms.back(), top_zoom)) {
+            warn(
+                "{} ends at zoom {} and {} at zoom {}, so one will be missing from the highest "
+                "zooms; --maxzoom evens them out",
+                inputs[0].reader->path(), inputs[0].survey.zooms.back(), input.reader->path(),
+                input.survey.zooms.back());
+        }
         if (kind(input.survey) == kind(inputs[0].survey)) continue;
         throw UsageError("{} has {} and {} has {}, which cannot be in one archive",
                          inputs[0].reader->path(), kind(inputs[0].survey), input.reader->path(),
@@ -49,12 +57,18 @@ Metadata merged_metadata(std::span<const Input> inputs, std::size_t threads) {
         merged.bounds = box.bounds();
         merged.center.reset();
     }
-    if (merged.format == TileFormat::Mvt && (inputs.size() > 1 || !mvt::read_layers(merged))) {
-        std::vector<mvt::LayerInfo> layers;
-        for (const Input& input : inputs)
-            mvt::merge_layers(layers, vector::list_layers(*input.reader, threads));
+    if (merged.format != TileFormat::Mvt) return merged;
+
+    std::vector<mvt::LayerInfo> layers;
+    for (const Input& input : inputs)
+        mvt::merge_layers(layers, vector::list_layers(*input.reader, threads));
+    // Metadata that the tiles do not contradict keeps its exact text.
+    const auto declared = mvt::read_layers(merged);
+    const auto has_same_fields = [](const mvt::LayerInfo& a, const mvt::LayerInfo& b) {
+        return a.fields.size() == b.fields.size();
+    };
+    if (inputs.size() > 1 || !declared || !std::ranges::equal(*declared, layers, has_same_fields))
         mvt::write_layers(layers, merged);
-    }
     return merged;
 }
 

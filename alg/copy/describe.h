@@ -5,8 +5,9 @@
 
 namespace tilewright::copy {
 
-/// Throws a UsageError unless the inputs can be in one archive.
-void check_compatible(std::span<const Input> inputs);
+/// Throws a UsageError unless the inputs can be in one archive, and warns if they do not all reach
+/// the same zoom up to `top_zoom`.
+void check_compatible(std::span<const Input> inputs, int top_zoom);
 
 /// The first input's, with what the others add: keys that it lacks, credits, layers and bounds.
 Metadata merged_metadata(std::span<const Input> inputs, std::size_t threads);

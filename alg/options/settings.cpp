@@ -2,6 +2,7 @@
 
 #include <cpl_conv.h>
 #include <cpl_multiproc.h>
+#include <cpl_string.h>
 
 #include <charconv>
 
@@ -12,6 +13,15 @@
 
 namespace tilewright {
 namespace {
+
+constexpr const char* remembered_key = "tilewright_options";
+constexpr std::array remembered_names{"EXTENT",         "BUFFER",
+                                      "SIMPLIFICATION", "SIMPLIFICATION_MAX_ZOOM",
+                                      "MAX_SIZE",       "MAX_FEATURES",
+                                      "THINNING",       "TILE_FORMAT",
+                                      "QUALITY",        "LOSSLESS",
+                                      "ZLEVEL",         "DITHER",
+                                      "BACKGROUND",     "OVERVIEW_RESAMPLING"};
 
 Compression compression_for(const OptionValues& values, std::string_view name) {
     return parse_compression(values.text(name));
@@ -99,14 +109,14 @@ ArchiveOptions archive_options(Container container, const OptionValues& values) 
             temp_folder(values),
             {values.choice<mbtiles::Schema>("SCHEMA"), values.text("SPEC_VERSION") == "2.0",
              values.flag("WRITE_BOUNDS"), values.flag("WRITE_MINMAXZOOM")},
-            {compression_for(values, "INTERNAL_COMPRESSION"), values.has("SHARD")}};
+            compression_for(values, "INTERNAL_COMPRESSION")};
 }
 
 void read_image_options(Container container, const OptionValues& values, ImageOptions& options) {
     if (values.has("TILE_FORMAT")) options.format = values.choice<ImageFormat>("TILE_FORMAT");
-    options.quality = *values.integer("QUALITY");
-    options.zlevel = values.integer("ZLEVEL").value_or(0);
-    options.dither = values.flag("DITHER");
+    if (values.has("QUALITY")) options.quality = *values.integer("QUALITY");
+    if (values.has("ZLEVEL")) options.zlevel = *values.integer("ZLEVEL");
+    if (values.has("DITHER")) options.dither = values.flag("DITHER");
     if (options.format == ImageFormat::PngJpeg && !allows_mixed_tiles(container)) {
         throw UsageError(
             "a PMTiles archive has one tile format, so TILE_FORMAT=PNG_JPEG is for MBTiles only; "
@@ -180,6 +190,24 @@ vector::Options vector_options(const OptionValues& values) {
         options.compression = Compression::None;
     }
     return options;
+}
+
+void remember_options(const OptionValues& values, Metadata& metadata) {
+    Json json;
+    for (const char* name : remembered_names) {
+        if (values.has(name)) json[name] = values.text(name);
+    }
+    if (!json.is_null()) metadata.structured.set(remembered_key, to_text(json));
+}
+
+OptionValues remembered_options(const Metadata& metadata) {
+    CPLStringList list;
+    const std::string* text = metadata.structured.find(remembered_key);
+    const Json json = text == nullptr ? Json() : parse_json(*text);
+    for (const char* name : remembered_names) {
+        if (json.contains(name)) list.AddNameValue(name, text_member(json, name).c_str());
+    }
+    return {OptionKind::Create, list.List()};
 }
 
 std::optional<shard::Shard> shard_for(const OptionValues& values) {

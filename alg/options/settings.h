@@ -23,6 +23,10 @@ void read_image_options(Container container, const OptionValues& values, ImageOp
 
 void apply_metadata_options(const OptionValues& values, Metadata& metadata);
 
+/// A tileset keeps those of its creation options that an update has to follow.
+void remember_options(const OptionValues& values, Metadata& metadata);
+OptionValues remembered_options(const Metadata& metadata);
+
 std::optional<shard::Shard> shard_for(const OptionValues& values);
 
 }  // namespace tilewright

@@ -14,7 +14,7 @@ constexpr Range any_zoom{0, max_zoom};
 constexpr Range vector_zoom{0, 22};
 constexpr Range threads{1, 1024};
 constexpr double most_units = 1 << 24;
-constexpr double most_count = 4294967295.0;
+constexpr double most_count = INT32_MAX;
 constexpr std::string_view image_formats = "PNG|PNG8|JPEG|WEBP|PNG_JPEG|AVIF";
 constexpr std::string_view kernels = "NEAREST|BILINEAR|CUBIC|CUBICSPLINE|LANCZOS|MODE|AVERAGE";
 constexpr std::string_view compressions = "GZIP|ZSTD|BROTLI|NONE";

@@ -2,6 +2,10 @@
 
 #include "alg/options/settings.h"
 #include "alg/output/complete.h"
+#include "frmts/archive/survey.h"
+#include "frmts/mvt/layer_json.h"
+#include "frmts/mvt/schema.h"
+#include "frmts/port/text.h"
 
 namespace tilewright {
 namespace {
@@ -9,6 +13,7 @@ namespace {
 shard::Record start_record(const OptionValues& values, Metadata metadata) {
     shard::Record record;
     apply_metadata_options(values, metadata);
+    remember_options(values, metadata);
     record.metadata = std::move(metadata);
     for (const OptionSpec& option : option_table()) {
         const bool decides_tiles = option.kind == OptionKind::Create && option.name != "SHARD" &&
@@ -29,16 +34,35 @@ Output::Output(std::string path, Container container, const OptionValues& values
       writer_(create_archive(path_, archive_options(container, values))),
       tally_(*writer_) {}
 
-Metadata Output::final_metadata() const {
+void Output::write_blank_tile() {
+    const Metadata& metadata = record_.metadata;
+    Bytes tile;
+    if (is_image(metadata.format)) {
+        const auto side =
+            static_cast<int>(parse_integer(metadata.text.get(tile_size_key)).value_or(256));
+        // All but transparent, since an encoder leaves out a tile that wholly is.
+        tile = ImageEncoder({image_format_for(metadata.format)})
+                   .encode(Image({side, side}, rgba(128, 0, 0, 1)));
+    } else {
+        const auto layers = mvt::read_layers(metadata);
+        Bytes layer{mvt::key::layer_version, 2, mvt::key::layer_name};
+        append_sized(layer, as_bytes(layers ? std::string_view(layers->front().name) : "blank"));
+        tile = {mvt::key::tile_layer};
+        append_sized(tile, layer);
+    }
+    const TileRange place =
+        Box::of(metadata.bounds.value_or(record_.data_bounds)).tiles(record_.zooms.min);
+    write({index_of({place.z, place.min_x, place.min_y})},
+          Compressor(metadata.compression).compress(tile));
+}
+
+void Output::finish() {
+    record_.is_blank = shard_ && tally_.empty();
+    if (record_.is_blank) write_blank_tile();
     Metadata metadata = record_.metadata;
     tally_.describe(metadata, record_.data_bounds);
     if (tally_.empty()) metadata.zooms = record_.zooms;
     complete_new_metadata(path_, container_, metadata);
-    return metadata;
-}
-
-void Output::finish() {
-    Metadata metadata = final_metadata();
     if (shard_) {
         record_.shard = *shard_;
         shard::attach(record_, metadata);

@@ -24,12 +24,11 @@ class Output : public TileSink {
     /// The tiler sets `metadata`, `data_bounds` and `zooms`, and for a shard the rest.
     shard::Record& record() { return record_; }
 
-    /// What finish() will write, but for a shard's record.
-    Metadata final_metadata() const;
-
     void finish();
 
   private:
+    void write_blank_tile();
+
     std::string path_;
     Container container_;
     std::optional<shard::Shard> shard_;

@@ -170,10 +170,11 @@ HWY_INLINE Ints sample(const Window& window, const Axis& across, const Axis& dow
     const auto* data = reinterpret_cast<const std::int32_t*>(window.data);
     const bool nearest = fixed_taps == 1;
     Floats base = hn::Zero(df);
+    Ints centre = hn::Zero(di);
     if (nearest || layout > Layout::OpaqueRgba) {
         const Ints offset = hn::Add(across.offset_of(across.clamp(hn::Floor(x))),
                                     down.offset_of(down.clamp(hn::Floor(y))));
-        const Ints centre = widen<layout>(hn::GatherOffset(di, data, offset));
+        centre = widen<layout>(hn::GatherOffset(di, data, offset));
         if (nearest || (window.keeps_outline && across.kernel != Kernel::Average))
             valid = hn::And(valid, exists<layout>(centre));
         if (nearest) return centre;
@@ -196,7 +197,15 @@ HWY_INLINE Ints sample(const Window& window, const Axis& across, const Axis& dow
                      hn::Mul(row_weights[row], column_weights[column]));
         }
     }
-    return sums.result(full_weight, valid);
+    const Mask wanted = valid;
+    const Ints pixels = sums.result(full_weight, valid);
+    if (layout != Layout::Heights || across.table.empty()) return pixels;
+
+    // Beside a hole, what is left of a kernel with negative lobes may nearly cancel, and dividing
+    // by that makes a spike. The nearest height is safer.
+    const Mask is_sound = hn::Gt(sums.weight, hn::Mul(full_weight, hn::Set(df, 0.4F)));
+    valid = hn::And(wanted, hn::Or(is_sound, exists<layout>(centre)));
+    return hn::IfThenElse(hn::RebindMask(di, is_sound), pixels, centre);
 }
 
 template <Layout layout, int fixed_taps>

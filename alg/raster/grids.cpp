@@ -16,7 +16,7 @@ using vector::GeometryType;
 using vector::Shape;
 
 /// Cells of four pixels in a tile of 256, which is what clients expect.
-constexpr int side = 64;
+constexpr int grid_side = 64;
 
 /// Calls `mark(x, y)` for each cell whose centre is inside the rings.
 template <class Mark>
@@ -95,14 +95,14 @@ void GridMaker::descend(TileId tile, const std::vector<Part>& parts, const Box& 
 
 void GridMaker::draw(TileId tile, const std::vector<Part>& parts, TileWriter& writer) const {
     // Features are numbered from 1 here, and that number is their key.
-    std::vector<std::size_t> owners(std::size_t{side} * side, 0);
+    std::vector<std::size_t> owners(std::size_t{grid_side} * grid_side, 0);
     const double across = tiles_across(tile.z);
     for (const Part& part : parts) {
         Shape cells = part.shape;
         for (Coord& coord : cells.points)
-            coord = {(coord.x * across - tile.x) * side, (coord.y * across - tile.y) * side};
+            coord = {(coord.x * across - tile.x) * grid_side, (coord.y * across - tile.y) * grid_side};
         const auto mark = [&](int x, int y) {
-            if (x >= 0 && y >= 0 && x < side && y < side) owners[y * side + x] = part.feature + 1;
+            if (x >= 0 && y >= 0 && x < grid_side && y < grid_side) owners[y * grid_side + x] = part.feature + 1;
         };
         if (part.type == GeometryType::Polygon) {
             fill(cells, mark);
@@ -111,7 +111,7 @@ void GridMaker::draw(TileId tile, const std::vector<Part>& parts, TileWriter& wr
         }
     }
 
-    utfgrid::Grid grid{side, {}, {""}};
+    utfgrid::Grid grid{grid_side, {}, {""}};
     StoredGrid stored;
     std::map<std::size_t, std::uint32_t> positions{{0, 0}};
     for (const std::size_t owner : owners) {

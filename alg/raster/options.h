@@ -23,6 +23,9 @@ struct Options {
     Kernel overview_kernel = Kernel::Average;
     ImageOptions image;
 
+    /// How a source of three bands is encoded, if not as the tiles will be.
+    Terrain source_terrain = Terrain::None;
+
     ImageSize tile() const { return {tile_size, tile_size}; }
     bool has_heights() const { return image.terrain != Terrain::None; }
 

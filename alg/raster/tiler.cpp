@@ -68,7 +68,9 @@ Tiler::Tiler(GDALDataset& source, const Options& options)
     : source_(source),
       options_(options),
       georeference_(source),
-      bands_(source, options.image.terrain),
+      bands_(source, options.has_heights() && options.source_terrain != Terrain::None
+                         ? options.source_terrain
+                         : options.image.terrain),
       exact_zoom_(-std::log2(pixel_size_on_map(georeference_) * options.tile_size)),
       top_zoom_(top_zoom_for(exact_zoom_, options)) {
     options_.image.grey = bands_.meaning == Bands::Meaning::Grey;

@@ -40,6 +40,12 @@ std::optional<Pixel> nodata_colour(const Bands& bands) {
     return colour;
 }
 
+/// The largest float is often written with too few digits to be read back as itself.
+bool is_nodata(float value, float nodata) {
+    constexpr float huge = 3.4e38F;
+    return value == nodata || (value > huge && nodata > huge) || (value < -huge && nodata < -huge);
+}
+
 Pixel with_alpha_scaled(Pixel pixel, unsigned alpha) {
     return (pixel & ~opaque) | (alpha_of(pixel) * alpha + 127) / 255 << 24;
 }
@@ -61,8 +67,11 @@ ImageSize reading_size(GDALDataset& source, const Bands& bands, double shrink) {
          shrink > 1 && bands.meaning != Meaning::PackedHeights && i < band.GetOverviewCount();
          ++i) {
         GDALRasterBand* overview = band.GetOverview(i);
-        if (overview != nullptr && overview->GetXSize() < size.width &&
-            overview->GetXSize() >= 0.99 * wanted_width)
+        if (overview == nullptr || overview->GetXSize() >= size.width ||
+            overview->GetXSize() < 0.99 * wanted_width)
+            continue;
+        // One that was made without the mask has the hidden pixels mixed into its edges.
+        if (!bands.has_mask || level_of(*band.GetMaskBand(), size_of(*overview)) != nullptr)
             size = size_of(*overview);
     }
     while (size.width >= 2 * greatest_shrink * wanted_width && size.width > 1)
@@ -152,7 +161,10 @@ Pixel WindowReader::colour_from(const float* values) {
     const Pixel colour = bands_.meaning == Meaning::Palette
                              ? palette_entry(bands_, values[0])
                              : rgba(byte(0), byte(count / 2), byte(count - 1));
-    return bands_.alpha == 0 ? colour : with_alpha_scaled(colour, byte(count));
+    if (bands_.alpha == 0) return colour;
+    // In a 16-bit file, opaque may be 255 or 65535.
+    return with_alpha_scaled(colour,
+                             values[count] > 255 ? to_byte(values[count] / 257) : byte(count));
 }
 
 void WindowReader::read_numbers(const Rect& rect) {
@@ -170,7 +182,7 @@ void WindowReader::read_numbers(const Rect& rect) {
     const bool heights = bands_.meaning == Meaning::Heights;
     for (std::size_t i = 0; i < window_.size(); ++i) {
         const float* values = &numbers_[i * numbers.size()];
-        const bool missing = std::equal(values, values + count, nodata.begin()) ||
+        const bool missing = std::equal(values, values + count, nodata.begin(), is_nodata) ||
                              std::isnan(values[0]) || (bands_.alpha != 0 && values[count] == 0) ||
                              (bands_.has_mask && mask_[i] == 0);
         if (heights) {

@@ -13,9 +13,11 @@
 namespace tilewright::shard {
 namespace {
 
-/// Checks the set, and returns it in order. `job` gets a record with the orphans of them all.
+/// Checks the set, and returns in order those that have tiles. `job` gets a record with the orphans
+/// of them all.
 std::vector<TileReader*> gather(std::span<TileReader* const> readers, Record& job) {
     std::map<std::uint32_t, TileReader*> by_index;
+    std::set<TileReader*> blanks;
     for (TileReader* reader : readers) {
         if (!is_shard(reader->metadata()))
             throw UsageError("{} is not a shard, and the other inputs are", reader->path());
@@ -32,6 +34,7 @@ std::vector<TileReader*> gather(std::span<TileReader* const> readers, Record& jo
                              record.shard.count, known->second->path(), reader->path());
         }
         std::move(job.orphans.begin(), job.orphans.end(), std::back_inserter(record.orphans));
+        if (record.is_blank) blanks.insert(reader);
         job = std::move(record);
     }
     std::vector<TileReader*> ordered;
@@ -46,6 +49,7 @@ std::vector<TileReader*> gather(std::span<TileReader* const> readers, Record& jo
     if (!missing.empty())
         throw UsageError("{} of {} shards are missing: {}", job.shard.count - by_index.size(),
                          job.shard.count, join(missing, ", "));
+    std::erase_if(ordered, [&](TileReader* shard) { return blanks.contains(shard); });
     return ordered;
 }
 

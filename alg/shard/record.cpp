@@ -65,6 +65,7 @@ Record parse(const Json& json) {
     record.data_bounds = to_bounds(json.at("data_bounds"));
     record.zooms = {json.at("zooms").at(0), json.at("zooms").at(1)};
     record.grey = json.at("grey");
+    record.is_blank = json.at("blank");
     for (const auto& [name, pixels] : json.at("orphans").items()) {
         const TileIndex index = std::stoull(name);
         if (index >= end_index || !record.zooms.contains(zoom_at(index) - 1))
@@ -96,6 +97,7 @@ void attach(const Record& record, Metadata& metadata) {
               {"data_bounds", to_json(record.data_bounds)},
               {"zooms", {record.zooms.min, record.zooms.max}},
               {"grey", record.grey},
+              {"blank", record.is_blank},
               {"orphans", Json::object()}};
     if (job.bounds) json["bounds"] = to_json(*job.bounds);
     if (job.center) json["center"] = to_text(*job.center);

@@ -1,7 +1,5 @@
 #include "alg/vector/inventory.h"
 
-#include <variant>
-
 #include "alg/common/distinct_tiles.h"
 #include "alg/vector/tile_clip.h"
 #include "frmts/mvt/layer_json.h"
@@ -52,29 +50,45 @@ LayerInfo describe(const mvt::LayerView& view, int zoom) {
     return layer;
 }
 
-/// Layers and fields come out sorted by name, which no order of tiles can change.
+/// A damaged layer is still listed, so that reading it reports the damage.
+LayerInfo describe_even_if_damaged(ByteView message, int zoom) {
+    try {
+        return describe(mvt::parse_layer(message), zoom);
+    } catch (const FormatError&) {
+        LayerInfo layer;
+        layer.name = to_utf8(mvt::layer_name(message));
+        layer.types_complete = true;
+        return layer;
+    }
+}
+
+/// Layers and fields come out sorted by name, which no order of tiles can change. `fault` gets the
+/// first tile whose layers could not even be named.
 std::vector<LayerInfo> scan_layers(TileReader& reader, const std::vector<int>& zooms,
-                                   std::uint64_t bytes_per_zoom, std::size_t threads) {
+                                   std::uint64_t bytes_per_zoom, std::size_t threads,
+                                   std::string& fault) {
     const Compression declared = reader.metadata().compression;
     PerWorker<std::vector<LayerInfo>> found(threads);
-    const auto work = [&](std::size_t worker, TileId tile, ByteView stored) {
+    const auto work = [&](std::size_t worker, TileId tile, ByteView stored) -> std::string {
+        std::vector<LayerInfo>& layers = found.get(worker);
         try {
             const TileContent content = unpack_tile(stored, declared);
             for (const ByteView message : mvt::layer_messages(content.data)) {
-                if (found.get(worker).size() < limits::layers)
-                    mvt::merge_layers(found.get(worker),
-                                      {describe(mvt::parse_layer(message), tile.z)});
+                if (layers.size() >= limits::layers)
+                    throw FormatError("the archive is past the limit of {} layers", limits::layers);
+                mvt::merge_layers(layers, {describe_even_if_damaged(message, tile.z)});
             }
-        } catch (const FormatError&) {
-            // Reading the tile reports it. The others still tell what the archive holds.
+            return "";
+        } catch (const FormatError& error) {
+            return fmt::format("{}: {}", reader.name_of(tile), error.what());
         }
-        return std::monostate();
     };
-    for (const int zoom : zooms) {
-        for_each_distinct_tile(
-            *reader.scan(TileRange::whole(zoom)), threads, work,
-            [](std::monostate, std::uint64_t) {}, bytes_per_zoom);
-    }
+    const auto note = [&](const std::string& found_fault, std::uint64_t /*count*/) {
+        if (fault.empty()) fault = found_fault;
+    };
+    for (const int zoom : zooms)
+        for_each_distinct_tile(*reader.scan(TileRange::whole(zoom)), threads, work, note,
+                               bytes_per_zoom);
     std::vector<LayerInfo> layers;
     found.for_each([&](const std::vector<LayerInfo>& some) { mvt::merge_layers(layers, some); });
     const auto by_name = [](const auto& a, const auto& b) { return a.name < b.name; };
@@ -121,18 +135,21 @@ void complete(std::vector<LayerInfo>& listed, LayerInfo seen) {
 std::vector<LayerInfo> list_layers(TileReader& reader, std::size_t threads) {
     const std::vector<int> zooms = reader.zooms();
     const bool remote = is_remote_path(reader.path());
+    std::string fault;
     if (auto listed = mvt::read_layers(reader.metadata())) {
         const bool ours = std::all_of(listed->begin(), listed->end(),
                                       [](const LayerInfo& layer) { return layer.types_complete; });
         if (!remote && !ours && !zooms.empty()) {
-            for (LayerInfo& seen : scan_layers(reader, {zooms.back()}, checked_bytes, 1))
+            for (LayerInfo& seen : scan_layers(reader, {zooms.back()}, checked_bytes, 1, fault))
                 complete(*listed, std::move(seen));
         }
         return std::move(*listed);
     }
     const bool partial = remote && reader.file_size() > remote_bytes_per_zoom;
     std::vector<LayerInfo> layers =
-        scan_layers(reader, zooms, partial ? remote_bytes_per_zoom : UINT64_MAX, threads);
+        scan_layers(reader, zooms, partial ? remote_bytes_per_zoom : UINT64_MAX, threads, fault);
+    if (!fault.empty() && layers.empty()) throw FormatError("{}", fault);
+    if (!fault.empty()) warn("some layers may be missing: {}", fault);
     if (partial) {
         warn(
             "{}: the metadata lists no layers, so they were taken from some of the tiles and may "
@@ -150,6 +167,7 @@ std::map<std::string, std::uint64_t> count_features(TileReader& reader, const Ti
     PerWorker<TileClipper> clippers(threads);
     const auto count_in = [&](TileClipper& clipper, ByteView stored) {
         Counts counts;
+        clipper.start_tile();
         const TileContent content = unpack_tile(stored, declared);
         for (const ByteView message : mvt::layer_messages(content.data)) {
             const mvt::LayerView layer = mvt::parse_layer(message);

@@ -10,6 +10,9 @@ namespace {
 constexpr int rounds_before_snapping = 6;
 constexpr int most_rounds = 4 * rounds_before_snapping;
 
+/// Edges that meet take about this many times as long as two that do not.
+constexpr std::int64_t cost_of_a_meeting = 200;
+
 __extension__ using Wide = __int128;
 
 /// The nearest grid point to where two edges cross, with halves rounded up.
@@ -64,6 +67,10 @@ void Noder::node(const Geometry& rings) {
 }
 
 void Noder::meet(std::uint32_t a, std::uint32_t b) {
+    if (--pairs_left_ < 0)
+        throw FormatError(
+            "its polygons are too tangled to clip within the limit; CLIP=NO reads them as they "
+            "are");
     const Edge first = index_.edge(a);
     const Edge second = index_.edge(b);
     const std::int64_t b_from = side(first.from, first.to, second.from);
@@ -74,6 +81,7 @@ void Noder::meet(std::uint32_t a, std::uint32_t b) {
     if ((a_from > 0 && a_to > 0) || (a_from < 0 && a_to < 0)) return;
 
     was_simple_ = false;
+    pairs_left_ -= cost_of_a_meeting;
     if (b_from == 0) touch(a, b);
     if (b_to == 0) touch(a, index_.next(b));
     if (a_from == 0) touch(b, a);

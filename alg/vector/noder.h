@@ -12,6 +12,9 @@ class Noder {
     /// No two consecutive points may be equal.
     void node(const Geometry& rings);
 
+    /// From now on, throws a FormatError once it has compared this many pairs of edges.
+    void limit_work(std::uint64_t pairs) { pairs_left_ = static_cast<std::int64_t>(pairs); }
+
     const Geometry& rings() const { return rings_; }
 
     /// Whether rings meet at this point of rings().
@@ -46,6 +49,7 @@ class Noder {
     std::vector<Split> splits_;
     std::vector<Point> crossings_;
     bool was_simple_ = true;
+    std::int64_t pairs_left_ = INT64_MAX;
 };
 
 }  // namespace tilewright::vector

@@ -16,6 +16,8 @@ class PolygonBuilder {
     /// anticlockwise holes. No two consecutive points of `rings` may be equal.
     void build(const Geometry& rings, FillRule rule, Geometry& out);
 
+    void limit_work(std::uint64_t pairs) { noder_.limit_work(pairs); }
+
     /// Of the latest call.
     const Noder& noder() const { return noder_; }
 

@@ -15,6 +15,25 @@ bool is_pole(Coord coord) {
     return std::abs(coord.y - 0.5) > pole_distance;
 }
 
+/// Adds a point wherever an edge crosses the top or bottom of the map. It is placed by latitude,
+/// since the map stretches without bound out there, and a straight line on it would miss by far.
+void mark_limits(std::span<const Coord> path, bool is_ring, Shape& out) {
+    for (Coord from = is_ring ? path.back() : path.front(); const Coord to : path) {
+        for (const double limit : {from.y < to.y ? 0.0 : 1.0, from.y < to.y ? 1.0 : 0.0}) {
+            // In the same order from either side, so that neighbours agree.
+            const auto [high, low] = from.y < to.y ? std::pair(from, to) : std::pair(to, from);
+            if (high.y >= limit || low.y <= limit) continue;
+            const double top = world_to_latitude(high.y);
+            out.points.push_back(
+                {std::lerp(high.x, low.x,
+                           (top - world_to_latitude(limit)) / (top - world_to_latitude(low.y))),
+                 limit});
+        }
+        out.points.push_back(from = to);
+    }
+    out.end_path();
+}
+
 }  // namespace
 
 bool ShapeProjector::project(SourceShape& shape) {
@@ -24,19 +43,31 @@ bool ShapeProjector::project(SourceShape& shape) {
     projection_.to_world(points);
     if (!std::all_of(points.begin(), points.end(), [](Coord coord) { return coord.is_finite(); }))
         return false;
-    if (!folds) return true;
-
-    unfolded_.clear();
-    for (std::size_t i = 0; i < source_.size(); ++i)
-        unfold(source_[i], shape.paths[i], shape.type == GeometryType::Polygon);
-    std::swap(shape.paths, unfolded_);
+    const bool is_ring = shape.type == GeometryType::Polygon;
+    if (folds) {
+        unfolded_.clear();
+        for (std::size_t i = 0; i < source_.size(); ++i)
+            unfold(source_[i], shape.paths[i], is_ring);
+        std::swap(shape.paths, unfolded_);
+    }
+    const bool leaves_map = std::ranges::any_of(
+        shape.paths.points, [](Coord coord) { return coord.y < 0 || coord.y > 1; });
+    if (leaves_map && shape.type != GeometryType::Point && !projection_.is_web_mercator()) {
+        unfolded_.clear();
+        for (std::size_t i = 0; i < shape.paths.size(); ++i)
+            mark_limits(shape.paths[i], is_ring, unfolded_);
+        std::swap(shape.paths, unfolded_);
+    }
     return true;
 }
 
-/// An edge that jumps across the map either crosses the antimeridian or really is that long. Points
-/// along it in the source tell which.
+/// The ends of a long edge do not say which way round the Earth it goes. Points
+/// along it in the source do.
 double ShapeProjector::eastward_step(Coord source_from, Coord source_to, double from, double to) {
-    if (std::abs(to - from) <= 0.5) return to - from;
+    const bool is_short =
+        std::abs(source_to.x - source_from.x) + std::abs(source_to.y - source_from.y) <
+        projection_.long_way();
+    if (is_short && std::abs(to - from) <= 0.5) return to - from;
     std::array<Coord, 3> between;
     for (std::size_t i = 0; i < between.size(); ++i) {
         const double along = static_cast<double>(i + 1) / (between.size() + 1);

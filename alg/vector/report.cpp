@@ -35,9 +35,9 @@ std::string Report::describe(const Options& options) const {
                         too_small, features, 2 * too_small > features ? ", which is most," : ""));
     }
     if (unusable_ids > 0)
-        sentences.push_back(
-            fmt::format("{} features have no id, because theirs is not a whole number from 0 up.",
-                        unusable_ids));
+        sentences.push_back(fmt::format(
+            "Features left without an id, as theirs is not a whole number from 0 up: {}.",
+            unusable_ids));
 
     const std::string dropped = by_zoom(losses.dropped_pieces);
     const std::string coarsened = by_zoom(losses.coarsened_tiles);

@@ -5,7 +5,7 @@
 namespace tilewright::vector {
 namespace {
 
-constexpr std::size_t most_samples = 32768;
+constexpr std::size_t most_vertices = 32768;
 
 }  // namespace
 
@@ -16,7 +16,7 @@ void Workload::add(std::span<const Coord> vertices, std::uint64_t sequence) {
         const double x = vertex.x - std::floor(vertex.x);
         const TileRange cell = Box{x, vertex.y, x, vertex.y}.tiles(Territory::zoom);
         samples_.emplace_back(index_of({cell.z, cell.min_x, cell.min_y}), lot);
-        if (samples_.size() > most_samples) thin();
+        if (samples_.size() > most_vertices) thin();
     }
 }
 
@@ -31,7 +31,7 @@ void Workload::thin() {
         std::erase_if(samples_, [&](const auto& sample) {
             return std::countl_zero(sample.second) < rarity_;
         });
-        if (samples_.size() <= most_samples) return;
+        if (samples_.size() <= most_vertices) return;
     }
 }
 

@@ -1,5 +1,7 @@
 #include "alg/vector/tile_clip.h"
 
+#include "frmts/port/limits.h"
+
 namespace tilewright::vector {
 namespace {
 
@@ -13,9 +15,15 @@ void convert(const Geometry& from, double scale, Shape& to) {
 
 }  // namespace
 
+void TileClipper::start_tile() {
+    vertices_left_ = limits::vertices_in_tile;
+    builder_.limit_work(limits::edge_pairs_in_tile);
+}
+
 const Shape* TileClipper::read(ByteView commands, GeometryType type, std::uint32_t extent,
                                bool clip) {
-    mvt::decode_geometry(commands, type, decoded_);
+    mvt::decode_geometry(commands, type, decoded_, vertices_left_);
+    vertices_left_ -= std::min(vertices_left_, decoded_.points.size());
     convert(decoded_, 1, shape_);
     if (type == GeometryType::Polygon) orient_rings();
     const Box tile{0, 0, static_cast<double>(extent), static_cast<double>(extent)};

@@ -9,6 +9,9 @@ namespace tilewright::vector {
 /// Keeps its memory from call to call.
 class TileClipper {
   public:
+    /// Renews the limits on vertices and on work, which are for a whole tile.
+    void start_tile();
+
     /// The shape in tile units, valid until the next call. Each shell is clockwise and is followed
     /// by its holes. It is empty if the feature has no geometry that can be drawn.
     ///
@@ -21,6 +24,7 @@ class TileClipper {
     void rebuild_polygons(std::uint32_t extent);
     void drop_stubs();
 
+    std::size_t vertices_left_ = 0;
     Geometry decoded_;
     Geometry built_;
     Shape shape_;

@@ -23,8 +23,10 @@ Metadata inherited_metadata(GDALDataset& source) {
     for (const char* outdated : {"ZOOM_LEVEL", "AREA_OR_POINT", "format", "scheme", tile_size_key})
         metadata.text.erase(outdated);
     // Heights that were stretched or shaded are not heights any more.
-    if (source.GetRasterCount() < 3 && source.GetRasterBand(1)->GetRasterDataType() == GDT_Byte)
-        metadata.text.erase("encoding");
+    GDALRasterBand& first = *source.GetRasterBand(1);
+    const bool is_picture =
+        first.GetRasterDataType() == GDT_Byte && first.GetColorInterpretation() != GCI_RedBand;
+    if (is_picture) metadata.text.erase("encoding");
     Metadata inherited;
     inherited.text = metadata.text;
     return inherited;
@@ -35,9 +37,10 @@ void write_raster(GDALDataset& source, const OptionValues& values, Output& outpu
     const Container container = output.container();
     raster::Options options = raster_options(container, values);
     Items& text = output.record().metadata.text;
+    options.source_terrain = parse_encoding(text.get("encoding"));
     if (values.text("ELEVATION_TYPE") == "NONE") text.erase("encoding");
     if (!values.has("ELEVATION_TYPE")) {
-        options.image.terrain = parse_encoding(text.get("encoding"));
+        options.image.terrain = options.source_terrain;
         read_image_options(container, values, options.image);
     }
     raster::Tiler tiler(source, options);

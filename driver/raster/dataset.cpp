@@ -12,16 +12,22 @@ namespace {
 raster::Options options_of(const OpenArchive& archive) {
     const Survey& survey = archive.survey();
     const OptionValues& values = archive.options();
-    raster::Options options;
+    const Container container = container_of(archive.reader());
+    const OptionValues remembered = archive.for_update()
+                                        ? remembered_options(survey.metadata)
+                                        : OptionValues(OptionKind::Create, nullptr);
+    raster::Options options = raster_options(Container::MBTiles, remembered);
     options.tile_size = survey.tile_size;
-    options.image.format = image_format_for(survey.metadata.format);
-    options.image.lossless = survey.lossless;
+    if (!remembered.has("TILE_FORMAT") ||
+        (options.image.format == ImageFormat::PngJpeg && !allows_mixed_tiles(container))) {
+        options.image.format = image_format_for(survey.metadata.format);
+    }
+    options.image.lossless |= survey.lossless;
     options.image.terrain = values.text("ELEVATION_TYPE") == "AUTO"
                                 ? parse_encoding(survey.metadata.text.get("encoding"))
                                 : values.choice<Terrain>("ELEVATION_TYPE");
     if (!archive.for_update()) return options;
 
-    const Container container = container_of(archive.reader());
     read_image_options(container, values, options.image);
     if (!allows_mixed_tiles(container) &&
         options.image.declared_format() != survey.metadata.format) {

@@ -1,6 +1,7 @@
 #include "driver/vector/dataset.h"
 
 #include "alg/copy/layer_update.h"
+#include "alg/options/settings.h"
 #include "alg/vector/inventory.h"
 #include "driver/guard.h"
 #include "driver/vector/layer.h"
@@ -12,6 +13,16 @@ namespace tilewright::driver {
 namespace {
 
 constexpr std::uint64_t largest_download_to_count = 4 * limits::mebibyte;
+
+vector::Options tiling_options_of(const Metadata& metadata) {
+    vector::Options options = vector_options(remembered_options(metadata));
+    if (metadata.compression != Compression::Unknown) options.compression = metadata.compression;
+    if (metadata.zooms) {
+        options.min_zoom = std::min(metadata.zooms->min, vector::highest_zoom);
+        options.max_zoom = std::min(metadata.zooms->max, vector::highest_zoom);
+    }
+    return options;
+}
 
 }  // namespace
 
@@ -73,7 +84,15 @@ OGRLayer* VectorDataset::create_layer(const char* name, const OGRSpatialReferenc
                                       OGRwkbGeometryType type, CSLConstList options) {
     return guard<OGRLayer*>(GetDescription(), nullptr, [&] {
         auto layer = std::make_unique<WritableLayer>(name, crs, type);
-        layer->join(job(), {name, "", {}, {}}, OptionValues(OptionKind::Layer, options));
+        const OptionValues values(OptionKind::Layer, options);
+        layer->join(job(), {name, "", {}, {}}, values);
+        const std::string target = values.has("NAME") ? values.text("NAME") : name;
+        if (std::ranges::count(infos_, target, &mvt::LayerInfo::name) > 0) {
+            warn(
+                "{}: the layer {} exists, so the new features are added to it; -overwrite -nln {} "
+                "replaces it",
+                archive_->path(), target, target);
+        }
         return layers_.emplace_back(std::move(layer)).get();
     });
 }
@@ -131,7 +150,7 @@ void VectorDataset::save_layers(VectorJob& job, TileEditor& editor, Metadata& me
     metadata.format = TileFormat::Mvt;
     metadata.compression = options.compression;
     metadata.zooms = update.zooms();
-    if (metadata.bounds) fit_center(metadata);
+    fit_center(metadata);
 }
 
 }  // namespace tilewright::driver

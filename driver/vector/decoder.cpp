@@ -58,6 +58,7 @@ void Decoder::decode(const Wanted& wanted, TileId tile, ByteView stored,
                      std::vector<OGRFeatureUniquePtr>& out) {
     const TileContent content = unpack_tile(stored, wanted.declared);
     if (is_image(content.format)) throw FormatError("it is an image among vector tiles");
+    clipper_.start_tile();
     FeaturePlace first{tile, 0};
     for (const ByteView message : mvt::layer_messages(content.data)) {
         if (to_utf8(mvt::layer_name(message)) != wanted.layer) continue;
@@ -77,7 +78,6 @@ void Decoder::decode_layer(const Wanted& wanted, FeaturePlace first, const mvt::
     }
     const TileFrame frame(first.tile, layer.extent);
     const bool multi = wanted.definition->GetGeomType() != wkbUnknown;
-    const bool wants_id = wanted.definition->GetFieldDefn(id_field)->IsIgnored() == FALSE;
 
     for (std::size_t i = 0; i < layer.features.size(); ++i) {
         const FeaturePlace place{first.tile, first.position + i};
@@ -89,8 +89,7 @@ void Decoder::decode_layer(const Wanted& wanted, FeaturePlace first, const mvt::
 
         OGRFeature& feature = *out.emplace_back(new OGRFeature(wanted.definition));
         feature.SetFID(place.fid());
-        if (view.id && wants_id)
-            feature.SetFieldSameTypeUnsafe(id_field, static_cast<GIntBig>(*view.id));
+        if (view.id) feature.SetFieldSameTypeUnsafe(id_field, static_cast<GIntBig>(*view.id));
         layer.read_tags(view, tags_);
         set_fields(wanted, layer, feature);
         if (!wanted.geometry || shape->empty()) continue;

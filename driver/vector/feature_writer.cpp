@@ -7,6 +7,14 @@
 #include "frmts/port/text.h"
 
 namespace tilewright::driver {
+namespace {
+
+bool holds_ids(const OGRFieldDefn& field) {
+    return field.GetNameRef() == std::string_view(id_field_name) &&
+           (field.GetType() == OFTInteger || field.GetType() == OFTInteger64);
+}
+
+}  // namespace
 
 FeatureWriter::FeatureWriter(vector::Tiler& tiler, std::size_t source, OGRFeatureDefn& definition,
                              const OptionValues& values)
@@ -19,7 +27,7 @@ FeatureWriter::FeatureWriter(vector::Tiler& tiler, std::size_t source, OGRFeatur
 void FeatureWriter::register_fields() {
     for (; registered_ < definition_.GetFieldCount(); ++registered_) {
         const OGRFieldDefn* field = definition_.GetFieldDefn(registered_);
-        if (field->GetNameRef() == std::string_view(id_field_name)) continue;
+        if (holds_ids(*field)) continue;
         fields_.push_back({registered_, field,
                            tiler_.add_field(source_, to_utf8(field->GetNameRef()),
                                             vector::tile_type_of(*field))});
@@ -37,8 +45,10 @@ int FeatureWriter::find_field(const char* option, const std::string& name) const
 
 /// Fields are created after their layer, so this has to wait for the first feature.
 void FeatureWriter::find_special_fields() {
-    id_field_ = id_name_.empty() ? definition_.GetFieldIndexCaseSensitive(id_field_name)
-                                 : find_field("ID_FIELD", id_name_);
+    id_field_ = find_field("ID_FIELD", id_name_);
+    for (int i = 0; i < registered_ && id_field_ < 0; ++i) {
+        if (holds_ids(*definition_.GetFieldDefn(i))) id_field_ = i;
+    }
     priority_field_ = find_field("PRIORITY_FIELD", priority_name_);
     if (priority_field_ >= 0 && vector::tile_type_of(*definition_.GetFieldDefn(priority_field_)) ==
                                     mvt::FieldType::String) {
@@ -72,6 +82,20 @@ std::optional<std::uint64_t> FeatureWriter::id_of(const OGRFeature& feature) {
     return std::nullopt;
 }
 
+std::size_t FeatureWriter::source_for(const OGRGeometry* geometry) {
+    const OGRSpatialReference* crs =
+        follows_ && geometry != nullptr ? geometry->getSpatialReference() : nullptr;
+    if (crs == nullptr) return source_;
+    if (crs == latest_crs_.get()) return latest_source_;
+    auto known = std::ranges::find_if(
+        sources_by_crs_, [&](const auto& other) { return other.first.IsSame(crs) != FALSE; });
+    if (known == sources_by_crs_.end())
+        known = sources_by_crs_.emplace(known, *crs, tiler_.add_source(*follows_, *crs));
+    latest_crs_.reset(const_cast<OGRSpatialReference*>(crs));
+    latest_crs_->Reference();
+    return latest_source_ = known->second;
+}
+
 void FeatureWriter::write(const OGRFeature& feature) {
     if (feature.GetDefnRef() != &definition_) {
         // Callers do pass features of another layer. Their fields are matched by name.
@@ -97,7 +121,7 @@ void FeatureWriter::write(const OGRFeature& feature) {
         !std::isnan(feature.GetFieldAsDouble(priority_field_))) {
         out.priority = feature.GetFieldAsDouble(priority_field_);
     }
-    tiler_.add(source_, out);
+    tiler_.add(source_for(out.geometry), out);
 }
 
 }  // namespace tilewright::driver

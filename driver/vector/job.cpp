@@ -1,20 +1,12 @@
 #include "driver/vector/job.h"
 
-#include <cpl_string.h>
-
 #include "alg/common/projection.h"
-#include "alg/options/settings.h"
 #include "driver/guard.h"
 #include "frmts/port/error.h"
-#include "frmts/port/json.h"
 #include "frmts/port/text.h"
 
 namespace tilewright::driver {
 namespace {
-
-constexpr std::array tiling_option_names{
-    "EXTENT",   "BUFFER",       "SIMPLIFICATION", "SIMPLIFICATION_MAX_ZOOM",
-    "MAX_SIZE", "MAX_FEATURES", "THINNING"};
 
 struct NotingSink : TileSink {
     explicit NotingSink(TileSink& next) : sink(next) {}
@@ -87,36 +79,11 @@ vector::Outcome VectorJob::finish(TileSink& sink, const Progress& progress) {
 
     const std::string report = outcome.report.describe(options_);
     if (outcome.report.features > 0 && !noting.has_tiles && !options_.shard) {
-        throw UsageError("{} features went in and no tile came out, so nothing was saved. {}",
-                         outcome.report.features, report);
+        throw UsageError("features went in and no tile came out, so nothing was saved. {}", report);
     }
     conf_.warn_of_unused();
     if (!report.empty()) warn("{}: {}", path_, report);
     return outcome;
-}
-
-std::string tiling_options_as_json(const OptionValues& values) {
-    Json json;
-    for (const char* name : tiling_option_names) {
-        if (values.has(name)) json[name] = values.text(name);
-    }
-    return json.is_null() ? "" : to_text(json);
-}
-
-vector::Options tiling_options_of(const Metadata& metadata) {
-    CPLStringList list;
-    if (const std::string* text = metadata.structured.find(tiling_options_key)) {
-        const Json json = parse_json(*text);
-        for (const char* name : tiling_option_names)
-            list.AddNameValue(name, text_member(json, name).c_str());
-    }
-    vector::Options options = vector_options(OptionValues(OptionKind::Create, list.List()));
-    if (metadata.compression != Compression::Unknown) options.compression = metadata.compression;
-    if (metadata.zooms) {
-        options.min_zoom = std::min(metadata.zooms->min, vector::highest_zoom);
-        options.max_zoom = std::min(metadata.zooms->max, vector::highest_zoom);
-    }
-    return options;
 }
 
 }  // namespace tilewright::driver

@@ -43,11 +43,4 @@ class VectorJob {
     bool is_abandoned_ = false;
 };
 
-/// The metadata key under which an archive keeps the options that an update must follow.
-inline constexpr const char* tiling_options_key = "tilewright_options";
-
-/// Those options as JSON, or an empty string if all have their defaults.
-std::string tiling_options_as_json(const OptionValues& values);
-vector::Options tiling_options_of(const Metadata& metadata);
-
 }  // namespace tilewright::driver

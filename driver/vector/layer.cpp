@@ -39,7 +39,9 @@ Layer::Layer(VectorDataset& dataset, const mvt::LayerInfo& info, const OGRSpatia
         return;
     }
     for (const mvt::FieldInfo& field : info.fields) {
-        if (field.name != id_field_name) add_field(definition, field.name.c_str(), field.type);
+        add_field(definition,
+                  field.name == id_field_name ? displaced_field_name : field.name.c_str(),
+                  field.type);
     }
 }
 
@@ -79,9 +81,12 @@ Wanted Layer::wanted(bool everything) {
     wanted.as_json = archive.options().flag("JSON_FIELD");
     // An attribute filter may need a field, or the geometry, that the caller does not.
     const bool all_fields = everything || m_poAttrQuery != nullptr;
-    for (int i = 0; i < definition.GetFieldCount(); ++i) {
+    for (int i = 1; i < definition.GetFieldCount(); ++i) {
         const OGRFieldDefn& field = *definition.GetFieldDefn(i);
-        if (all_fields || field.IsIgnored() == FALSE) wanted.fields.emplace(field.GetNameRef(), i);
+        if (!all_fields && field.IsIgnored() != FALSE) continue;
+        wanted.fields.emplace(field.GetNameRef(), i);
+        if (field.GetNameRef() == std::string_view(displaced_field_name))
+            wanted.fields.emplace(id_field_name, i);
     }
     wanted.geometry =
         all_fields || m_poFilterGeom != nullptr || definition.IsGeometryIgnored() == FALSE;
@@ -222,7 +227,8 @@ bool Layer::prepare_to_write() {
                    source.min_zoom = std::min(zooms_->min, vector::highest_zoom);
                    source.max_zoom = std::min(zooms_->max, vector::highest_zoom);
                }
-               join(dataset_.job(), source, OptionValues(OptionKind::Layer, nullptr));
+               join(dataset_.job(), source, OptionValues(OptionKind::Layer, nullptr))
+                   .follow_geometry_crs(source);
            }) == CE_None;
 }
 

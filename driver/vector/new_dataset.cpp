@@ -14,8 +14,6 @@ NewVectorDataset::NewVectorDataset(const std::string& path, Container container,
       output_(std::make_unique<Output>(path, container, values)) {
     eAccess = GA_Update;
     SetDescription(path.c_str());
-    const std::string options = tiling_options_as_json(values);
-    if (!options.empty()) output_->record().metadata.structured.set(tiling_options_key, options);
 }
 
 int NewVectorDataset::TestCapability(const char* capability) {

@@ -14,10 +14,11 @@ WritableLayer::WritableLayer(const std::string& name, const OGRSpatialReference*
     own->Release();
 }
 
-void WritableLayer::join(VectorJob& job, vector::SourceOptions defaults,
-                         const OptionValues& values) {
+FeatureWriter& WritableLayer::join(VectorJob& job, vector::SourceOptions defaults,
+                                   const OptionValues& values) {
     writer_ = &job.add_layer(std::move(defaults), GetSpatialRef(), *definition_, values);
     job_ = &job;
+    return *writer_;
 }
 
 int WritableLayer::TestCapability(const char* capability) {

@@ -11,7 +11,7 @@ class WritableLayer : public OGRLayer {
     WritableLayer(const std::string& name, const OGRSpatialReference* crs, OGRwkbGeometryType type);
 
     /// Adds the layer to a job, which must outlive any writing.
-    void join(VectorJob& job, vector::SourceOptions defaults, const OptionValues& values);
+    FeatureWriter& join(VectorJob& job, vector::SourceOptions defaults, const OptionValues& values);
     bool has_joined() const { return job_ != nullptr; }
 
     OGRFeatureDefn* GetLayerDefn() override { return definition_.get(); }

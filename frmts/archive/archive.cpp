@@ -4,6 +4,7 @@
 #include "frmts/mbtiles/reader.h"
 #include "frmts/pmtiles/check.h"
 #include "frmts/pmtiles/reader.h"
+#include "frmts/pmtiles/writer.h"
 #include "frmts/port/error.h"
 #include "frmts/port/text.h"
 
@@ -71,7 +72,7 @@ std::unique_ptr<TileWriter> create_archive(const std::string& path, const Archiv
     const std::string scratch = scratch_folder(path, options.temp_folder);
     if (options.container == Container::MBTiles)
         return mbtiles::create_writer(path, scratch, options.mbtiles);
-    return pmtiles::create_writer(path, scratch, options.pmtiles);
+    return pmtiles::create_writer(path, scratch, options.internal_compression);
 }
 
 std::unique_ptr<TileEditor> edit_archive(const TileReader& reader) {

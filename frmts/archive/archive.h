@@ -6,7 +6,6 @@
 #include <string>
 
 #include "frmts/mbtiles/writer.h"
-#include "frmts/pmtiles/writer.h"
 #include "frmts/tileset/findings.h"
 #include "frmts/tileset/tile_reader.h"
 
@@ -46,7 +45,7 @@ struct ArchiveOptions {
     Container container = Container::MBTiles;
     std::string temp_folder;  ///< See scratch_folder().
     mbtiles::WriterOptions mbtiles;
-    pmtiles::WriterOptions pmtiles;
+    Compression internal_compression = Compression::Gzip;
 };
 
 std::unique_ptr<TileWriter> create_archive(const std::string& path, const ArchiveOptions& options);

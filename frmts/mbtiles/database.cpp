@@ -8,6 +8,7 @@
 #include "frmts/port/error.h"
 #include "frmts/port/file.h"
 #include "frmts/port/limits.h"
+#include "frmts/port/platform.h"
 #include "frmts/port/text.h"
 
 namespace tilewright::mbtiles {
@@ -99,15 +100,22 @@ void Database::open_existing(const std::string& path, Mode mode) {
 }
 
 void Database::limit_work() {
-    step_limit_ = limits::sqlite_steps + limits::sqlite_steps_per_byte * file_size_;
-    const auto check = [](void* data) {
-        const auto* self = static_cast<Database*>(data);
-        return self->steps_ != nullptr &&
-                       (*self->steps_ += steps_between_checks) > self->step_limit_
-                   ? 1
-                   : 0;
+    allowance_ = 1 + static_cast<double>(file_size_) / limits::sqlite_bytes_for_more;
+    const auto check = [](void* self) {
+        return static_cast<Database*>(self)->is_overworked() ? 1 : 0;
     };
     sqlite3_progress_handler(handle_.get(), steps_between_checks, check, this);
+}
+
+/// Instructions are counted over a whole query. Time, which catches those that are each very slow,
+/// is counted only within one step, since the caller's own work comes between steps.
+bool Database::is_overworked() {
+    if (steps_ == nullptr) return false;
+    *steps_ += steps_between_checks;
+    const double now = platform::thread_seconds();
+    if (!busy_since_) busy_since_ = now;
+    return static_cast<double>(*steps_) > allowance_ * limits::sqlite_steps ||
+           now - *busy_since_ > allowance_ * limits::sqlite_seconds;
 }
 
 void Database::fail(int code) const {
@@ -115,8 +123,8 @@ void Database::fail(int code) const {
     switch (code & 0xFF) {
         case SQLITE_INTERRUPT:
             throw FormatError(
-                "{}: a query ran past the limit of {} steps; a view in the file may never end",
-                name_, step_limit_);
+                "{}: a query ran past the limit on its work; a view in the file may never end",
+                name_);
         case SQLITE_TOOBIG:
             throw FormatError("{}: a value is longer than the file, or past the limit of {} bytes",
                               name_, limits::tile_bytes);
@@ -128,6 +136,12 @@ void Database::fail(int code) const {
         case SQLITE_NOMEM:
             throw std::bad_alloc();
         default:
+            // A reader writes only its temporary index, whose size is capped.
+            if (code == SQLITE_FULL && allowance_ > 0)
+                throw FormatError(
+                    "{}: indexing its tiles went past the limit on size, or filled the temporary "
+                    "folder",
+                    name_);
             if (cause.empty()) cause = sqlite3_errmsg(handle_.get());
             throw IoError("{}: {}", name_, cause);
     }
@@ -221,6 +235,7 @@ void Statement::bind(int position, const Statement& row, int column) {
 
 bool Statement::step() {
     database_->steps_ = &steps_;
+    database_->busy_since_.reset();
     const int code = sqlite3_step(handle_.get());
     database_->steps_ = nullptr;
     if (code != SQLITE_ROW && code != SQLITE_DONE) {

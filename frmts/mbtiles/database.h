@@ -4,6 +4,7 @@
 #include <sqlite3.h>
 
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -57,11 +58,13 @@ class Database {
     void open(const std::string& path, int flags, const char* vfs);
     void open_existing(const std::string& path, Mode mode);
     void limit_work();
+    bool is_overworked();
     [[noreturn]] void fail(int code) const;
 
     std::string name_;
     std::uint64_t file_size_ = 0;
-    std::uint64_t step_limit_ = 0;
+    double allowance_ = 0;  ///< How many times the basic limits on work apply; 0 for no limit.
+    std::optional<double> busy_since_;
     std::uint64_t* steps_ = nullptr;  ///< The count of the statement that is running.
     Handle<sqlite3, sqlite3_close_v2> handle_;
 };

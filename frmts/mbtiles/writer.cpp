@@ -20,7 +20,10 @@ constexpr const char* create_grids =
     "CREATE TABLE grid_data (zoom_level integer, tile_column integer, tile_row integer, key_name "
     "text, key_json text);"
     "CREATE UNIQUE INDEX grid_data_index ON grid_data (zoom_level, tile_column, tile_row, "
-    "key_name)";
+    "key_name);"
+    // Not in the specification, but TileMill wrote it, and GDAL's own driver looks only there.
+    "CREATE VIEW keymap AS SELECT key_name, key_json FROM grid_data;"
+    "CREATE INDEX grid_data_keys ON grid_data (key_name)";
 
 Items rows_for(const Metadata& metadata, const WriterOptions& options) {
     Items rows = metadata.to_rows();

@@ -16,7 +16,8 @@ std::uint8_t* put_command(std::uint8_t* to, Command command, std::size_t count) 
 
 class CommandReader {
   public:
-    explicit CommandReader(ByteView bytes) : at_(as_text(bytes).data()), end_(at_ + bytes.size()) {}
+    CommandReader(ByteView bytes, std::size_t most_vertices)
+        : at_(as_text(bytes).data()), end_(at_ + bytes.size()), most_vertices_(most_vertices) {}
 
     bool done() const { return at_ == end_; }
     std::uint32_t next() {
@@ -28,10 +29,9 @@ class CommandReader {
             throw FormatError(
                 "a geometry command promises {} points that are not there (MVT 4.3.2)", count);
         }
-        if (out.size() + count > limits::vertices_in_feature) {
-            throw FormatError("a feature is past the limit of {} vertices",
-                              limits::vertices_in_feature);
-        }
+        if (out.size() + count > most_vertices_)
+            throw FormatError("the tile is past the limit of {} vertices",
+                              limits::vertices_in_tile);
         for (; count > 0; --count) {
             // Unsigned sums wrap, as the 32-bit cursors of other decoders do.
             x_ += static_cast<std::uint32_t>(protozero::decode_zigzag32(next()));
@@ -43,6 +43,7 @@ class CommandReader {
   private:
     const char* at_;
     const char* end_;
+    std::size_t most_vertices_;
     std::uint32_t x_ = 0;
     std::uint32_t y_ = 0;
 };
@@ -108,11 +109,12 @@ std::uint8_t* put_geometry(std::uint8_t* to, GeometryType type, const Geometry& 
     return to;
 }
 
-void decode_geometry(ByteView commands, GeometryType type, Geometry& out) {
+void decode_geometry(ByteView commands, GeometryType type, Geometry& out,
+                     std::size_t most_vertices) {
     out.clear();
     if (type == GeometryType::Unknown) return;
     try {
-        decode_commands(CommandReader(commands), type, out);
+        decode_commands(CommandReader(commands, most_vertices), type, out);
     } catch (const protozero::exception&) {
         throw FormatError("a geometry breaks off in the middle of a command (MVT 4.3.2)");
     }

@@ -26,7 +26,8 @@ inline std::size_t encoded_size_bound(const Geometry& geometry) {
 std::uint8_t* put_geometry(std::uint8_t* to, GeometryType type, const Geometry& geometry);
 
 /// Replaces `out`. Throws a FormatError for commands that no renderer could follow; lines and rings
-/// with too few points to draw are left out.
-void decode_geometry(ByteView commands, GeometryType type, Geometry& out);
+/// with too few points to draw are left out. `most_vertices` is what remains of the tile's limit.
+void decode_geometry(ByteView commands, GeometryType type, Geometry& out,
+                     std::size_t most_vertices = SIZE_MAX);
 
 }  // namespace tilewright::mvt

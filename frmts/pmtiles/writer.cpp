@@ -15,10 +15,10 @@ constexpr int directory_deflate_level = 6;
 /// tiles go straight to their final place.
 class Writer : public TileWriter {
   public:
-    Writer(std::string path, std::string scratch, const WriterOptions& options)
+    Writer(std::string path, std::string scratch, Compression internal_compression)
         : path_(std::move(path)),
           scratch_(std::move(scratch)),
-          options_(options),
+          internal_compression_(internal_compression),
           staged_(path_, scratch_),
           spool_(staged_.path(), root_limit) {}
 
@@ -36,7 +36,7 @@ class Writer : public TileWriter {
             seal(metadata);
             return;
         }
-        Writer clustered(path_, scratch_, options_);
+        Writer clustered(path_, scratch_, internal_compression_);
         spool_.replay(clustered);
         clustered.seal(metadata);
     }
@@ -48,19 +48,18 @@ class Writer : public TileWriter {
         header.tile_entries = spool_.entries().size();
         header.tile_contents = spool_.content_count();
         header.clustered = true;
-        header.internal_compression = options_.internal_compression;
+        header.internal_compression = internal_compression_;
         header.tile_compression = metadata.compression;
         header.tile_type = metadata.format;
-        if (header.tile_entries > 0)
-            header.zooms = {zoom_at(spool_.entries().front().index),
-                            zoom_at(spool_.entries().back().span().end() - 1)};
+        header.zooms = {zoom_at(spool_.entries().front().index),
+                        zoom_at(spool_.entries().back().span().end() - 1)};
         header.bounds = metadata.bounds.value_or(Bounds{});
         header.center = metadata.center.value_or(default_center(header.bounds, header.zooms));
         return header;
     }
 
     void seal(Metadata metadata) {
-        if (spool_.entries().empty() && !options_.may_be_empty) {
+        if (spool_.entries().empty()) {
             throw UsageError("{}: there are no tiles to write, and a PMTiles archive must have one",
                              path_);
         }
@@ -68,7 +67,7 @@ class Writer : public TileWriter {
             throw UsageError("{}: PMTiles cannot hold zlib tiles", path_);
         if (metadata.text.find("scheme") != nullptr) metadata.text.set("scheme", "xyz");
 
-        Compressor compressor(options_.internal_compression, directory_deflate_level);
+        Compressor compressor(internal_compression_, directory_deflate_level);
         const Directories directories = build_directories(spool_.entries(), compressor);
         const Bytes json = to_bytes(compressor.compress(as_bytes(metadata.to_json())));
 
@@ -89,7 +88,7 @@ class Writer : public TileWriter {
 
     std::string path_;
     std::string scratch_;
-    WriterOptions options_;
+    Compression internal_compression_;
     StagedFile staged_;
     TileSpool spool_;
     std::uint64_t synced_ = 0;
@@ -103,7 +102,7 @@ class Editor : public TileEditor {
     void finish(const Metadata& metadata) override {
         auto old = std::make_unique<Reader>(path_);
         Writer writer(path_, scratch_,
-                      {std::max(old->header().internal_compression, Compression::None)});
+                      std::max(old->header().internal_compression, Compression::None));
         std::vector<TileSpan> kept;
         for (int zoom = 0; zoom <= max_zoom; ++zoom) {
             if (!cleared_zooms().contains(zoom)) kept.push_back(whole_zoom(zoom));
@@ -125,8 +124,8 @@ class Editor : public TileEditor {
 }  // namespace
 
 std::unique_ptr<TileWriter> create_writer(const std::string& path, const std::string& scratch,
-                                          const WriterOptions& options) {
-    return std::make_unique<Writer>(path, scratch, options);
+                                          Compression internal_compression) {
+    return std::make_unique<Writer>(path, scratch, internal_compression);
 }
 
 std::unique_ptr<TileEditor> create_editor(const std::string& path, const std::string& scratch) {

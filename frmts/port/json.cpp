@@ -12,6 +12,7 @@ namespace {
 void check_limits(std::string_view text) {
     std::vector<std::size_t> keys_of_open_values;
     std::size_t key_comparisons = 0;
+    std::size_t values = 0;
     bool in_string = false;
     for (std::size_t i = 0; i < text.size(); ++i) {
         const char c = text[i];
@@ -29,6 +30,8 @@ void check_limits(std::string_view text) {
             continue;
         } else if (c == ']' || c == '}') {
             keys_of_open_values.pop_back();
+        } else if (c == ',' && ++values >= limits::json_values) {
+            throw FormatError("the JSON is past the limit of {} values", limits::json_values);
         } else if (c == ':') {
             key_comparisons += keys_of_open_values.back()++;
             if (key_comparisons > limits::json_keys * (limits::json_keys - 1) / 2) {

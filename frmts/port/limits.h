@@ -18,12 +18,18 @@ inline constexpr int jpeg_scans = 100;
 inline constexpr int leaf_depth = 4;
 inline constexpr std::size_t json_depth = 64;
 inline constexpr std::size_t json_keys = 16384;
+inline constexpr std::size_t json_values = 2'000'000;
 inline constexpr std::size_t layers = 4096;
-inline constexpr std::size_t features_in_tile = 4'000'000;
-inline constexpr std::size_t vertices_in_feature = 8'000'000;
+inline constexpr std::size_t features_in_tile = 2'000'000;
+inline constexpr std::size_t vertices_in_tile = 8'000'000;
 
-/// A query may run this many SQLite instructions, and this many more for each byte of the file.
+/// Clipping a tile's polygons may compare this many pairs of edges; two that meet count as 200.
+inline constexpr std::uint64_t edge_pairs_in_tile = 50'000'000;
+
+/// A query may run this many SQLite instructions and seconds of processor time, and as much again
+/// for each so many bytes of the file.
 inline constexpr std::uint64_t sqlite_steps = 10'000'000;
-inline constexpr std::uint64_t sqlite_steps_per_byte = 10;
+inline constexpr double sqlite_seconds = 1;
+inline constexpr std::uint64_t sqlite_bytes_for_more = 2 * mebibyte;
 
 }  // namespace tilewright::limits

@@ -4,6 +4,7 @@
 
 #include <cerrno>
 #include <cstdlib>
+#include <ctime>
 
 #ifdef _WIN32
 #include <io.h>
@@ -55,6 +56,16 @@ void start_sync([[maybe_unused]] const std::string& path) {
     if (file < 0) return;
     sync_file_range(file, 0, 0, SYNC_FILE_RANGE_WRITE);
     close(file);
+#endif
+}
+
+double thread_seconds() {
+#ifdef CLOCK_THREAD_CPUTIME_ID
+    timespec time{};
+    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &time);
+    return static_cast<double>(time.tv_sec) + static_cast<double>(time.tv_nsec) / 1e9;
+#else
+    return static_cast<double>(std::clock()) / CLOCKS_PER_SEC;
 #endif
 }
 

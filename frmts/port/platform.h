@@ -14,6 +14,9 @@ void start_sync(const std::string& path);
 /// Whether a person is watching the standard error stream.
 bool stderr_is_terminal();
 
+/// The processor time that this thread has had.
+double thread_seconds();
+
 /// Hands freed memory back to the system, where the allocator would keep it for one thread.
 void release_free_memory();
 

@@ -223,7 +223,7 @@ Center default_center(const Bounds& bounds, ZoomRange zooms) {
 
 void fit_center(Metadata& metadata) {
     const ZoomRange zooms = metadata.zooms.value_or(ZoomRange{});
-    const Bounds& bounds = *metadata.bounds;
+    const Bounds bounds = metadata.bounds.value_or(Bounds{});
     std::optional<Center>& center = metadata.center;
     const auto is_inside = [&] {
         const int sides = static_cast<int>(center->longitude >= bounds.west) +

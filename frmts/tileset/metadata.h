@@ -86,7 +86,7 @@ std::string to_text(const Center& center);
 /// The middle of the bounds, at the highest of `zooms` that shows them on about one screen.
 Center default_center(const Bounds& bounds, ZoomRange zooms);
 
-/// Moves the centre into the bounds and zooms, which must be set, if it is missing or outside them.
+/// Moves the centre into the bounds and zooms if it is missing or outside them.
 void fit_center(Metadata& metadata);
 
 }  // namespace tilewright

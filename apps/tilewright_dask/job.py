@@ -1,0 +1,91 @@
+"""From one command line to those of its shards, and the files that they write."""
+
+import hashlib
+import json
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Optional, Sequence
+
+OPTION_FLAGS = {"gdal_translate": "-co", "ogr2ogr": "-dsco"}
+SUFFIXES = (".mbtiles", ".pmtiles")
+
+# A shard's metadata carries the rest to the merge.
+CONTAINER_OPTIONS = {
+    "SCHEMA", "SPEC_VERSION", "INTERNAL_COMPRESSION", "WRITE_BOUNDS", "WRITE_MINMAXZOOM"}
+
+
+class JobError(Exception):
+    """The job cannot be run, or a part of it failed."""
+
+
+@dataclass(frozen=True)
+class Job:
+    """Every worker must see the command's files, and `folder`, under the same paths."""
+
+    command: tuple[str, ...]
+    output_position: int
+    shards: int
+    folder: Path
+
+    @classmethod
+    def parse(cls, command: Sequence[str], shards: int, parts: Optional[Path] = None) -> "Job":
+        """`parts` is where the shards wait for the merge: by default, beside the output."""
+        tool = Path(command[0]).name if command else ""
+        if tool not in OPTION_FLAGS:
+            raise JobError("the command must start with gdal_translate or ogr2ogr")
+        if shards < 1:
+            raise JobError("there must be at least one shard")
+        if {"-update", "-append", "-overwrite", "-addfields"} & set(command):
+            raise JobError("shards make a new archive, and cannot update one")
+        archives = [
+            i for i, word in enumerate(command)
+            if word.lower().endswith(SUFFIXES) and command[i - 1] not in ("-co", "-dsco", "-lco")]
+        if not archives:
+            raise JobError("the command has no output that ends in .mbtiles or .pmtiles")
+        # The source may be an archive too. The two tools put their output at opposite ends.
+        position = archives[0] if tool == "ogr2ogr" else archives[-1]
+        if parts is None and command[position].startswith("/vsi"):
+            raise JobError("for a /vsi output, name a shared folder with --parts")
+
+        # Shards of another command, or of an input that has changed since, are never reused.
+        inputs = [Path(word) for i, word in enumerate(command) if i != position]
+        stamps = [(p.stat().st_size, p.stat().st_mtime_ns) for p in inputs if is_file(p)]
+        identity = hashlib.sha256(json.dumps([list(command), shards, stamps]).encode()).hexdigest()
+        output = Path(command[position])
+        folder = (parts or output.parent) / f"{output.name}.{identity[:12]}.parts"
+        return cls(tuple(command), position, shards, folder.absolute())
+
+    @property
+    def output(self) -> str:
+        return self.command[self.output_position]
+
+    @property
+    def option_flag(self) -> str:
+        return OPTION_FLAGS[Path(self.command[0]).name]
+
+    def part(self, index: int) -> Path:
+        return self.folder / f"{index}{Path(self.output).suffix}"
+
+    def unfinished(self) -> list[int]:
+        """An archive gets its name only when it is whole, so one that exists is finished."""
+        return [index for index in range(self.shards) if not self.part(index).exists()]
+
+    def shard_command(self, index: int) -> list[str]:
+        words = list(self.command)
+        words[self.output_position] = str(self.part(index))
+        return [words[0], self.option_flag, f"SHARD={index}/{self.shards}", *words[1:]]
+
+    def merge_command(self) -> list[str]:
+        words = ["tilewright", "copy", "--overwrite"]
+        for flag, value in zip(self.command, self.command[1:]):
+            if flag == self.option_flag and value.split("=")[0].upper() in CONTAINER_OPTIONS:
+                words += ["--co", value]
+        return [*words, *(str(self.part(index)) for index in range(self.shards)), self.output]
+
+
+def is_file(path: Path) -> bool:
+    """A word of a command line may be too long to be a name at all."""
+    try:
+        return path.is_file()
+    except OSError:
+        return False

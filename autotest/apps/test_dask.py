@@ -1,0 +1,89 @@
+"""tilewright_dask, against a real scheduler and two worker processes on the loopback interface."""
+
+import contextlib
+import logging
+import os
+import signal
+import sqlite3
+import subprocess
+import sys
+import tempfile
+import unittest
+from pathlib import Path
+
+from distributed import Client, LocalCluster
+
+from tilewright_dask import Job, JobError, run
+
+RASTER_JOB = "gdal_translate -q in.tif out.mbtiles -co MAXZOOM=9 -co SCHEMA=DEDUPLICATED".split()
+
+
+def tiles_of(path):
+    with contextlib.closing(sqlite3.connect(path)) as database:
+        return sorted(database.execute("SELECT * FROM tiles"))
+
+
+class DaskTest(unittest.TestCase):
+    def setUp(self):
+        folder = self.enterContext(tempfile.TemporaryDirectory())
+        self.enterContext(contextlib.chdir(folder))
+        subprocess.run("gdal_create -q -outsize 900 700 -burn 90 -a_srs EPSG:32632 "
+                       "-a_ullr 1e5 55e5 9e5 49e5 in.tif && "
+                       "gdal_translate -q in.tif whole.mbtiles -co MAXZOOM=9",
+                       shell=True, check=True)
+
+    def start_cluster(self):
+        cluster = self.enterContext(LocalCluster(
+            host="127.0.0.1", dashboard_address="127.0.0.1:0", n_workers=2, threads_per_worker=1,
+            silence_logs=logging.CRITICAL, local_directory="dask"))
+        return self.enterContext(Client(cluster))
+
+    def test_a_job_survives_the_loss_of_a_worker(self):
+        client = self.start_cluster()
+        victim = min(client.run(os.getpid).values())
+        counts = []
+
+        def kill_half_way(done, total):
+            counts.append(done)
+            if done == 3:
+                os.kill(victim, signal.SIGKILL)
+
+        job = Job.parse(RASTER_JOB, 10)
+        run(job, client, kill_half_way)
+        self.assertEqual(counts, list(range(11)))
+        self.assertNotIn(victim, client.run(os.getpid, on_error="ignore").values())
+        self.assertEqual(tiles_of("out.mbtiles"), tiles_of("whole.mbtiles"))
+        self.assertIn(b"CREATE VIEW tiles", Path("out.mbtiles").read_bytes())
+        self.assertFalse(job.folder.exists())
+
+    def test_a_second_run_skips_finished_shards_and_a_failure_names_its_shard(self):
+        client = self.start_cluster()
+        job = Job.parse(RASTER_JOB, 3)
+        job.folder.mkdir()
+        for index in (0, 2):
+            subprocess.run(job.shard_command(index), check=True)
+        Path("in.tif").rename("away.tif")
+        with self.assertRaisesRegex(JobError, "shard 1/3 failed.*in.tif"):
+            run(job, client)
+
+        Path("away.tif").rename("in.tif")
+        counts = []
+        run(Job.parse(RASTER_JOB, 3), client, lambda done, total: counts.append(done))
+        self.assertEqual(counts, [2, 3])
+        self.assertEqual(tiles_of("out.mbtiles"), tiles_of("whole.mbtiles"))
+
+    def test_shards_of_a_changed_input_are_not_reused(self):
+        before = Job.parse(RASTER_JOB, 3).folder
+        os.utime("in.tif", (0, 0))
+        self.assertNotEqual(Job.parse(RASTER_JOB, 3).folder, before)
+
+    def test_the_command_starts_its_own_cluster(self):
+        Path("in.csv").write_text("n,WKT\n1,POINT(2 48)\n2,POINT(-70 -30)\n")
+        ogr2ogr = "ogr2ogr -a_srs EPSG:4326 {} in.csv"
+        subprocess.run(ogr2ogr.format("one.mbtiles").split(), check=True)
+        result = subprocess.run(
+            [sys.executable, "-B", "-m", "tilewright_dask", "--shards", "3", "--workers", "1", "--",
+             *ogr2ogr.format("many.mbtiles").split()], capture_output=True, text=True)
+        self.assertEqual(result.returncode, 0, result.stderr)
+        self.assertIn("3 of 3 shards finished", result.stderr)
+        self.assertEqual(tiles_of("many.mbtiles"), tiles_of("one.mbtiles"))

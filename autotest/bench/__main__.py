@@ -1,0 +1,59 @@
+"""./run bench: times the workloads of docs/performance.md, and exits 1 if a target is missed."""
+
+import argparse
+import functools
+import os
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+from typing import Callable
+
+from osgeo import gdal
+
+from . import reading, scaling, writing
+from .measure import Bench
+
+HERE = Path(__file__).parent
+
+GROUPS: dict[str, dict[str, Callable[[Bench], None]]] = {
+    "writing": {name: functools.partial(writing.run, name=name) for name in writing.WORKLOADS},
+    "reading": {"read": reading.read_all, "count": reading.count, "copy": reading.copy},
+    "scaling": {"large-vector": scaling.vector, "large-raster": scaling.raster,
+                "large-archive": scaling.archives, "shards": scaling.shards,
+                "loading": scaling.loading},
+}
+STEPS = {name: step for group in GROUPS.values() for name, step in group.items()}
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(prog="./run bench", description=__doc__)
+    parser.add_argument("--cache", type=Path, required=True, help=argparse.SUPPRESS)
+    parser.add_argument("names", nargs="*", default=["writing", "reading"], metavar="NAME",
+                        help=f"{', '.join([*GROUPS, *STEPS])} (default: writing reading)")
+    arguments = parser.parse_args()
+    names = [step for name in arguments.names for step in GROUPS.get(name, [name])]
+    if unknown := set(names) - set(STEPS):
+        parser.error(f"unknown: {', '.join(unknown)}")
+    if os.geteuid() != 0:
+        parser.error("the peers run in a chroot, which needs root")
+
+    gdal.UseExceptions()
+    data, root = arguments.cache / "data", arguments.cache / "debian13"
+    subprocess.run([HERE / "make-data.sh", data], check=True)
+    subprocess.run([HERE / "make-peers.sh", root], check=True)
+    os.environ["PATH"] += f":{HERE.parent.parent.absolute() / 'build/release/bench'}"
+
+    with tempfile.TemporaryDirectory(dir=root / "tmp") as folder:
+        bench = Bench(root, Path(folder))
+        for source in [*data.glob("*.fgb"), *data.glob("*.tif")]:
+            os.link(source, bench.folder / source.name)
+        for name in names:
+            print(name, flush=True)
+            STEPS[name](bench)
+    print(f"{len(bench.failures)} targets missed" if bench.failures else "Every target was met.")
+    return 1 if bench.failures else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,52 @@
+"""Reading and copying the peers' own archives, beside GDAL's built-in drivers."""
+
+import math
+import re
+
+from .measure import Bench
+from .same_work import read_tiles
+from .writing import peer_archive, run_peer
+
+
+def archive_of(bench: Bench, name: str) -> str:
+    if not (bench.folder / peer_archive(name)).exists():
+        run_peer(bench, name)
+    return peer_archive(name)
+
+
+def check_close(bench: Bench, what: str, ours: str, peer: str) -> None:
+    """The built-in driver also counts what clipping leaves of a shape that only touches a tile."""
+    bench.check(math.isclose(int(ours), int(peer), rel_tol=1e-3), f"{what}: {ours}; peer {peer}")
+
+
+def read_all(bench: Bench) -> None:
+    for name, what, target in (("lines", "features", 10), ("scene-png", "sum of pixels", 3),
+                               ("scene-jpeg", "sum of pixels", 3)):
+        command = f"read_archive {archive_of(bench, name)}"
+        ours, peer = bench.median(command), bench.once(command, peer=True)
+        bench.compare(f"read all of {name}", ours, peer, target)
+        check_close(bench, what, ours.output.split()[-1], peer.output.split()[-1])
+
+
+def count(bench: Bench) -> None:
+    source = archive_of(bench, "polygons")
+    bench.once(f"tilewright copy {source} counted.pmtiles", "counted.pmtiles")
+    for archive in ("counted.pmtiles", source):
+        command = f"ogrinfo -so -al {archive}"
+        ours = bench.median(command)
+        # On MBTiles the peer takes minutes, and is stopped once the answer is clear.
+        peer = bench.once(f"timeout {max(45, 40 * ours.seconds):.0f} {command}", peer=True)
+        bench.compare(f"ogrinfo on {archive.split('.')[1]}", ours, peer, 30)
+        if peer.finished:
+            counts = re.findall(r"Feature Count: (\d+)", ours.output + peer.output)
+            check_close(bench, "features", counts[0], counts[1])
+
+
+def copy(bench: Bench) -> None:
+    source = archive_of(bench, "polygons")
+    ours = bench.median(f"tilewright copy {source} ours.pmtiles", "ours.pmtiles")
+    peer = bench.once(f"ogr2ogr peer.pmtiles {source}", "peer.pmtiles", peer=True)
+    bench.compare("copy polygons to pmtiles", ours, peer, 5)
+    bench.once("tilewright copy ours.pmtiles other.mbtiles", "other.mbtiles")
+    bench.check(read_tiles(bench.folder / "other.mbtiles") == read_tiles(bench.folder / source),
+                "a copy back has tippecanoe's tiles")

@@ -1,0 +1,237 @@
+// Damaged files, and files just past each limit of docs/limits.md.
+#include <protozero/pbf_writer.hpp>
+
+#include "autotest/support/pixels.h"
+#include "autotest/support/shapes.h"
+#include "frmts/archive/archive.h"
+#include "frmts/image/jpeg.h"
+#include "frmts/pmtiles/directory.h"
+#include "frmts/pmtiles/header.h"
+#include "frmts/port/limits.h"
+
+namespace tilewright::test {
+namespace {
+
+using Damage = EachContainer;
+FOR_EACH_CONTAINER(Damage);
+
+TEST_P(Damage, EveryTruncationIsAnError) {
+    const std::string archive = "/vsimem/" + named("cut");
+    Bytes whole =
+        contents_of(ogr2ogr(features("in", {{"POINT(1 1)"}}), named("whole"), "-dsco MAXZOOM=1"));
+    for (std::size_t size = whole.size() - 1; size > 0; --size) {
+        VSIFCloseL(VSIFileFromMemBuffer(archive.c_str(), whole.data(), size, FALSE));
+        ASSERT_ANY_THROW(open_archive(archive)) << size;
+        if (size % 997 == 0) {
+            ASSERT_THAT(error_on_opening(archive),
+                        HasSubstr(fmt::format("truncated: expected {} bytes, found {}",
+                                              whole.size(), size)));
+        }
+    }
+    VSIUnlink(archive.c_str());
+}
+
+TEST_P(Damage, ABadImageIsNamedAndTheOthersStayReadable) {
+    Bytes bad = png_of(rgba(1, 2, 3));
+    bad.resize(bad.size() / 2);
+    Metadata metadata;
+    metadata.format = TileFormat::Png;
+    write_archive(path(named("a")), {{{1, 0, 1}, bad}, {{1, 1, 0}, png_of(rgba(4, 5, 6))}},
+                  metadata);
+    const GDALDatasetUniquePtr dataset = open(path(named("a")));
+    const Messages messages;
+    EXPECT_ANY_THROW(read_rgba(*dataset));
+    EXPECT_THAT(messages.errors, AllOf(HasSubstr(named("a")), HasSubstr("tile 1/0/1")));
+    EXPECT_EQ(pixel_at(*dataset, 90, 45), rgba(4, 5, 6));
+}
+
+TEST_P(Damage, ABadVectorTileIsNamedAndTheOthersStayReadable) {
+    const Bytes good = compressed(point_tile("points"), Compression::Gzip);
+    write_vector_archive(
+        path(named("a")),
+        {{{1, 0, 0}, good}, {{1, 0, 1}, to_bytes(ByteView(good).first(20))}, {{1, 1, 1}, good}},
+        Compression::Gzip);
+    const Messages messages;
+    EXPECT_EQ(read_features(path(named("a"))).size(), 2);
+    EXPECT_THAT(messages.errors, HasSubstr("tile 1/0/1"));
+    EXPECT_EQ(run("ogr2ogr out.geojson " + named("a")).code, 1);
+}
+
+TEST_P(Damage, AnArchiveWithNoReadableLayerDoesNotPassForEmpty) {
+    Metadata metadata;
+    metadata.format = TileFormat::Mvt;
+    write_archive(path(named("a")),
+                  {{{0, 0, 0}, to_bytes(ByteView(point_tile("points")).first(12))}}, metadata);
+    EXPECT_THAT(error_on_opening(path(named("a"))), HasSubstr("tile 0/0/0"));
+}
+
+/// Each file is read by a real command, in at most 1 GiB of data, and must be refused by name.
+class Limits : public Workspace {
+  protected:
+    void expect_refusal(const std::string& file, const std::string& words,
+                        const char* command = "ogrinfo -ro -al -q") const {
+        // A sanitizer reserves terabytes.
+        const char* cap =
+            is_sanitized ? "" : "ulimit -d 1048576; ";
+        const Exit exit = run(fmt::format("{}{} {}", cap, command, file));
+        EXPECT_LT(exit.code, 128) << "it crashed";
+        EXPECT_THAT(exit.output.substr(0, 2000), HasSubstr(words));
+    }
+
+    std::string with_tile(ByteView tile) const {
+        write_vector_archive(path("a.pmtiles"), {{{0, 0, 0}, compressed(tile, Compression::Gzip)}},
+                             Compression::Gzip);
+        return path("a.pmtiles");
+    }
+
+    std::string with_sections(ByteView root, ByteView metadata, ByteView leaves = {},
+                              Compression compression = Compression::None) const {
+        pmtiles::Header header;
+        header.internal_compression = compression;
+        header.root = {pmtiles::header_size, root.size()};
+        header.metadata = {header.root.end(), metadata.size()};
+        header.leaves = {header.metadata.end(), leaves.size()};
+        Bytes file = pmtiles::encode(header);
+        for (const ByteView section : {root, metadata, leaves}) append(file, section);
+        write_file(path("a.pmtiles"), file);
+        return path("a.pmtiles");
+    }
+
+    std::string with_view(const std::string& select) const {
+        VSIUnlink(path("a.mbtiles").c_str());
+        sql(path("a.mbtiles"),
+            "CREATE VIEW tiles (zoom_level, tile_column, tile_row, tile_data) AS " + select);
+        return path("a.mbtiles");
+    }
+};
+
+/// A tile with one layer, which has `body` after its name.
+Bytes layer_with(const std::string& body) {
+    std::string tile;
+    protozero::pbf_writer(tile).add_bytes(3, "\x0A\x06points" + body);
+    return to_bytes(as_bytes(tile));
+}
+
+Bytes feature_with(int type, const std::string& commands) {
+    std::string body;
+    {
+        protozero::pbf_writer layer(body);
+        protozero::pbf_writer feature(layer, 2);
+        feature.add_enum(3, type);
+        feature.add_bytes(4, commands);
+    }
+    return layer_with(body);
+}
+
+TEST_F(Limits, OfInflatedSize) {
+    expect_refusal(with_tile(Bytes(limits::tile_bytes + 1)),
+                   "inflates past the limit of 134217728");
+    const auto zeros = [](std::size_t size) { return compressed(Bytes(size), Compression::Zstd); };
+    expect_refusal(with_sections(zeros(limits::directory_bytes + 1), {}, {}, Compression::Zstd),
+                   "root directory: it inflates past the limit");
+    expect_refusal(
+        with_sections(zeros(1), zeros(limits::metadata_bytes + 1), {}, Compression::Zstd),
+        "metadata is ignored: it inflates past the limit");
+}
+
+TEST_F(Limits, OfJson) {
+    const auto nested = [](std::size_t depth) {
+        return R"({"a":)" + std::string(depth - 1, '[') + std::string(depth - 1, ']') + "}";
+    };
+    Metadata().add_json(nested(limits::json_depth));
+    expect_refusal(with_sections(Bytes{0}, as_bytes(nested(limits::json_depth + 1))),
+                   "nested deeper than the limit of 64");
+    std::string keys = "{";
+    for (std::size_t i = 0; i < limits::json_keys; ++i) keys += fmt::format(R"("{}":0,)", i);
+    expect_refusal(with_sections(Bytes{0}, as_bytes(keys + R"("one more":0})")),
+                   "limit of 16384 keys");
+    std::string values = R"({"a":[)";
+    for (std::size_t i = 0; i < limits::json_values; ++i) values += "0,";
+    expect_refusal(with_sections(Bytes{0}, as_bytes(values + "0]}")), "limit of 2000000 values");
+}
+
+TEST_F(Limits, OfDirectories) {
+    const Bytes to_itself = pmtiles::encode({{0, 0, 5, 0}});
+    expect_refusal(with_sections(to_itself, {}, to_itself), "cycle");
+    Bytes chain;
+    for (std::uint64_t depth = 1; depth <= limits::leaf_depth + 1; ++depth)
+        append(chain, pmtiles::encode({{0, 5 * depth, 5, depth > limits::leaf_depth ? 1U : 0U}}));
+    expect_refusal(with_sections(to_itself, {}, chain), "nested deeper than the limit of 4");
+    expect_refusal(with_sections(pmtiles::encode({{end_index - 1, 0, 1, 2}}), {}), "past zoom 30");
+    expect_refusal(with_sections(pmtiles::encode({{0, 0, 1, 9}, {5, 0, 1, 1}}), {}),
+                   "inside the run before it");
+    expect_refusal(with_sections(Bytes{1, 0, 0x80, 0x80, 0x80, 0x80, 0x10, 1, 1}, {}),
+                   "a run length is 4294967296");
+    expect_refusal(with_sections(Bytes{0xFF, 0xFF, 0xFF, 0x7F}, {}), "the number of entries");
+}
+
+TEST_F(Limits, OfImages) {
+    Metadata metadata;
+    metadata.format = TileFormat::Png;
+    Bytes png = png_of(opaque, 1);
+    put_big_endian(put_big_endian(&png[16], limits::image_side + 1), limits::image_side + 1);
+    write_archive(path("a.pmtiles"), {{{0, 0, 0}, png}}, metadata);
+    expect_refusal("a.pmtiles", "8193 by 8193 pixels", "gdalinfo");
+
+    // A progressive JPEG that sends its last scan again and again.
+    Bytes jpeg =
+        contents_of(translate(raster("in.tif", {{16, 16}, 1}), "in.jpg", "-co PROGRESSIVE=ON"));
+    jpeg.resize(jpeg.size() - 2);
+    const Bytes scan(jpeg.begin() + static_cast<std::ptrdiff_t>(as_text(jpeg).find("\xFF\xDA")),
+                     jpeg.begin() + static_cast<std::ptrdiff_t>(as_text(jpeg).find(
+                                        "\xFF\xC4", as_text(jpeg).find("\xFF\xDA"))));
+    for (int i = 0; i < limits::jpeg_scans; ++i) append(jpeg, scan);
+    append(jpeg, as_bytes("\xFF\xD9"));
+    write_archive(path("a.pmtiles"), {{{0, 0, 0}, jpeg}}, metadata);
+    expect_refusal("a.pmtiles", "the JPEG is damaged", "gdalinfo -checksum");
+}
+
+TEST_F(Limits, OfVectorTiles) {
+    std::string features;
+    for (std::size_t i = 0; i <= limits::features_in_tile; ++i) features.append("\x12\x00", 2);
+    expect_refusal(with_tile(layer_with(features)),
+                   fmt::format("limit of {} features", limits::features_in_tile));
+
+    Bytes commands;
+    append_varint(commands, (limits::vertices_in_tile + 1) << 3 | 1);
+    commands.resize(commands.size() + 2 * (limits::vertices_in_tile + 1));
+    expect_refusal(with_tile(feature_with(1, std::string(as_text(commands)))),
+                   fmt::format("limit of {} vertices", limits::vertices_in_tile));
+
+    // A ring that reaches out of its tile, and in which nearly every edge crosses every other.
+    std::mt19937 random(55);
+    commands = {9, 0, 0};
+    append_varint(commands, 30000 << 3 | 2);
+    for (int i = 0, x = 0, y = 0; i < 30000; ++i) {
+        for (int* axis : {&x, &y})
+            append_varint(commands,
+                          protozero::encode_zigzag32(
+                              -std::exchange(*axis, static_cast<int>(random() % 4200)) + *axis));
+    }
+    expect_refusal(with_tile(feature_with(3, std::string(as_text(commands)) + "\x0F")),
+                   "too tangled");
+}
+
+TEST_F(Limits, OfSqlite) {
+    const std::string endless = "WITH RECURSIVE n(i) AS (SELECT 0 UNION ALL SELECT i + 1 FROM n) ";
+    expect_refusal(with_view(endless + "SELECT 0, 0, 0, x'00' FROM n WHERE i < 0"),
+                   "a view in the file may never end");
+    expect_refusal(with_view(endless + "SELECT 0, 0, i, randomblob(60000) FROM n"),
+                   "past the limit");
+    expect_refusal(
+        with_view(endless +
+                  "SELECT 0, 0, 0, x'00' FROM n WHERE length(hex(randomblob(30000))) < 0"),
+        "a view in the file may never end");
+    expect_refusal(with_view("SELECT 0, 0, 0, zeroblob(1000000000)"), "longer than the file");
+    expect_refusal(with_view("SELECT 0, 0, 0, load_extension('x')"), "unsafe use");
+}
+
+TEST_F(Limits, TextFromAFileCannotDriveATerminal) {
+    Metadata metadata;
+    metadata.add_row("format", "\x1B[2Jodd");
+    write_archive(path("a.mbtiles"), {{{0, 0, 0}, {1, 2, 3}}}, metadata);
+    expect_refusal("a.mbtiles", "(\\x1b[2Jodd)");
+}
+
+}  // namespace
+}  // namespace tilewright::test

@@ -1,0 +1,115 @@
+// Archives over HTTP, with requests counted in the log of nginx on the loopback interface.
+#include "autotest/support/pixels.h"
+#include "autotest/support/shapes.h"
+#include "autotest/support/web_server.h"
+#include "frmts/archive/archive.h"
+
+namespace tilewright::test {
+namespace {
+
+class Remote : public Workspace {
+  protected:
+    /// Zoom 8 in full, with leaves, and with tiles that all differ.
+    std::string large_vector() const {
+        Tiles tiles;
+        TileRange::whole(8).for_each([&](TileId tile) {
+            Bytes& bytes = tiles[tile] = point_tile("points", tile.x * 256.0 + tile.y);
+            bytes.resize(bytes.size() + 100 + (tile.x * 7 + tile.y * 13) % 200);
+        });
+        write_vector_archive(path("large.pmtiles"), tiles, Compression::None);
+        return server.url("/files/large.pmtiles");
+    }
+
+    WebServer server{path("")};
+};
+
+TEST_F(Remote, PMTilesOpensInTwoRequestsAndReadsATileInTwoMore) {
+    const GDALDatasetUniquePtr dataset = open(large_vector());
+    OGRLayer& layer = *dataset->GetLayer(0);
+    OGREnvelope extent;
+    EXPECT_EQ(layer.GetExtent(&extent), OGRERR_NONE);
+    EXPECT_EQ(layer.GetFeatureCount(), -1);
+    EXPECT_LE(server.take_traffic().gets, 2);
+    EXPECT_EQ(OGRFeatureUniquePtr(layer.GetFeature(200 * 256 + 100))->GetFieldAsDouble("v"),
+              100 * 256 + 200);
+    EXPECT_LE(server.take_traffic().gets, 2);
+
+    // 24 by 24 tiles.
+    layer.SetSpatialFilterRect(1e4, 1e4, 3.75e6, 3.75e6);
+    EXPECT_EQ(read_features(layer).size(), 24 * 24);
+    EXPECT_LE(server.take_traffic().gets, 16);
+    EXPECT_EQ(
+        open(server.url("/files/large.pmtiles"), "EXACT_COUNT=YES")->GetLayer(0)->GetFeatureCount(),
+        65536);
+}
+
+TEST_F(Remote, ARasterOpensInTwoRequestsAndAWindowComesInMergedRanges) {
+    const std::string archive = translate(raster("in.tif", {{1500, 1500}}), "out.pmtiles");
+    const GDALDatasetUniquePtr dataset = open(server.url("/files/out.pmtiles"));
+    EXPECT_LE(server.take_traffic().gets, 2);
+    EXPECT_TRUE(read_rgba(*dataset) == read_rgba(archive));
+    EXPECT_LE(server.take_traffic().gets, 4) << "for over 50 tiles";
+}
+
+TEST_F(Remote, OpeningAnMbtilesFileOf500MegabytesReadsUnderOne) {
+    const std::string archive = translate(raster("in.tif"), "big.mbtiles");
+    sql(archive,
+        "PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF; DELETE FROM metadata WHERE name = "
+        "'tileSize';"
+        "REPLACE INTO metadata VALUES ('bounds', '0,0,17,17');"
+        "WITH RECURSIVE n(i) AS (SELECT 0 UNION ALL SELECT i + 1 FROM n LIMIT 10000) INSERT INTO "
+        "tiles SELECT 12, 2048 + i / 100, 2048 + i % 100, "
+        "CAST(" +
+            blob(png_of(opaque)) + " || zeroblob(50000) AS blob) FROM n");
+    EXPECT_GT(open_archive(archive)->file_size(), 500'000'000);
+    EXPECT_EQ(pixel_at(*open(server.url("/files/big.mbtiles")), 1, 1), opaque);
+    EXPECT_LT(server.take_traffic().bytes, 1'000'000);
+}
+
+TEST_F(Remote, AnExtractDownloadsLittleMoreThanItNeeds) {
+    const std::string url = large_vector();
+    const std::string region = features("region", {{"POLYGON((-100 -50,60 -40,0 70,-100 -50))"}});
+    for (const std::string& area : {std::string("--bbox=-60,-30,50,60"), "--region " + region}) {
+        double needed = 0;
+        for (const auto& [tile, bytes] :
+             tiles_of(copy("--overwrite " + area + " " + url, "part.pmtiles")))
+            needed += static_cast<double>(bytes.size());
+        const WebServer::Traffic traffic = server.take_traffic();
+        EXPECT_LE(traffic.bytes, 1.2 * needed) << area;
+        EXPECT_LE(traffic.gets, 60) << area;
+    }
+}
+
+TEST_F(Remote, AServerThatIgnoresRangesOrFailsGivesAnError) {
+    const std::string source = raster("in.tif", {{900, 700}});
+    for (const std::string name : {"out.mbtiles", "out.pmtiles"}) {
+        translate(source, name);
+        for (const char* prefix : {"/whole/", "/broken/"}) {
+            const Exit exit = run("gdal_translate " + server.url(prefix + name) + " copy.tif");
+            EXPECT_EQ(exit.code, 1) << prefix << name;
+            EXPECT_THAT(exit.output, HasSubstr("ERROR"));
+        }
+    }
+}
+
+TEST_F(Remote, AnArchiveIsStagedAndThenUploadedToS3) {
+    // Dummy keys, and both addresses at the mock, so that no request leaves this machine.
+    const std::string settings = fmt::format(
+        "AWS_ACCESS_KEY_ID=dummy AWS_SECRET_ACCESS_KEY=dummy AWS_S3_ENDPOINT={0} "
+        "CPL_AWS_EC2_API_ROOT_URL=http://{0} "
+        "AWS_VIRTUAL_HOSTING=FALSE AWS_HTTPS=NO CPL_TMPDIR=. "
+        "GDAL_DISABLE_READDIR_ON_OPEN=EMPTY_DIR ",
+        server.address());
+    const std::string source = raster("in.tif");
+    const Tiles expected = tiles_of(translate(source, "local.pmtiles"));
+    for (const std::string name : {"up.mbtiles", "up.pmtiles"}) {
+        const Exit exit = run(settings + "gdal_translate in.tif /vsis3/bucket/" + name);
+        ASSERT_EQ(exit.code, 0) << exit.output;
+        EXPECT_TRUE(tiles_of(path(name)) == expected);
+    }
+    EXPECT_THAT(files(),
+                ElementsAre("in.tif", "local.pmtiles", "nginx", "up.mbtiles", "up.pmtiles"));
+}
+
+}  // namespace
+}  // namespace tilewright::test

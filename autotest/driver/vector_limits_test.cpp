@@ -1,0 +1,191 @@
+// Tiles that are too big, zooms that are too coarse, and memory that is too small.
+#include "autotest/support/shapes.h"
+
+namespace tilewright::test {
+namespace {
+
+using VectorLimits = Workspace;
+
+/// Two clusters of 3,000 points, and 50 lonely ones. The field "group" tells them apart.
+std::vector<Sketch> two_clusters() {
+    std::mt19937 random(22);
+    std::uniform_real_distribution<double> near(0, 8);
+    std::vector<Sketch> points;
+    for (int i = 0; i < 6050; ++i) {
+        const int group = i / 3000;
+        const std::string wkt =
+            group < 2
+                ? fmt::format("POINT({} {})", 60 * group + 13 + near(random), 11 + near(random))
+                : fmt::format("POINT({} -40)", (i - 6025) * 7);
+        points.push_back({wkt, fmt::format(R"("group":{},"rank":{})", group, i * 7919 % 6050)});
+    }
+    return points;
+}
+
+std::map<int, int> count_by(const char* field, const Features& features) {
+    std::map<int, int> counts;
+    for (const OGRFeatureUniquePtr& feature : features) ++counts[feature->GetFieldAsInteger(field)];
+    return counts;
+}
+
+TEST_F(VectorLimits, ThinningIsEvenAndKeepsSparsePlaces) {
+    std::map<int, int> kept =
+        count_by("group", read_features(ogr2ogr(features("in", two_clusters()), "out.pmtiles",
+                                                "-dsco MAXZOOM=0 -dsco MAX_FEATURES=2000")));
+    EXPECT_EQ(kept[0] + kept[1] + kept[2], 2000);
+    EXPECT_NEAR(kept[0], kept[1], 100);
+    EXPECT_EQ(kept[2], 50);
+    EXPECT_EQ(std::ranges::count(warnings, '\n'), 1);
+    EXPECT_THAT(warnings, AllOf(HasSubstr("4050 at zoom 0"), HasSubstr("MAX_FEATURES")));
+}
+
+TEST_F(VectorLimits, NeighbouringTilesAreThinnedAlike) {
+    // An even field of points over four tiles: the strips along their borders are as full as the
+    // rest.
+    std::mt19937 random(23);
+    std::uniform_real_distribution<double> place(-2e6, 2e6);
+    std::vector<Sketch> points(12000);
+    for (Sketch& point : points)
+        point.wkt = fmt::format("POINT({} {})", place(random), place(random));
+    std::array<int, 8> strips{};
+    for (const OGRFeatureUniquePtr& feature :
+         read_features(ogr2ogr(features("in", points, "EPSG:3857"), "out.pmtiles",
+                               "-dsco MINZOOM=2 -dsco MAXZOOM=2 -dsco MAX_FEATURES=1000"))) {
+        ++strips[std::min<std::size_t>(
+            7, static_cast<std::size_t>(
+                   std::abs(feature->GetGeometryRef()->toMultiPoint()->getGeometryRef(0)->getX()) /
+                   2.5e5))];
+    }
+    for (const int strip : strips) EXPECT_NEAR(strip, strips[3], 0.2 * strips[3]);
+}
+
+TEST_F(VectorLimits, ASizeLimitHoldsAndIsMostlyUsed) {
+    const std::string source = features("in", random_features(24, 3000));
+    const Tiles whole =
+        tiles_of(ogr2ogr(source, "whole.pmtiles", "-dsco MAX_SIZE=0 -dsco MAX_FEATURES=0"));
+    EXPECT_THAT(warnings, Not(HasSubstr("dropped")));
+    for (const auto& [tile, bytes] :
+         tiles_of(ogr2ogr(source, "out.pmtiles", "-dsco MAX_SIZE=6000"))) {
+        if (whole.at(tile).size() <= 6000) {
+            EXPECT_TRUE(bytes == whole.at(tile)) << tile.name();
+        } else {
+            EXPECT_THAT(bytes.size(), AllOf(testing::Le(6000), testing::Ge(0.7 * 6000)))
+                << tile.name();
+        }
+    }
+}
+
+TEST_F(VectorLimits, PriorityAndSizeChooseWhatStays) {
+    const std::map<int, int> ranks = count_by(
+        "rank",
+        read_features(ogr2ogr(features("in", two_clusters()), "a.pmtiles",
+                              "-dsco MAXZOOM=0 -dsco MAX_FEATURES=100 -lco PRIORITY_FIELD=rank")));
+    EXPECT_EQ(std::pair(ranks.begin()->first, ranks.size()), std::pair(5950, std::size_t{100}));
+
+    std::vector<Sketch> squares;
+    for (int n = 1; n <= 50; ++n)
+        squares.push_back({box_wkt(n, 0, n + 0.3 * n, 0.3 * n), fmt::format(R"("n":{})", n)});
+    const std::map<int, int> sizes = count_by(
+        "n",
+        read_features(ogr2ogr(features("in", squares), "b.pmtiles",
+                              "-dsco MAXZOOM=0 -dsco MAX_FEATURES=10 -dsco THINNING=SMALLEST")));
+    EXPECT_EQ(std::pair(sizes.begin()->first, sizes.size()), std::pair(41, std::size_t{10}));
+}
+
+TEST_F(VectorLimits, WithoutThinningTheTileIsNamedAndNothingIsLeft) {
+    const std::string source = features("in", two_clusters());
+    for (const char* limit : {"MAX_FEATURES=100", "MAX_SIZE=1000"}) {
+        const Exit exit =
+            run(std::string("ogr2ogr out.mbtiles in.geojson -dsco THINNING=NONE -dsco ") + limit);
+        EXPECT_EQ(exit.code, 1);
+        EXPECT_THAT(exit.output, AllOf(HasSubstr("tile 0/0/0"), HasSubstr(limit)));
+        EXPECT_THAT(files(), ElementsAre("in.geojson"));
+    }
+}
+
+TEST_F(VectorLimits, OneHugeShapeLosesDetailRatherThanVanish) {
+    std::string wkt = "POLYGON((";
+    for (int i = 0; i <= 5000; ++i) {
+        const double angle = i % 5000 * std::numbers::pi / 2500;
+        const double radius = 8e6 + 5e4 * std::sin(i % 5000 * i % 5000);
+        wkt += fmt::format("{} {}{}", radius * std::cos(angle), radius * std::sin(angle),
+                           i < 5000 ? "," : "))");
+    }
+    const std::string archive = ogr2ogr(features("in", {{wkt}}, "EPSG:3857"), "out.pmtiles",
+                                        "-dsco MAXZOOM=0 -dsco MAX_SIZE=1500");
+    EXPECT_LE(tiles_of(archive).begin()->second.size(), 1500);
+    EXPECT_NEAR(area_of(read_features(archive)) / (std::numbers::pi * 64e12), 1, 0.02);
+    EXPECT_THAT(warnings, HasSubstr("simplified further"));
+}
+
+TEST_F(VectorLimits, CollapseIsReportedAndAutoAvoidsIt) {
+    std::vector<Sketch> houses;
+    houses.reserve(101);
+    for (int i = 0; i < 100; ++i)
+        houses.push_back({box_wkt(1000 + i, 1000 + i / 2.0, 1010 + i, 1008 + i / 2.0)});
+    EXPECT_THAT(
+        run_ogr2ogr(features("in", houses, "EPSG:3857"), path("none.pmtiles"), "-dsco MAXZOOM=3")
+            .errors,
+        AllOf(HasSubstr("no tile came out"), HasSubstr("MAXZOOM=AUTO")));
+    EXPECT_THAT(files(), ElementsAre("in.geojson"));
+
+    houses.push_back({box_wkt(0, 0, 9000, 9000)});
+    ogr2ogr(features("in", houses, "EPSG:3857"), "coarse.pmtiles");
+    EXPECT_THAT(warnings, AllOf(HasSubstr("which is most"), HasSubstr("MAXZOOM=AUTO")));
+    const std::string archive = ogr2ogr(path("in.geojson"), "auto.pmtiles", "-dsco MAXZOOM=AUTO");
+    EXPECT_EQ(warnings, "");
+    // Walls of 8 to 10 m need units of about half a metre.
+    EXPECT_THAT(zooms_of(archive).back(), testing::AnyOf(14, 15));
+}
+
+TEST_F(VectorLimits, AutoFollowsTheSpacingOfPoints) {
+    const auto top_zoom = [&](double spacing) {
+        std::vector<Sketch> points;
+        points.reserve(400);
+        for (int i = 0; i < 400; ++i)
+            points.push_back(
+                {fmt::format("POINT({} {})", spacing * (i % 20), spacing * (i - i % 20) / 20)});
+        return zooms_of(ogr2ogr(features("in", points, "EPSG:3857"),
+                                fmt::format("{}.pmtiles", spacing), "-dsco MAXZOOM=AUTO"))
+            .back();
+    };
+    EXPECT_EQ(top_zoom(70 * unit_at(8)), 8);
+    EXPECT_EQ(top_zoom(70 * unit_at(13)), 13);
+}
+
+TEST_F(VectorLimits, ThreadsAndSpillingChangeNothing) {
+    const std::string source = ogr2ogr(features("a", random_features(25, 9000)), "in.gpkg");
+    ogr2ogr(features("b", random_features(26, 5000)), "in.gpkg", "-update");
+    for (const std::string options :
+         {"-dsco MAXZOOM=7 -dsco SIMPLIFICATION=1 -dsco MAX_FEATURES=400",
+          "-dsco MAXZOOM=AUTO -dsco MAX_FEATURES=900 -dsco MAX_SIZE=9000 -lco PRIORITY_FIELD=n",
+          "-dsco MAXZOOM=3 -dsco MAX_FEATURES=300 -dsco THINNING=SMALLEST"}) {
+        std::vector<Bytes> archives;
+        for (const char* resources : {"NUM_THREADS=1", "NUM_THREADS=8", "MAX_MEMORY=1MB"}) {
+            ASSERT_EQ(
+                run_ogr2ogr(source, path("out.pmtiles"), options + " -dsco " + resources).errors,
+                "");
+            archives.push_back(contents_of(path("out.pmtiles")));
+            VSIUnlink(path("out.pmtiles").c_str());
+        }
+        EXPECT_TRUE(archives[0] == archives[1]) << options;
+        EXPECT_TRUE(archives[0] == archives[2]) << options;
+    }
+    EXPECT_THAT(files(), ElementsAre("a.geojson", "b.geojson", "in.gpkg"));
+}
+
+TEST_F(VectorLimits, SpillsGoToTheTemporaryFolderAndAreRemoved) {
+    VSIMkdir(path("temp").c_str(), 0755);
+    const auto spills = [&] { return CPLStringList(VSIReadDir(path("temp").c_str())).size() - 2; };
+    const GDALDatasetUniquePtr source = open(features("in", random_features(27, 12000)));
+    GDALDatasetUniquePtr output(GetGDALDriverManager()->GetDriverByName("PMTiles")->Create(
+        path("out.pmtiles").c_str(), 0, 0, 0, GDT_Unknown,
+        words("NUM_THREADS=1 MAX_MEMORY=1MB MAXZOOM=7 TEMP_DIR=" + path("temp")).List()));
+    ASSERT_NE(output->CopyLayer(source->GetLayer(0), "in"), nullptr);
+    EXPECT_EQ(spills(), 1);
+    output.reset();
+    EXPECT_EQ(spills(), 0);
+}
+
+}  // namespace
+}  // namespace tilewright::test

@@ -1,0 +1,15 @@
+# libFuzzer targets, for `./run fuzz`. Other builds only compile them, so that they do not rot.
+add_executable(make_seeds make_seeds.cpp)
+tilewright_target(make_seeds)
+target_link_libraries(make_seeds PRIVATE tilewright_alg)
+
+foreach(name pmtiles mvt metadata utfgrid png)
+  if(TILEWRIGHT_SANITIZE MATCHES fuzzer)
+    add_executable(fuzz_${name} fuzz_${name}.cpp)
+    target_link_options(fuzz_${name} PRIVATE -fsanitize=fuzzer)
+  else()
+    add_library(fuzz_${name} OBJECT fuzz_${name}.cpp)
+  endif()
+  tilewright_target(fuzz_${name})
+  target_link_libraries(fuzz_${name} PRIVATE tilewright_alg)
+endforeach()
