@@ -36,8 +36,9 @@ void check_edit(const std::string& name, const char* value) {
             "bounds={} is not valid: it must be west,south,east,north in degrees, and have an area",
             value);
     }
-    if (value != nullptr && key == "center" && !parse_center(value))
+    if (value != nullptr && key == "center" && !parse_center(value)) {
         throw UsageError("center={} is not valid: it must be longitude,latitude,zoom", value);
+    }
 }
 
 }  // namespace
@@ -54,12 +55,14 @@ void ArchiveDataset::publish_metadata(int zoom) {
     items.AddNameValue("ZOOM_LEVEL", std::to_string(zoom).c_str());
     const Items rows = metadata.to_rows();
     for (const auto& [name, value] : rows) {
-        if (name != "json" && !equal_ignoring_case(name, "ZOOM_LEVEL"))
+        if (name != "json" && !equal_ignoring_case(name, "ZOOM_LEVEL")) {
             items.AddNameValue(name.c_str(), value.c_str());
+        }
     }
     for (const auto& [name, json] : metadata.structured) {
-        if (!is_bulky(name) && rows.find(name) == nullptr)
+        if (!is_bulky(name) && rows.find(name) == nullptr) {
             items.AddNameValue(name.c_str(), json.c_str());
+        }
     }
     GDALDataset::SetMetadata(items.List(), "");
     GDALDataset::SetMetadata(CPLStringList().AddString(metadata.to_json().c_str()).List(),
@@ -97,19 +100,22 @@ CPLErr ArchiveDataset::SetMetadata(char** items, const char* domain) {
         // must take nothing away; and if that source is another tileset, none of it is meant for
         // this one.
         const bool is_tileset_list = wanted["ZOOM_LEVEL"] != nullptr;
-        if (is_tileset_list && differs("name") && differs("bounds") && differs("center"))
+        if (is_tileset_list && differs("name") && differs("bounds") && differs("center")) {
             return CE_None;
+        }
 
         CPLErr result = CE_None;
         for (int i = 0; i < wanted.size(); ++i) {
             const std::string name = name_of(wanted[i]);
-            if (name != GDALMD_AREA_OR_POINT)
+            if (name != GDALMD_AREA_OR_POINT) {
                 result = std::max(result, SetMetadataItem(name.c_str(), wanted[name.c_str()], ""));
+            }
         }
         for (int i = 0; i < current.size() && is_tileset_list; ++i) {
             const std::string name = name_of(current[i]);
-            if (wanted[name.c_str()] == nullptr && !describes_tiles(name))
+            if (wanted[name.c_str()] == nullptr && !describes_tiles(name)) {
                 SetMetadataItem(name.c_str(), nullptr, "");
+            }
         }
         return result;
     });

@@ -22,8 +22,9 @@ void check_readable(const OpenArchive& archive) {
             "its tiles are MapLibre Tiles (MLT), which cannot be decoded here; `tilewright copy` "
             "can still copy them");
     }
-    if (!has_tiles && (!archive.for_update() || metadata.format == TileFormat::Unknown))
+    if (!has_tiles && (!archive.for_update() || metadata.format == TileFormat::Unknown)) {
         throw FormatError("it has no tiles");
+    }
     if (metadata.format == TileFormat::Unknown) {
         const std::string declared = metadata.text.get("format");
         throw FormatError(
@@ -44,9 +45,10 @@ GDALDataset* open_dataset(const GDALOpenInfo& info) {
     const bool is_verbose = (info.nOpenFlags & GDAL_OF_VERBOSE_ERROR) != 0;
     const bool for_update = info.eAccess == GA_Update;
     if (for_update && !is_writable(info.pszFilename)) {
-        if (is_verbose)
+        if (is_verbose) {
             throw IoError(
                 "it cannot be opened for update: the file or its file system is read-only");
+        }
         return nullptr;
     }
     const auto archive =
@@ -54,10 +56,11 @@ GDALDataset* open_dataset(const GDALOpenInfo& info) {
     check_readable(*archive);
     const bool is_vector = archive->survey().metadata.format == TileFormat::Mvt;
     if ((info.nOpenFlags & (is_vector ? GDAL_OF_VECTOR : GDAL_OF_RASTER)) == 0) {
-        if (is_verbose)
+        if (is_verbose) {
             throw UsageError("it has {}",
                              is_vector ? "vector tiles; open it as vector data, as ogrinfo does"
                                        : "raster tiles; open it as a raster, as gdalinfo does");
+        }
         return nullptr;
     }
     if (is_vector) return new VectorDataset(archive);
@@ -70,9 +73,11 @@ GDALDataset* open_result(Container container, const char* path) {
         const QuietErrors quiet;
         const std::array<const char*, 2> drivers{container_name(container), nullptr};
         const unsigned access = is_remote_path(path) ? GDAL_OF_READONLY : GDAL_OF_UPDATE;
-        if (GDALDataset* result = GDALDataset::Open(
-                path, GDAL_OF_RASTER | GDAL_OF_VECTOR | GDAL_OF_INTERNAL | access, drivers.data()))
+        if (GDALDataset* result =
+                GDALDataset::Open(path, GDAL_OF_RASTER | GDAL_OF_VECTOR | GDAL_OF_INTERNAL | access,
+                                  drivers.data())) {
             return result;
+        }
     }
     return new Placeholder();
 }
@@ -85,8 +90,9 @@ void tile_layers(Container container, const char* path, GDALDataset& source,
             progress(0.5 * i / source.GetLayerCount());
             OGRLayer* layer = source.GetLayer(i);
             const QuietErrors quiet;
-            if (output.CopyLayer(layer, layer->GetName()) == nullptr || !quiet.failure().empty())
+            if (output.CopyLayer(layer, layer->GetName()) == nullptr || !quiet.failure().empty()) {
                 throw IoError("{}", quiet.failure());
+            }
         }
         progress(0.5);
     } catch (...) {
@@ -144,8 +150,9 @@ CPLErr remove(Container container, const char* path) {
     return guard(path, [&] {
         // A journal that outlived its database would be played back into the next one of that name.
         for (const char* suffix : {"-journal", "-wal", "-shm"}) {
-            if (container == Container::MBTiles && !is_remote_path(path))
+            if (container == Container::MBTiles && !is_remote_path(path)) {
                 VSIUnlink((std::string(path) + suffix).c_str());
+            }
         }
         if (VSIUnlink(path) != 0) throw IoError("cannot delete {}: {}", path, VSIStrerror(errno));
     });

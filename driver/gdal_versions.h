@@ -68,8 +68,9 @@ class Dataset : public GDALDataset {
 
     CPLErr flush_blocks(bool at_closing) {
         CPLErr result = CE_None;
-        for (int band = 1; band <= GetRasterCount(); ++band)
+        for (int band = 1; band <= GetRasterCount(); ++band) {
             result = std::max(result, GetRasterBand(band)->FlushCache(at_closing));
+        }
         return result;
     }
 

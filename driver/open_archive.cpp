@@ -22,8 +22,9 @@ void OpenArchive::load(Scheme scheme) {
 int OpenArchive::zoom() const {
     const std::vector<int>& zooms = survey_.zooms;
     const std::optional<int> asked = options_.integer("ZOOM_LEVEL");
-    if (!asked)
+    if (!asked) {
         return zooms.empty() ? survey_.metadata.zooms.value_or(ZoomRange{}).max : zooms.back();
+    }
 
     // A vector zoom is empty where all was too small to see, and a raster one may be about to be
     // filled.
@@ -56,8 +57,9 @@ Box OpenArchive::extent(int zoom) const {
     if (const auto value = options_.number("MINY")) box.max_y = northing_to_world(*value);
     if (const auto value = options_.number("MAXY")) box.min_y = northing_to_world(*value);
     box = box.intersection(Box::world());
-    if (!box.has_area())
+    if (!box.has_area()) {
         throw UsageError("MINX, MINY, MAXX and MAXY leave no area; they are in EPSG:3857 metres");
+    }
     return box;
 }
 

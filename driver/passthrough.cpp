@@ -10,8 +10,9 @@ namespace tilewright::driver {
 bool can_pass_through(GDALDataset& source, const OptionValues& values) {
     // An overview is a Level too, but stands for just one zoom.
     if (dynamic_cast<RasterDataset*>(&source) == nullptr &&
-        dynamic_cast<VectorDataset*>(&source) == nullptr)
+        dynamic_cast<VectorDataset*>(&source) == nullptr) {
         return false;
+    }
     const OpenArchive& archive = static_cast<ArchiveDataset&>(source).archive();
     const Metadata& metadata = archive.survey().metadata;
     if (!archive.is_plain_view() || archive.for_update() || shard::is_shard(metadata)) return false;
@@ -42,8 +43,9 @@ std::optional<CPLStringList> plain_copy_options(CSLConstList arguments) {
     for (; arguments != nullptr && *arguments != nullptr; ++arguments) {
         const std::string_view argument = *arguments;
         if (argument == "-q" || argument == "-quiet" || argument == "--quiet" ||
-            argument == "-progress")
+            argument == "-progress") {
             continue;
+        }
         const bool takes_value = argument == "-f" || argument == "-of" || argument == "-if" ||
                                  argument == "-dsco" || argument == "-oo";
         if (!takes_value || *++arguments == nullptr) return std::nullopt;

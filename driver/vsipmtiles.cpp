@@ -30,8 +30,9 @@ class Node {
             const std::string archive(path.substr(0, end));
             VSIStatBufL status;
             if (lower[end] != '/' || VSIStatL(archive.c_str(), &status) != 0 ||
-                VSI_ISDIR(status.st_mode))
+                VSI_ISDIR(status.st_mode)) {
                 continue;
+            }
             return Node(archive, CPLStringList(CSLTokenizeString2(
                                      std::string(path.substr(end)).c_str(), "/", 0)));
         }
@@ -39,10 +40,12 @@ class Node {
     }
 
     std::optional<Bytes> content() {
-        if (parts_.size() == 1 && parts_[0] == header_name)
+        if (parts_.size() == 1 && parts_[0] == header_name) {
             return to_bytes(as_bytes(pmtiles::to_json(reader_->header())));
-        if (parts_.size() == 1 && parts_[0] == metadata_name)
+        }
+        if (parts_.size() == 1 && parts_[0] == metadata_name) {
             return to_bytes(as_bytes(reader_->metadata_json()));
+        }
         const std::optional<TileRange> range = parts_.size() == 3 ? tiles() : std::nullopt;
         Bytes tile = range ? reader_->read({range->z, range->min_x, range->min_y}) : Bytes();
         return tile.empty() ? std::nullopt : std::optional(std::move(tile));
@@ -64,9 +67,10 @@ class Node {
             numbers = parts_.size() == 1 ? numbers_along(&TileRange::min_x, &TileRange::max_x)
                                          : numbers_along(&TileRange::min_y, &TileRange::max_y);
         }
-        for (const std::uint32_t number : numbers)
+        for (const std::uint32_t number : numbers) {
             names.AddString(
                 (std::to_string(number) + (parts_.size() == 2 ? extension() : "")).c_str());
+        }
         return names;
     }
 
@@ -111,12 +115,14 @@ class Node {
         pmtiles::EntryWalk walk(*reader_, pmtiles::stretches_of(*tiles()));
         while (const auto entry = walk.next()) {
             for_each_square(entry->span(), [&](const TileRange& square) {
-                for (std::uint32_t number = square.*first; number <= square.*last; ++number)
+                for (std::uint32_t number = square.*first; number <= square.*last; ++number) {
                     numbers.insert(number);
+                }
             });
-            if (numbers.size() > most_listed)
+            if (numbers.size() > most_listed) {
                 throw UsageError("the folder has over {} entries, which is too many to list",
                                  most_listed);
+            }
         }
         return numbers;
     }

@@ -33,8 +33,9 @@ class TerminalLine {
     using Clock = std::chrono::steady_clock;
 
     void erase() {
-        if (std::exchange(shown_, -1) >= 0)
+        if (std::exchange(shown_, -1) >= 0) {
             std::fprintf(stderr, "\r%*s\r", static_cast<int>(label_.size() + 5), "");
+        }
     }
 
     std::string label_;

@@ -15,8 +15,9 @@ using Transformation = Handle<OGRCoordinateTransformation, OGRCoordinateTransfor
 
 OGRSpatialReference from_epsg(int code) {
     OGRSpatialReference crs;
-    if (crs.importFromEPSG(code) != OGRERR_NONE)
+    if (crs.importFromEPSG(code) != OGRERR_NONE) {
         throw Error("PROJ cannot find EPSG:{}; is its database installed?", code);
+    }
     crs.SetAxisMappingStrategy(OAMS_TRADITIONAL_GIS_ORDER);
     return crs;
 }
@@ -86,8 +87,9 @@ Projection::Projection(const Projection& other)
     transformations_ = std::make_unique<Transformations>();
     transformations_->to_degrees.reset(other.transformations_->to_degrees->Clone());
     transformations_->from_degrees.reset(other.transformations_->from_degrees->Clone());
-    if (!transformations_->to_degrees || !transformations_->from_degrees)
+    if (!transformations_->to_degrees || !transformations_->from_degrees) {
         throw Error("PROJ failed to copy a transformation");
+    }
 }
 
 Projection::~Projection() = default;
@@ -96,8 +98,9 @@ void Projection::transform(OGRCoordinateTransformation& transformation, std::spa
     xs_.resize(coords.size());
     ys_.resize(coords.size());
     succeeded_.assign(coords.size(), FALSE);
-    for (std::size_t i = 0; i < coords.size(); ++i)
+    for (std::size_t i = 0; i < coords.size(); ++i) {
         std::tie(xs_[i], ys_[i]) = std::pair(coords[i].x, coords[i].y);
+    }
     const QuietErrors quiet;
     transformation.Transform(static_cast<int>(coords.size()), xs_.data(), ys_.data(), nullptr,
                              succeeded_.data());

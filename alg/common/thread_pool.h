@@ -107,8 +107,9 @@ class PerWorker {
 
     template <class... Arguments>
     T& get(std::size_t worker, Arguments&&... arguments) {
-        if (!slots_[worker])
+        if (!slots_[worker]) {
             slots_[worker] = std::make_unique<T>(std::forward<Arguments>(arguments)...);
+        }
         return *slots_[worker];
     }
 

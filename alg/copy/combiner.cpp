@@ -57,11 +57,13 @@ ByteView Combiner::combine(TileId tile, std::span<const Version> versions) {
                     return;
                 }
                 Image under = raster::decode_tile(data, Compression::None, decoding);
-                if (contents.back().format == TileFormat::Jpeg)
+                if (contents.back().format == TileFormat::Jpeg) {
                     clear_outside(Box::of(*input.survey.metadata.bounds), tile, under);
-                if (!image.empty())
+                }
+                if (!image.empty()) {
                     std::transform(image.pixels.begin(), image.pixels.end(), under.pixels.begin(),
                                    under.pixels.begin(), over);
+                }
                 image = std::move(under);
             });
     }

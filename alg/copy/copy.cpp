@@ -31,13 +31,15 @@ class Copier {
         }
         zooms = {std::max(zooms.min, request.zooms.min), std::min(zooms.max, request.zooms.max)};
         if (request.region && zooms.min <= zooms.max) spans_ = request.region->spans(zooms);
-        for (int zoom = zooms.min; !request.region && zoom <= zooms.max; ++zoom)
+        for (int zoom = zooms.min; !request.region && zoom <= zooms.max; ++zoom) {
             spans_.push_back(whole_zoom(zoom));
+        }
 
         if (metadata_.compression == Compression::Zlib) metadata_.compression = Compression::Gzip;
         if (values.has("TILE_COMPRESSION") || values.has("COMPRESS")) {
-            if (is_image(metadata_.format))
+            if (is_image(metadata_.format)) {
                 throw UsageError("TILE_COMPRESSION is for vector tiles, and these are images");
+            }
             metadata_.compression = vector_options(values).compression;
         }
     }
@@ -53,8 +55,9 @@ class Copier {
             create_archive(request_.output, archive_options(request_.container, values_));
         TileTally tally(*writer);
         copy_tiles(tally);
-        if (tally.empty())
+        if (tally.empty()) {
             throw UsageError("no tile of the input is in the area and zooms that were asked for");
+        }
         copy_grids(*writer);
         tally.describe(metadata_, {});
         if (!values_.has("CENTER")) fit_center(metadata_);
@@ -104,8 +107,9 @@ class Copier {
     void check_format(TileSpan span, const Version& version) const {
         const TileFormat format = detect_format(version.data);
         if (!is_image(format) || format == metadata_.format ||
-            allows_mixed_tiles(request_.container))
+            allows_mixed_tiles(request_.container)) {
             return;
+        }
         throw UsageError(
             "{} is {} among {} tiles, and a PMTiles archive has one format; convert them with "
             "gdal_translate -co TILE_FORMAT=WEBP",
@@ -116,16 +120,19 @@ class Copier {
     bool has_right_compression(const Version& version) const {
         const Metadata& source = inputs_[version.source].survey.metadata;
         const Compression marked = detect_compression(version.data);
-        if (marked == Compression::Gzip || marked == Compression::Zstd)
+        if (marked == Compression::Gzip || marked == Compression::Zstd) {
             return marked == metadata_.compression;
+        }
         // Without a signature, only the tiles that we know can be seen to be uncompressed.
-        if (source.format != TileFormat::Mvt && !is_image(source.format))
+        if (source.format != TileFormat::Mvt && !is_image(source.format)) {
             return source.compression == metadata_.compression &&
                    metadata_.compression != Compression::Gzip;
+        }
         const bool looks_plain = detect_format(version.data) != TileFormat::Unknown;
-        if (source.compression == Compression::Brotli)
+        if (source.compression == Compression::Brotli) {
             return metadata_.compression == Compression::Brotli && !looks_plain &&
                    marked == Compression::None;
+        }
         return looks_plain && metadata_.compression == Compression::None;
     }
 
@@ -159,15 +166,17 @@ void copy_archives(std::span<TileReader* const> readers, const Request& request,
     progress(0);
     if (std::any_of(readers.begin(), readers.end(),
                     [](const TileReader* reader) { return shard::is_shard(reader->metadata()); })) {
-        if (request.region || request.zooms != Request().zooms)
+        if (request.region || request.zooms != Request().zooms) {
             throw UsageError("shards are merged whole; extract from the merged archive");
+        }
         shard::finish(readers, request.output, request.container, values, progress);
         return;
     }
     std::vector<Input> inputs;
     for (TileReader* reader : readers) {
-        if (inputs.emplace_back(Input{reader, survey(*reader)}).survey.zooms.empty())
+        if (inputs.emplace_back(Input{reader, survey(*reader)}).survey.zooms.empty()) {
             throw FormatError("{}: it has no tiles", reader->path());
+        }
     }
     check_compatible(inputs, request.zooms.max);
     Copier(inputs, request, values, progress).run();

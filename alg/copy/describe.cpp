@@ -17,8 +17,9 @@ void add_missing(const Items& from, Items& to) {
 
 void check_compatible(std::span<const Input> inputs, int top_zoom) {
     const auto kind = [](const Survey& survey) {
-        if (!is_image(survey.metadata.format))
+        if (!is_image(survey.metadata.format)) {
             return fmt::format("{} tiles", format_name(survey.metadata.format));
+        }
         const Terrain terrain = parse_encoding(survey.metadata.text.get("encoding"));
         return fmt::format(
             "{} px {}", survey.tile_size,
@@ -60,15 +61,17 @@ Metadata merged_metadata(std::span<const Input> inputs, std::size_t threads) {
     if (merged.format != TileFormat::Mvt) return merged;
 
     std::vector<mvt::LayerInfo> layers;
-    for (const Input& input : inputs)
+    for (const Input& input : inputs) {
         mvt::merge_layers(layers, vector::list_layers(*input.reader, threads));
+    }
     // Metadata that the tiles do not contradict keeps its exact text.
     const auto declared = mvt::read_layers(merged);
     const auto has_same_fields = [](const mvt::LayerInfo& a, const mvt::LayerInfo& b) {
         return a.fields.size() == b.fields.size();
     };
-    if (inputs.size() > 1 || !declared || !std::ranges::equal(*declared, layers, has_same_fields))
+    if (inputs.size() > 1 || !declared || !std::ranges::equal(*declared, layers, has_same_fields)) {
         mvt::write_layers(layers, merged);
+    }
     return merged;
 }
 

@@ -16,8 +16,9 @@ Bytes rescaled(const mvt::FeatureView& feature, double scale) {
     };
     for (mvt::Point& point : geometry.points) point = {scaled(point.x), scaled(point.y)};
     Bytes bytes(mvt::encoded_size_bound(geometry));
-    if (!geometry.empty())
+    if (!geometry.empty()) {
         bytes.resize(mvt::put_geometry(bytes.data(), feature.type, geometry) - bytes.data());
+    }
     return bytes;
 }
 

@@ -73,13 +73,15 @@ void LayerUpdate::finish() {
         for (TileIndex at = run->span.first; at < end;
              at = done == written_.end() ? end : (done++)->end()) {
             const TileIndex stop = done == written_.end() ? end : std::min(end, done->first);
-            if (at < stop)
+            if (at < stop) {
                 jobs_.process({at, stop - at}, std::array{Version{old_source, run->data}});
+            }
         }
     }
     jobs_.finish();
-    for (const int zoom : removed_.empty() ? old_.zooms() : std::vector<int>())
+    for (const int zoom : removed_.empty() ? old_.zooms() : std::vector<int>()) {
         zooms_with_tiles_ |= 1U << zoom;
+    }
 }
 
 std::optional<ZoomRange> LayerUpdate::zooms() const {

@@ -29,22 +29,26 @@ class Coverer {
         // means.
         const double hair = 1e-6 / tiles_across(zooms_.max);
         if (total_area(clipped) <= 1e-4 * hair * hair ||
-            !box_of(clipped.points).grown(-hair).has_area())
+            !box_of(clipped.points).grown(-hair).has_area()) {
             return;
+        }
 
         const bool is_inside = vector::follows_border(clipped, box);
         if (is_inside && total_area(clipped) < box.width() * box.height() / 2) return;
         for (int level = std::max(zoom, zooms_.min); level <= (is_inside ? zooms_.max : zoom);
-             ++level)
+             ++level) {
             add(level, cell.descendants(level));
-        for (unsigned step = 0; step < 4 && !is_inside && zoom < zooms_.max; ++step)
+        }
+        for (unsigned step = 0; step < 4 && !is_inside && zoom < zooms_.max; ++step) {
             cover(cell.child(step), clipped);
+        }
     }
 
     std::vector<TileSpan> spans() const {
         std::vector<TileSpan> all;
-        for (const std::vector<TileSpan>& level : levels_)
+        for (const std::vector<TileSpan>& level : levels_) {
             all.insert(all.end(), level.begin(), level.end());
+        }
         return all;
     }
 

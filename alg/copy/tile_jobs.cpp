@@ -30,8 +30,9 @@ void TileJobs::process(TileSpan span, std::span<const Version> versions) {
 
 void TileJobs::add(TileSpan span, std::span<const Version> versions, bool needs_work) {
     for (const std::uint64_t number :
-         {span.first, span.count, std::uint64_t{needs_work}, std::uint64_t{versions.size()}})
+         {span.first, span.count, std::uint64_t{needs_work}, std::uint64_t{versions.size()}}) {
         append_varint(records_, number);
+    }
     for (const Version& version : versions) {
         append_varint(records_, version.source);
         append_sized(records_, version.data);
@@ -55,8 +56,9 @@ TileBatch TileJobs::run(std::size_t worker, ByteView records) const {
         versions.resize(in.varint());
         for (Version& version : versions) version = {in.varint(), in.sized()};
         if (const auto data =
-                needs_work ? work_(worker, tile_at(span.first), versions) : versions[0].data)
+                needs_work ? work_(worker, tile_at(span.first), versions) : versions[0].data) {
             batch.write(span, *data);
+        }
     }
     return batch;
 }

@@ -22,12 +22,14 @@ std::string as_xml(const OptionSpec& option) {
         attribute("type", is_mixed ? "string" : types[static_cast<std::size_t>(option.type)]) +
         attribute("description", option.description);
     if (!option.fallback.empty()) xml += attribute("default", option.fallback);
-    if (option.range && !is_mixed)
+    if (option.range && !is_mixed) {
         xml += fmt::format(R"( min="{:.0f}" max="{:.0f}")", option.range->min, option.range->max);
+    }
     if (option.type != OptionType::Choice) return xml + "/>";
     xml += '>';
-    for (const std::string_view choice : option.choice_list())
+    for (const std::string_view choice : option.choice_list()) {
         xml += fmt::format("<Value>{}</Value>", choice);
+    }
     return xml + "</Option>";
 }
 
@@ -61,8 +63,9 @@ std::string options_as_xml(OptionKind kind, Container container) {
     constexpr std::array roots{"OpenOptionList", "CreationOptionList", "LayerCreationOptionList"};
     std::string options;
     for (const OptionSpec& option : option_table()) {
-        if (option.kind == kind && option.only.value_or(container) == container)
+        if (option.kind == kind && option.only.value_or(container) == container) {
             options += as_xml(option);
+        }
     }
     return fmt::format("<{0}>{1}</{0}>", roots[static_cast<std::size_t>(kind)], options);
 }

@@ -43,10 +43,11 @@ std::size_t parse_memory(const std::string& text) {
         if (unit == prefix || unit == prefix + "b" || unit == prefix + "ib") bytes = number * scale;
         scale *= 1024;
     }
-    if (bytes < limits::mebibyte || bytes > 1e18)
+    if (bytes < limits::mebibyte || bytes > 1e18) {
         throw UsageError(
             "MAX_MEMORY={} is not valid: it must be a size of at least 1MB, such as 256MB or 4GB",
             text);
+    }
     return static_cast<std::size_t>(bytes);
 }
 
@@ -146,15 +147,17 @@ raster::Options raster_options(Container container, const OptionValues& values) 
     image.lossless = values.flag("LOSSLESS");
     image.background = parse_colour(values.text("BACKGROUND"));
     image.terrain = values.choice<Terrain>("ELEVATION_TYPE");
-    if (image.terrain != Terrain::None && values.has("LOSSLESS") && !image.lossless)
+    if (image.terrain != Terrain::None && values.has("LOSSLESS") && !image.lossless) {
         throw UsageError("heights need tiles without loss: leave out LOSSLESS=NO");
+    }
     read_image_options(container, values, image);
     const bool always_lossy = image.format == ImageFormat::Jpeg ||
                               image.format == ImageFormat::PngJpeg ||
                               image.format == ImageFormat::Png8;
-    if (image.lossless && always_lossy)
+    if (image.lossless && always_lossy) {
         throw UsageError("TILE_FORMAT={} cannot be LOSSLESS; PNG, WEBP and AVIF can",
                          values.text("TILE_FORMAT"));
+    }
     return options;
 }
 
@@ -171,9 +174,10 @@ vector::Options vector_options(const OptionValues& values) {
     check_zoom_order(options.min_zoom, options.max_zoom);
     options.extent = *values.integer("EXTENT");
     options.buffer = values.has("BUFFER") ? *values.integer("BUFFER") : 5 * options.extent / 256;
-    if (options.buffer > options.extent)
+    if (options.buffer > options.extent) {
         throw UsageError("BUFFER={} is not valid: it must be from 0 to EXTENT, which is {}",
                          options.buffer, options.extent);
+    }
     options.simplification = *values.number("SIMPLIFICATION");
     options.simplification_at_max_zoom =
         values.number("SIMPLIFICATION_MAX_ZOOM").value_or(options.simplification);

@@ -26,13 +26,16 @@ std::optional<std::string> tidy_value(const OptionSpec& option, std::string_view
         if (word == "yes" || word == "true" || word == "on" || word == "1") return "YES";
         if (word == "no" || word == "false" || word == "off" || word == "0") return "NO";
     }
-    if (option.type != OptionType::Integer && option.type != OptionType::Number)
+    if (option.type != OptionType::Integer && option.type != OptionType::Number) {
         return std::nullopt;
+    }
     const std::optional<double> number = parse_number(value);
-    if (!number || (option.type == OptionType::Integer && *number != std::floor(*number)))
+    if (!number || (option.type == OptionType::Integer && *number != std::floor(*number))) {
         return std::nullopt;
-    if (option.range && (*number < option.range->min || *number > option.range->max))
+    }
+    if (option.range && (*number < option.range->min || *number > option.range->max)) {
         return std::nullopt;
+    }
     return std::string(value);
 }
 
@@ -94,8 +97,9 @@ Json OptionValues::json_object(std::string_view name) const {
     const std::string value = text(name);
     if (trim(value).empty()) return Json::object();
     const bool is_inline = trim(value).starts_with('{');
-    if (!is_inline && !file_exists(value))
+    if (!is_inline && !file_exists(value)) {
         throw UsageError("{}={} is neither a JSON object nor a file that exists", name, value);
+    }
     try {
         Json json = parse_json(
             is_inline ? value

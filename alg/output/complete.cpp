@@ -9,8 +9,9 @@ namespace tilewright {
 
 void complete_metadata(const std::string& output, Metadata& metadata) {
     const std::string name = to_utf8(CPLGetBasename(output.c_str()));
-    if (metadata.text.get("name").empty())
+    if (metadata.text.get("name").empty()) {
         metadata.text.set("name", name.empty() ? "tileset" : name);
+    }
 
     auto layers = mvt::read_layers(metadata);
     if (!layers || !metadata.zooms) return;

@@ -18,8 +18,9 @@ shard::Record start_record(const OptionValues& values, Metadata metadata) {
     for (const OptionSpec& option : option_table()) {
         const bool decides_tiles = option.kind == OptionKind::Create && option.name != "SHARD" &&
                                    !is_copy_option(option.name);
-        if (decides_tiles && values.has(option.name))
+        if (decides_tiles && values.has(option.name)) {
             record.options.set(option.name, values.text(option.name));
+        }
     }
     return record;
 }

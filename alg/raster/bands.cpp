@@ -31,8 +31,9 @@ void choose_bands(GDALDataset& source, Bands& bands) {
         }
         return;
     }
-    if (find_band(source, GCI_CyanBand) != 0)
+    if (find_band(source, GCI_CyanBand) != 0) {
         throw UsageError("the source is CMYK; convert it to RGB first");
+    }
     // With nothing to go by, the number of bands decides, as it does in a PNG.
     if (bands.alpha == 0 && (count == 2 || count == 4)) bands.alpha = count;
     bands.values.clear();
@@ -51,16 +52,18 @@ std::vector<Pixel> palette_of(const GDALColorTable& table) {
     std::vector<Pixel> palette(table.GetColorEntryCount());
     for (int i = 0; i < table.GetColorEntryCount(); ++i) {
         GDALColorEntry entry{};
-        if (table.GetColorEntryAsRGB(i, &entry) == FALSE)
+        if (table.GetColorEntryAsRGB(i, &entry) == FALSE) {
             throw UsageError("the source's palette is not RGB; expand it with -expand rgba");
+        }
         palette[i] = rgba(entry.c1 & 0xFF, entry.c2 & 0xFF, entry.c3 & 0xFF, entry.c4 & 0xFF);
     }
     return palette;
 }
 
 bool holds_unsigned_bytes(GDALRasterBand& band) {
-    if (GDALDataTypeIsComplex(band.GetRasterDataType()) != 0)
+    if (GDALDataTypeIsComplex(band.GetRasterDataType()) != 0) {
         throw UsageError("the source has complex numbers, which are not a picture");
+    }
     return band.GetRasterDataType() == GDT_Byte;
 }
 
@@ -92,10 +95,11 @@ Bands::Bands(GDALDataset& source, Terrain wanted_terrain) : terrain(wanted_terra
     has_mask = (flags & (GMF_ALL_VALID | GMF_ALPHA)) == 0 && flags != GMF_NODATA;
 
     if (terrain != Terrain::None) {
-        if (values.size() == 3 && !are_bytes)
+        if (values.size() == 3 && !are_bytes) {
             throw UsageError(
                 "ELEVATION_TYPE needs one band of heights, or three bands of bytes that are "
                 "already encoded");
+        }
         meaning = values.size() == 3 ? Meaning::PackedHeights : Meaning::Heights;
         scale = first.GetScale();
         offset = first.GetOffset();

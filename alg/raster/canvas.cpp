@@ -76,9 +76,10 @@ void Canvas::read(const TileRange& range, const Visit& visit,
         Image image;
     };
     OrderedJobs<Decoded> jobs(std::min(threads_, wanted.size()), [&](Decoded decoded) {
-        for (const TileId& tile : decoded.tiles)
+        for (const TileId& tile : decoded.tiles) {
             remember(tile, &tile == &decoded.tiles.back() ? std::move(decoded.image)
                                                           : Image(decoded.image));
+        }
     });
     const Compression declared = reader_.metadata().compression;
     for (const auto cursor = reader_.scan(*to_scan); const auto run = cursor->next();) {

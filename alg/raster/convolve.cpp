@@ -93,8 +93,9 @@ HWY_INLINE Ints to_byte(Floats value) {
 /// Gives pixels as the tile holds them.
 template <Layout layout>
 HWY_INLINE Ints widen(Ints pixels) {
-    if constexpr (layout == Layout::Grey)
+    if constexpr (layout == Layout::Grey) {
         pixels = hn::Mul(hn::And(pixels, hn::Set(di, 0xFF)), hn::Set(di, 0x010101));
+    }
     return layout <= Layout::OpaqueRgba
                ? hn::Or(pixels, hn::Set(di, static_cast<std::int32_t>(opaque)))
                : pixels;
@@ -102,8 +103,9 @@ HWY_INLINE Ints widen(Ints pixels) {
 
 template <Layout layout>
 HWY_INLINE Mask exists(Ints pixels) {
-    if constexpr (layout == Layout::Heights)
+    if constexpr (layout == Layout::Heights) {
         return hn::Eq(hn::BitCast(df, pixels), hn::BitCast(df, pixels));
+    }
     return hn::RebindMask(df, hn::Gt(alpha_in(pixels), hn::Zero(di)));
 }
 
@@ -141,8 +143,9 @@ struct Sums {
         const Floats total = layout > Layout::OpaqueRgba ? weight : full_weight;
         valid = hn::And(valid, hn::Gt(total, hn::Mul(full_weight, hn::Set(df, 1e-5F))));
         const Floats scale = hn::Div(hn::Set(df, 1), hn::IfThenElse(valid, total, hn::Set(df, 1)));
-        if constexpr (layout == Layout::Heights)
+        if constexpr (layout == Layout::Heights) {
             return hn::BitCast(di, hn::MulAdd(red, scale, base));
+        }
         Ints pixels = to_byte(hn::Mul(red, scale));
         if constexpr (layout != Layout::Grey) {
             pixels = hn::Or(
@@ -175,8 +178,9 @@ HWY_INLINE Ints sample(const Window& window, const Axis& across, const Axis& dow
         const Ints offset = hn::Add(across.offset_of(across.clamp(hn::Floor(x))),
                                     down.offset_of(down.clamp(hn::Floor(y))));
         centre = widen<layout>(hn::GatherOffset(di, data, offset));
-        if (nearest || (window.keeps_outline && across.kernel != Kernel::Average))
+        if (nearest || (window.keeps_outline && across.kernel != Kernel::Average)) {
             valid = hn::And(valid, exists<layout>(centre));
+        }
         if (nearest) return centre;
         base = hn::IfThenElseZero(exists<layout>(centre), hn::BitCast(df, centre));
     }

@@ -32,8 +32,9 @@ class Surveyor {
         if (bands.alpha != 0) {
             coverage_ = source.GetRasterBand(bands.alpha);
             int has_nodata = FALSE;
-            if (coverage_->GetNoDataValue(&has_nodata) != 0 && has_nodata != FALSE)
+            if (coverage_->GetNoDataValue(&has_nodata) != 0 && has_nodata != FALSE) {
                 coverage_ = nullptr;
+            }
         } else if (bands.may_be_transparent()) {
             coverage_ = bands.has_mask ? first->GetMaskBand() : first;
         }
@@ -130,8 +131,9 @@ class Surveyor {
                     common.empty() ? 0 : std::ldexp(common.width() * common.height(), 2 * zoom_);
             });
         }
-        if (blocks_.size() > most_blocks)
+        if (blocks_.size() > most_blocks) {
             throw UsageError("the source would make over a billion tiles; lower MAXZOOM");
+        }
     }
 
     Georeference& georeference_;

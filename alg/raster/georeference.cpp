@@ -26,8 +26,9 @@ const OGRSpatialReference& crs_of(GDALDataset& source) {
             "the source has no georeferencing; add it with -a_ullr (or -gcp) and -a_srs");
     }
     const OGRSpatialReference* crs = has_grid ? source.GetSpatialRef() : source.GetGCPSpatialRef();
-    if (crs == nullptr || crs->IsEmpty())
+    if (crs == nullptr || crs->IsEmpty()) {
         throw UsageError("the source has no coordinate system; add one with -a_srs");
+    }
     return *crs;
 }
 
@@ -36,14 +37,16 @@ const OGRSpatialReference& crs_of(GDALDataset& source) {
 Georeference::Georeference(GDALDataset& source)
     : size_{source.GetRasterXSize(), source.GetRasterYSize()}, projection_(crs_of(source)) {
     if (read_geotransform(source, forward_)) {
-        if (GDALInvGeoTransform(forward_.data(), inverse_.data()) == FALSE)
+        if (GDALInvGeoTransform(forward_.data(), inverse_.data()) == FALSE) {
             throw UsageError("the source's pixels have no area; set its extent with -a_ullr");
+        }
     } else {
         const QuietErrors quiet;
         void* fit = GDALCreateGCPTransformer(source.GetGCPCount(), source.GetGCPs(), 0, FALSE);
-        if (fit == nullptr)
+        if (fit == nullptr) {
             throw UsageError("the source's ground control points cannot be used: {}",
                              quiet.failure());
+        }
         control_points_.reset(fit, GDALDestroyGCPTransformer);
     }
     std::array middle{Coord{size_.width / 2.0, size_.height / 2.0}};
@@ -77,8 +80,9 @@ void Georeference::to_pixels(std::span<Coord> coords) {
     if (const double period = projection_.period(); period > 0) {
         for (Coord& coord : coords) {
             const double offset = coord.x - middle_x_;
-            if (std::abs(offset) > period * (0.5 + 1e-12))
+            if (std::abs(offset) > period * (0.5 + 1e-12)) {
                 coord.x -= period * std::round(offset / period);
+            }
         }
     }
     through_grid(coords, true);

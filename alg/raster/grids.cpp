@@ -40,8 +40,9 @@ void fill(const Shape& rings, const Mark& mark) {
         const auto [row, x, direction] = crossings[i];
         winding += direction;
         for (auto column = static_cast<int>(std::ceil(x - 0.5));
-             winding > 0 && column + 0.5 < std::get<1>(crossings[i + 1]); ++column)
+             winding > 0 && column + 0.5 < std::get<1>(crossings[i + 1]); ++column) {
             mark(column, row);
+        }
     }
 }
 
@@ -89,8 +90,9 @@ void GridMaker::descend(TileId tile, const std::vector<Part>& parts, const Box& 
     }
     if (inside.empty()) return;
     if (tile.z >= zooms.min) draw(tile, inside, writer);
-    for (unsigned quadrant = 0; quadrant < 4 && tile.z < zooms.max; ++quadrant)
+    for (unsigned quadrant = 0; quadrant < 4 && tile.z < zooms.max; ++quadrant) {
         descend(tile.child(quadrant), inside, limit, zooms, writer);
+    }
 }
 
 void GridMaker::draw(TileId tile, const std::vector<Part>& parts, TileWriter& writer) const {
@@ -99,10 +101,13 @@ void GridMaker::draw(TileId tile, const std::vector<Part>& parts, TileWriter& wr
     const double across = tiles_across(tile.z);
     for (const Part& part : parts) {
         Shape cells = part.shape;
-        for (Coord& coord : cells.points)
-            coord = {(coord.x * across - tile.x) * grid_side, (coord.y * across - tile.y) * grid_side};
+        for (Coord& coord : cells.points) {
+            coord = {(coord.x * across - tile.x) * grid_side,
+                     (coord.y * across - tile.y) * grid_side};
+        }
         const auto mark = [&](int x, int y) {
-            if (x >= 0 && y >= 0 && x < grid_side && y < grid_side) owners[y * grid_side + x] = part.feature + 1;
+            if (x >= 0 && y >= 0 && x < grid_side && y < grid_side)
+                owners[y * grid_side + x] = part.feature + 1;
         };
         if (part.type == GeometryType::Polygon) {
             fill(cells, mark);
@@ -116,8 +121,9 @@ void GridMaker::draw(TileId tile, const std::vector<Part>& parts, TileWriter& wr
     std::map<std::size_t, std::uint32_t> positions{{0, 0}};
     for (const std::size_t owner : owners) {
         const auto [known, is_new] = positions.try_emplace(owner, grid.keys.size());
-        if (is_new)
+        if (is_new) {
             stored.data.set(grid.keys.emplace_back(std::to_string(owner)), attributes_[owner - 1]);
+        }
         grid.cells.push_back(known->second);
     }
     if (stored.data.empty()) return;

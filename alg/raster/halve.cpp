@@ -41,8 +41,9 @@ template <int channel, class D, class V, class Floats>
 HWY_INLINE V average_channel(D d, const std::array<V, 4>& four, Floats total) {
     const hn::RebindToFloat<D> df;
     Floats sum = hn::Mul(total, hn::Set(df, 0.5F));
-    for (const V& pixels : four)
+    for (const V& pixels : four) {
         sum = hn::MulAdd(channel_in<channel>(d, pixels), channel_in<3>(d, pixels), sum);
+    }
     const auto whole =
         hn::ConvertTo(hn::RebindToSigned<D>(), hn::Div(sum, hn::Max(total, hn::Set(df, 1))));
     return hn::ShiftLeft<8 * channel>(hn::BitCast(d, whole));

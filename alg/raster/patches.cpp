@@ -39,13 +39,15 @@ PatchFinder::PatchFinder(const Georeference& georeference, ImageSize reading_siz
 
 void PatchFinder::to_source(std::span<Coord> tile_pixels) {
     const double across = tiles_across(tile_.z);
-    for (Coord& coord : tile_pixels)
+    for (Coord& coord : tile_pixels) {
         coord = {(tile_.x + coord.x / tile_size_) / across,
                  (tile_.y + coord.y / tile_size_) / across};
+    }
     georeference_.to_pixels(tile_pixels);
     const ImageSize full = georeference_.size();
-    for (Coord& coord : tile_pixels)
+    for (Coord& coord : tile_pixels) {
         coord = {coord.x * size_.width / full.width, coord.y * size_.height / full.height};
+    }
 }
 
 bool PatchFinder::reaches_source(const Box& box) const {

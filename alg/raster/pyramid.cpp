@@ -34,9 +34,10 @@ class Families {
         std::vector<Orphan> orphans;
         for (auto& [parent, family] : families_) {
             for (unsigned quadrant = 0; quadrant < 4; ++quadrant) {
-                if ((family.arrived >> quadrant & 1) != 0)
+                if ((family.arrived >> quadrant & 1) != 0) {
                     orphans.push_back(
                         {parent.child(quadrant), std::move(family.children[quadrant])});
+                }
             }
         }
         return orphans;
@@ -98,8 +99,9 @@ class Builder {
             tile = tile.parent();
             Children children{};
             for (unsigned quadrant = 0; quadrant < 4; ++quadrant) {
-                if ((family->expected >> quadrant & 1) == 0)
+                if ((family->expected >> quadrant & 1) == 0) {
                     family->children[quadrant] = maker_.unchanged(tile.child(quadrant));
+                }
                 children[quadrant] = &family->children[quadrant];
             }
             reducer_.reduce(children, image);

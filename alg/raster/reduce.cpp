@@ -8,8 +8,9 @@ namespace tilewright::raster {
 void Reducer::reduce(const Children& children, Image& parent) {
     parent.clear();
     if (std::all_of(children.begin(), children.end(),
-                    [](const Image* child) { return child->empty(); }))
+                    [](const Image* child) { return child->empty(); })) {
         return;
+    }
     parent.reset(options_.tile(), options_.blank());
 
     const int size = options_.tile_size;
@@ -21,8 +22,9 @@ void Reducer::reduce(const Children& children, Image& parent) {
         if (by_quadrant) halve(child, options_.has_heights(), quadrant, parent);
         const int left = (quadrant & 1) != 0 ? size : 0;
         const int top = (quadrant & 2) != 0 ? size : 0;
-        for (int y = 0; !by_quadrant && y < size; ++y)
+        for (int y = 0; !by_quadrant && y < size; ++y) {
             std::copy_n(child.row(y), size, mosaic_.row(top + y) + left);
+        }
     }
     if (by_quadrant) return;
 

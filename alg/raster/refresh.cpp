@@ -51,8 +51,9 @@ void find_blocks(TileReader& reader, const HilbertCell& cell, int block_zoom, in
         blocks.push_back(cell.tile());
         return;
     }
-    for (unsigned step = 0; step < 4; ++step)
+    for (unsigned step = 0; step < 4; ++step) {
         find_blocks(reader, cell.child(step), block_zoom, top_zoom, blocks);
+    }
 }
 
 }  // namespace

@@ -59,12 +59,14 @@ void resample_by_mode(const Window& window, const Patch& patch, Image& tile) {
         for (int column = 0; column < patch.rect.width; ++column) {
             const auto [x, y] = mix(left, right, (column + 0.5) / patch.rect.width);
             if (x < bounds.x || y < bounds.y || x >= bounds.x + bounds.width ||
-                y >= bounds.y + bounds.height)
+                y >= bounds.y + bounds.height) {
                 continue;
+            }
             const Box box{x - across.stretch / 2, y - down.stretch / 2, x + across.stretch / 2,
                           y + down.stretch / 2};
-            if (const auto pixel = commonest(window, box, votes))
+            if (const auto pixel = commonest(window, box, votes)) {
                 tile.row(patch.rect.y + row)[patch.rect.x + column] = *pixel;
+            }
         }
     }
 }

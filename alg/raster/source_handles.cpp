@@ -97,8 +97,9 @@ bool SharedSource::has_same_pixels(GDALDataset& other) {
     const int width = dataset_.GetRasterXSize();
     const int height = dataset_.GetRasterYSize();
     if (other.GetRasterXSize() != width || other.GetRasterYSize() != height ||
-        other.GetRasterCount() != dataset_.GetRasterCount())
+        other.GetRasterCount() != dataset_.GetRasterCount()) {
         return false;
+    }
     const int count = std::min(width / 2 + 1, 64);
     const auto sample = [&](GDALDataset& dataset) {
         std::string bytes(count * sizeof(double), 0);
@@ -120,8 +121,9 @@ void SourceHandle::use(const std::function<CPLErr(GDALDataset&)>& read) {
     }
     const QuietErrors quiet;
     const std::lock_guard lock(source_.mutex_);
-    if (read(source_.dataset_) != CE_None || !quiet.failure().empty())
+    if (read(source_.dataset_) != CE_None || !quiet.failure().empty()) {
         throw IoError("cannot read the source: {}", quiet.failure());
+    }
 }
 
 }  // namespace tilewright::raster

@@ -26,8 +26,9 @@ template <Kernel kernel, double (*weight)(double)>
 std::span<const float> table() {
     static const std::vector<float> weights = [] {
         std::vector<float> made(radius_of(kernel) * weights_per_pixel + 1);
-        for (std::size_t i = 0; i + 1 < made.size(); ++i)
+        for (std::size_t i = 0; i + 1 < made.size(); ++i) {
             made[i] = static_cast<float>(weight(static_cast<double>(i) / weights_per_pixel));
+        }
         return made;
     }();
     return weights;

@@ -35,8 +35,9 @@ std::size_t threads_within(const Resources& resources, const Options& options) {
 void keep_share(const shard::Shard& shard, const std::vector<std::uint64_t>& weights,
                 PyramidPlan& plan) {
     std::vector<std::pair<TileIndex, std::uint64_t>> along_curve;
-    for (std::size_t i = 0; i < plan.blocks.size(); ++i)
+    for (std::size_t i = 0; i < plan.blocks.size(); ++i) {
         along_curve.emplace_back(index_of(plan.blocks[i]), weights[i]);
+    }
     std::sort(along_curve.begin(), along_curve.end());
     std::vector<std::uint64_t> ordered(weights.size());
     std::transform(along_curve.begin(), along_curve.end(), ordered.begin(),
@@ -60,8 +61,9 @@ void describe_tiles(const Options& options, Metadata& metadata) {
     metadata.format = options.image.declared_format();
     metadata.compression = Compression::None;
     metadata.text.set(tile_size_key, std::to_string(options.tile_size));
-    if (options.has_heights())
+    if (options.has_heights()) {
         metadata.text.set("encoding", std::string(encoding_name(options.image.terrain)));
+    }
 }
 
 Tiler::Tiler(GDALDataset& source, const Options& options)
@@ -74,8 +76,9 @@ Tiler::Tiler(GDALDataset& source, const Options& options)
       exact_zoom_(-std::log2(pixel_size_on_map(georeference_) * options.tile_size)),
       top_zoom_(top_zoom_for(exact_zoom_, options)) {
     options_.image.grey = bands_.meaning == Bands::Meaning::Grey;
-    if (bands_.meaning == Bands::Meaning::Palette && !options.kernel_was_chosen)
+    if (bands_.meaning == Bands::Meaning::Palette && !options.kernel_was_chosen) {
         options_.kernel = Kernel::Nearest;
+    }
 }
 
 void Tiler::run(const Resources& resources, Output& output, const Progress& progress) {
@@ -105,10 +108,11 @@ void Tiler::run(const Resources& resources, Output& output, const Progress& prog
 
     bool rounded = false;
     warpers.for_each([&](const Warper& warper) { rounded |= warper.rounded_values(); });
-    if (rounded)
+    if (rounded) {
         warn(
             "the source's values were rounded to whole numbers; -ot Byte -scale stretches them, "
             "and ELEVATION_TYPE keeps heights");
+    }
 }
 
 /// The grid, and a few rows of pixels. Reading more would cost each shard more than its own part.
@@ -134,8 +138,9 @@ std::string Tiler::fingerprint(const std::vector<TileId>& blocks) {
 void Tiler::describe(const Footprint& footprint, ZoomRange zooms, shard::Record& record) const {
     Metadata& metadata = record.metadata;
     describe_tiles(options_, metadata);
-    if (!metadata.center && !metadata.bounds && footprint.box.max_x > 1)
+    if (!metadata.center && !metadata.bounds && footprint.box.max_x > 1) {
         metadata.center = footprint.center(zooms);
+    }
     record.data_bounds =
         footprint.bounds(static_cast<double>(options_.tile_size) * tiles_across(top_zoom_));
     record.zooms = zooms;

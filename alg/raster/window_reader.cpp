@@ -68,14 +68,17 @@ ImageSize reading_size(GDALDataset& source, const Bands& bands, double shrink) {
          ++i) {
         GDALRasterBand* overview = band.GetOverview(i);
         if (overview == nullptr || overview->GetXSize() >= size.width ||
-            overview->GetXSize() < 0.99 * wanted_width)
+            overview->GetXSize() < 0.99 * wanted_width) {
             continue;
+        }
         // One that was made without the mask has the hidden pixels mixed into its edges.
-        if (!bands.has_mask || level_of(*band.GetMaskBand(), size_of(*overview)) != nullptr)
+        if (!bands.has_mask || level_of(*band.GetMaskBand(), size_of(*overview)) != nullptr) {
             size = size_of(*overview);
+        }
     }
-    while (size.width >= 2 * greatest_shrink * wanted_width && size.width > 1)
+    while (size.width >= 2 * greatest_shrink * wanted_width && size.width > 1) {
         size = {(size.width + 1) / 2, (size.height + 1) / 2};
+    }
     return size;
 }
 
@@ -139,15 +142,17 @@ void WindowReader::read_bytes(const Rect& rect) {
     }
     std::array<Pixel, 256> colours{};
     for (Pixel value = 0; value < colours.size(); ++value) {
-        if (value != missing)
+        if (value != missing) {
             colours[value] = bands_.meaning == Meaning::Palette ? palette_entry(bands_, value)
                                                                 : rgba(value, value, value);
+        }
     }
     if (bands_.alpha == 0) {
         for (Pixel& pixel : window_) pixel = colours[channel_of(pixel, 0)];
     } else {
-        for (Pixel& pixel : window_)
+        for (Pixel& pixel : window_) {
             pixel = with_alpha_scaled(colours[channel_of(pixel, 0)], channel_of(pixel, 1));
+        }
     }
 }
 
@@ -230,8 +235,9 @@ std::optional<Window> WindowReader::read(const Rect& rect) {
     }
     if (bands_.are_bytes && bands_.meaning != Meaning::Heights) {
         read_bytes(rect);
-        for (std::size_t i = 0; bands_.has_mask && i < area; ++i)
+        for (std::size_t i = 0; bands_.has_mask && i < area; ++i) {
             window_[i] = mask_[i] == 0 ? 0 : window_[i];
+        }
     } else {
         read_numbers(rect);
     }

@@ -19,8 +19,9 @@ std::vector<TileReader*> gather(std::span<TileReader* const> readers, Record& jo
     std::map<std::uint32_t, TileReader*> by_index;
     std::set<TileReader*> blanks;
     for (TileReader* reader : readers) {
-        if (!is_shard(reader->metadata()))
+        if (!is_shard(reader->metadata())) {
             throw UsageError("{} is not a shard, and the other inputs are", reader->path());
+        }
         Record record = with_context([&] { return reader->path(); },
                                      [&] { return read_record(reader->metadata()); });
         if (!by_index.empty() && !record.is_same_job(job)) {
@@ -46,9 +47,10 @@ std::vector<TileReader*> gather(std::span<TileReader* const> readers, Record& jo
             missing.push_back(fmt::format("{}/{}", index, job.shard.count));
         }
     }
-    if (!missing.empty())
+    if (!missing.empty()) {
         throw UsageError("{} of {} shards are missing: {}", job.shard.count - by_index.size(),
                          job.shard.count, join(missing, ", "));
+    }
     std::erase_if(ordered, [&](TileReader* shard) { return blanks.contains(shard); });
     return ordered;
 }
@@ -61,9 +63,10 @@ void write_low_zooms(Record& job, Container container, TileSink& sink) {
     options.image.grey = job.grey;
     options.image.terrain = parse_encoding(job.metadata.text.get("encoding"));
     for (const raster::Orphan& orphan : job.orphans) {
-        if (!orphan.image.empty() && orphan.image.size != options.tile())
+        if (!orphan.image.empty() && orphan.image.size != options.tile()) {
             throw FormatError("a shard has pixels of the wrong size for tile {}",
                               orphan.tile.name());
+        }
     }
     raster::adopt_orphans(std::move(job.orphans), job.zooms, options, sink);
 }
@@ -85,8 +88,9 @@ void finish(std::span<TileReader* const> readers, const std::string& output, Con
     if (is_image(metadata.format)) write_low_zooms(job, container, low_zooms);
     std::optional<TileRun> low = low_zooms.next();
     const auto catch_up = [&](TileIndex limit) {
-        for (; low && low->span.first < limit; low = low_zooms.next())
+        for (; low && low->span.first < limit; low = low_zooms.next()) {
             tally.write(low->span, low->data);
+        }
     };
     ReadingProgress reading(total_size(shards), progress);
     for (int zoom = 0; zoom <= max_zoom; ++zoom) {

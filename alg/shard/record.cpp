@@ -49,8 +49,9 @@ Image from_base64(std::string text) {
 }
 
 Record parse(const Json& json) {
-    if (json.at("version") != record_version)
+    if (json.at("version") != record_version) {
         throw FormatError("it was written by another release of Tilewright");
+    }
     Record record;
     record.shard = {json.at("index"), json.at("count")};
     record.input = json.at("input");
@@ -68,12 +69,14 @@ Record parse(const Json& json) {
     record.is_blank = json.at("blank");
     for (const auto& [name, pixels] : json.at("orphans").items()) {
         const TileIndex index = std::stoull(name);
-        if (index >= end_index || !record.zooms.contains(zoom_at(index) - 1))
+        if (index >= end_index || !record.zooms.contains(zoom_at(index) - 1)) {
             throw FormatError("it names a tile outside its zooms");
+        }
         record.orphans.push_back({tile_at(index), from_base64(pixels)});
     }
-    if (record.shard.index >= record.shard.count || record.zooms.min < 0)
+    if (record.shard.index >= record.shard.count || record.zooms.min < 0) {
         throw FormatError("its numbers are out of range");
+    }
     return record;
 }
 
@@ -101,13 +104,15 @@ void attach(const Record& record, Metadata& metadata) {
               {"orphans", Json::object()}};
     if (job.bounds) json["bounds"] = to_json(*job.bounds);
     if (job.center) json["center"] = to_text(*job.center);
-    for (const raster::Orphan& orphan : record.orphans)
+    for (const raster::Orphan& orphan : record.orphans) {
         json["orphans"][std::to_string(index_of(orphan.tile))] = to_base64(orphan.image);
+    }
     std::string text = to_text(json);
-    if (text.size() > limits::metadata_bytes - limits::mebibyte)
+    if (text.size() > limits::metadata_bytes - limits::mebibyte) {
         throw UsageError(
             "the pixels that this shard must pass on do not fit its metadata; use a smaller "
             "BLOCKSIZE");
+    }
     metadata.structured.set(key, std::move(text));
 }
 

@@ -89,8 +89,9 @@ class Assembler {
     void add_to_job(const HeldGroup& held) {
         job_.groups.push_back(held.group);
         job_.weight += weight_of(held.group);
-        if (job_.blocks.empty() || job_.blocks.back() != held.block)
+        if (job_.blocks.empty() || job_.blocks.back() != held.block) {
             job_.blocks.push_back(held.block);
+        }
     }
 
     void collect_own_pieces(TileIndex tile) {
@@ -105,8 +106,9 @@ class Assembler {
             weight += weight_of(group);
             count += group.count;
             if (options_.max_features == 0 || weight <= heaviest_tile_ ||
-                2 * count < 3 * condensed_count)
+                2 * count < 3 * condensed_count) {
                 continue;
+            }
             condense(tile);
             weight = weight_of(own_.front().group);
             count = condensed_count = own_.front().group.count;

@@ -69,12 +69,14 @@ struct ToJson {
 }  // namespace
 
 mvt::FieldType tile_type_of(const OGRFieldDefn& field) {
-    if (field.GetSubType() == OFSTBoolean && field.GetType() == OFTInteger)
+    if (field.GetSubType() == OFSTBoolean && field.GetType() == OFTInteger) {
         return mvt::FieldType::Boolean;
+    }
     if (field.GetType() == OFTInteger) return mvt::FieldType::Integer;
     if (field.GetType() == OFTInteger64) return mvt::FieldType::Integer64;
-    if (field.GetType() == OFTReal)
+    if (field.GetType() == OFTReal) {
         return field.GetSubType() == OFSTFloat32 ? mvt::FieldType::Float32 : mvt::FieldType::Real;
+    }
     return mvt::FieldType::String;
 }
 
@@ -126,9 +128,10 @@ std::string value_as_text(const mvt::Value& value) {
 
 std::string values_as_json(std::span<const std::pair<std::string_view, mvt::Value>> values) {
     std::vector<std::string> members;
-    for (const auto& [name, value] : values)
+    for (const auto& [name, value] : values) {
         members.push_back(to_text(Json(to_utf8(name))) + ":" +
                           to_text(std::visit(ToJson{}, value)));
+    }
     return "{" + join(members, ",") + "}";
 }
 

@@ -9,8 +9,9 @@ void add_points(const OGRSimpleCurve& curve, Shape& out) {
     const std::size_t start = out.points.size();
     out.points.resize(start + curve.getNumPoints());
     static_assert(sizeof(OGRRawPoint) == sizeof(Coord));
-    if (curve.getNumPoints() > 0)
+    if (curve.getNumPoints() > 0) {
         curve.getPoints(reinterpret_cast<OGRRawPoint*>(&out.points[start]));
+    }
 }
 
 void add_rings(const OGRPolygon& polygon, SourceShape& out) {
@@ -36,8 +37,9 @@ void Flattener::add(const OGRGeometry& geometry) {
     const OGRwkbGeometryType type = wkbFlatten(geometry.getGeometryType());
     if (type == wkbPoint) {
         const OGRPoint& point = *geometry.toPoint();
-        if (point.IsEmpty() == FALSE)
+        if (point.IsEmpty() == FALSE) {
             shape_of(GeometryType::Point).paths.points.push_back({point.getX(), point.getY()});
+        }
     } else if (type == wkbLineString) {
         Shape& lines = shape_of(GeometryType::Line).paths;
         add_points(*geometry.toLineString(), lines);

@@ -20,8 +20,9 @@ void Census::count(const Piece& head) {
         const std::uint64_t key = in.varint();
         const ByteView value = in.sized();
         const std::uint64_t code = hash(value) ^ scatter(std::uint64_t{head.layer} << 32 | key);
-        if (std::exchange(seen_[code % seen_.size()], code) != code)
+        if (std::exchange(seen_[code % seen_.size()], code) != code) {
             at_least(layer.fields, key).add(mvt::decode_value(value));
+        }
     }
 }
 
@@ -29,10 +30,12 @@ void Census::add(const Census& other) {
     for (std::size_t i = 0; i < other.layers.size(); ++i) {
         Layer& layer = at_least(layers, i);
         const Layer& more = other.layers[i];
-        for (std::size_t type = 0; type < layer.features.size(); ++type)
+        for (std::size_t type = 0; type < layer.features.size(); ++type) {
             layer.features[type] += more.features[type];
-        for (std::size_t key = 0; key < more.fields.size(); ++key)
+        }
+        for (std::size_t key = 0; key < more.fields.size(); ++key) {
             at_least(layer.fields, key).add(more.fields[key]);
+        }
     }
     box.add(other.box);
     unplaced += other.unplaced;

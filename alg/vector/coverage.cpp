@@ -38,8 +38,9 @@ void Coverage::find_places(std::int32_t low, std::int32_t high) {
                             points[i + 1 < points.size() ? i + 1 : 0]);
             std::size_t slot =
                 std::bit_cast<std::uint64_t>(point) * 0x9E3779B97F4A7C15U >> (64 - bits);
-            while (table_[slot] != free_slot && places_[table_[slot]].point != point)
+            while (table_[slot] != free_slot && places_[table_[slot]].point != point) {
                 slot = (slot + 1) & (table_.size() - 1);
+            }
             if (table_[slot] == free_slot) {
                 table_[slot] = static_cast<std::uint32_t>(places_.size());
                 places_.push_back({point, neighbours});
@@ -64,8 +65,9 @@ void Coverage::simplify(double tolerance, std::int32_t low, std::int32_t high) {
     for (bool changed = size() > 1; changed;) {
         tolerance = finer(tolerance);
         changed = false;
-        for (std::size_t feature = 0; feature < size(); ++feature)
+        for (std::size_t feature = 0; feature < size(); ++feature) {
             changed |= undo_crossings(feature, tolerance);
+        }
     }
 }
 
@@ -123,8 +125,9 @@ void Coverage::keep_area(std::size_t ring, double tolerance) {
         for (std::uint32_t point = rings_.start(ring); point < rings_.ends[ring]; ++point) {
             if (place_of(point).kept) anchors_.push_back(point);
         }
-        for (std::uint32_t from = anchors_.back(); const std::uint32_t to : anchors_)
+        for (std::uint32_t from = anchors_.back(); const std::uint32_t to : anchors_) {
             refine(ring, std::exchange(from, to), to, tolerance);
+        }
     }
 }
 
@@ -136,8 +139,9 @@ void Coverage::collect(std::size_t first_ring, std::size_t stop, Geometry& out) 
         for (std::uint32_t i = rings_.start(ring); i < rings_.ends[ring]; ++i) {
             const Point point = rings_.points[i];
             if ((!places_.empty() && !place_of(i).kept) ||
-                (out.points.size() > first && out.points.back() == point))
+                (out.points.size() > first && out.points.back() == point)) {
                 continue;
+            }
             out.points.push_back(point);
             origins_.push_back(i);
         }

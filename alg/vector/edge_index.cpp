@@ -23,8 +23,9 @@ void EdgeIndex::build(const Geometry& rings) {
     const auto count = static_cast<std::uint32_t>(rings.points.size());
     next_.resize(count);
     std::iota(next_.begin(), next_.end(), 1);
-    for (std::size_t ring = 0; ring < rings.size(); ++ring)
+    for (std::size_t ring = 0; ring < rings.size(); ++ring) {
         next_[rings.ends[ring] - 1] = rings.start(ring);
+    }
 
     edges_.resize(count);
     order_.resize(count);
@@ -50,16 +51,18 @@ void EdgeIndex::build(const Geometry& rings) {
     starts_.assign(strip_of(bottom) + 3, 0);
     for (std::uint32_t i = 0; i < count; ++i) {
         const Item item = item_of(i);
-        for (std::size_t strip = strip_of(item.min_y); strip <= strip_of(item.max_y); ++strip)
+        for (std::size_t strip = strip_of(item.min_y); strip <= strip_of(item.max_y); ++strip) {
             ++starts_[strip + 2];
+        }
     }
     std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
     items_.resize(starts_.back());
     // Filling a strip moves its start to its end, which is where the next one starts.
     for (const std::uint64_t key : order_) {
         const Item item = item_of(static_cast<std::uint32_t>(key));
-        for (std::size_t strip = strip_of(item.min_y); strip <= strip_of(item.max_y); ++strip)
+        for (std::size_t strip = strip_of(item.min_y); strip <= strip_of(item.max_y); ++strip) {
             items_[starts_[strip + 1]++] = item;
+        }
     }
     starts_.pop_back();
 }

@@ -54,8 +54,9 @@ class EdgeIndex {
                     // A pair that is in several strips counts in the first.
                     const std::int32_t low = std::max(a->min_y, b->min_y);
                     if (low > std::min(a->max_y, b->max_y) || low < top) continue;
-                    if (!is_corner(a->edge, b->edge) && !is_corner(b->edge, a->edge))
+                    if (!is_corner(a->edge, b->edge) && !is_corner(b->edge, a->edge)) {
                         visit(a->edge, b->edge);
+                    }
                 }
             }
         }

@@ -19,9 +19,10 @@ constexpr std::uint64_t checked_bytes = 8192;
 constexpr std::uint64_t remote_bytes_per_zoom = 2 * limits::mebibyte;
 
 FieldType type_of(const mvt::Value& value) {
-    if (const auto* whole = std::get_if<std::int64_t>(&value))
+    if (const auto* whole = std::get_if<std::int64_t>(&value)) {
         return *whole == static_cast<std::int32_t>(*whole) ? FieldType::Integer
                                                            : FieldType::Integer64;
+    }
     if (std::holds_alternative<bool>(value)) return FieldType::Boolean;
     return std::holds_alternative<std::string_view>(value) ? FieldType::String : FieldType::Real;
 }
@@ -44,8 +45,9 @@ LayerInfo describe(const mvt::LayerView& view, int zoom) {
     }
     for (std::size_t key = 0; key < types.size(); ++key) {
         if (types[key]) layer.add_field(to_utf8(view.keys[key]), *types[key]);
-        if (layer.fields.size() > limits::json_keys)
+        if (layer.fields.size() > limits::json_keys) {
             throw FormatError("a layer is past the limit of {} fields", limits::json_keys);
+        }
     }
     return layer;
 }
@@ -74,8 +76,9 @@ std::vector<LayerInfo> scan_layers(TileReader& reader, const std::vector<int>& z
         try {
             const TileContent content = unpack_tile(stored, declared);
             for (const ByteView message : mvt::layer_messages(content.data)) {
-                if (layers.size() >= limits::layers)
+                if (layers.size() >= limits::layers) {
                     throw FormatError("the archive is past the limit of {} layers", limits::layers);
+                }
                 mvt::merge_layers(layers, {describe_even_if_damaged(message, tile.z)});
             }
             return "";
@@ -86,9 +89,10 @@ std::vector<LayerInfo> scan_layers(TileReader& reader, const std::vector<int>& z
     const auto note = [&](const std::string& found_fault, std::uint64_t /*count*/) {
         if (fault.empty()) fault = found_fault;
     };
-    for (const int zoom : zooms)
+    for (const int zoom : zooms) {
         for_each_distinct_tile(*reader.scan(TileRange::whole(zoom)), threads, work, note,
                                bytes_per_zoom);
+    }
     std::vector<LayerInfo> layers;
     found.for_each([&](const std::vector<LayerInfo>& some) { mvt::merge_layers(layers, some); });
     const auto by_name = [](const auto& a, const auto& b) { return a.name < b.name; };
@@ -102,8 +106,9 @@ void doubt(LayerInfo& layer) {
     layer.types_complete = false;
     layer.zooms.reset();
     for (mvt::FieldInfo& field : layer.fields) {
-        if (field.type == FieldType::Integer || field.type == FieldType::Integer64)
+        if (field.type == FieldType::Integer || field.type == FieldType::Integer64) {
             field.type = FieldType::Real;
+        }
     }
 }
 
@@ -125,8 +130,9 @@ void complete(std::vector<LayerInfo>& listed, LayerInfo seen) {
     // Tilestats names only the commonest type of geometry.
     if (!same->geometry_type()) return;
     for (std::size_t type = 1; type < seen.features.size(); ++type) {
-        if (same->features[type] == 0)
+        if (same->features[type] == 0) {
             same->features[type] = std::min<std::uint64_t>(seen.features[type], 1);
+        }
     }
 }
 
@@ -140,8 +146,9 @@ std::vector<LayerInfo> list_layers(TileReader& reader, std::size_t threads) {
         const bool ours = std::all_of(listed->begin(), listed->end(),
                                       [](const LayerInfo& layer) { return layer.types_complete; });
         if (!remote && !ours && !zooms.empty()) {
-            for (LayerInfo& seen : scan_layers(reader, {zooms.back()}, checked_bytes, 1, fault))
+            for (LayerInfo& seen : scan_layers(reader, {zooms.back()}, checked_bytes, 1, fault)) {
                 complete(*listed, std::move(seen));
+            }
         }
         return std::move(*listed);
     }

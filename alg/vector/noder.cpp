@@ -67,10 +67,11 @@ void Noder::node(const Geometry& rings) {
 }
 
 void Noder::meet(std::uint32_t a, std::uint32_t b) {
-    if (--pairs_left_ < 0)
+    if (--pairs_left_ < 0) {
         throw FormatError(
             "its polygons are too tangled to clip within the limit; CLIP=NO reads them as they "
             "are");
+    }
     const Edge first = index_.edge(a);
     const Edge second = index_.edge(b);
     const std::int64_t b_from = side(first.from, first.to, second.from);

@@ -22,12 +22,15 @@ void PieceFinisher::store(std::size_t piece, GeometryType type, const Geometry& 
 /// Keeps at least the largest, so that the feature is still there.
 void PieceFinisher::drop_small_rings(double tolerance) {
     double largest = 0;
-    for (std::size_t ring = 0; ring < in_.size(); ++ring)
+    for (std::size_t ring = 0; ring < in_.size(); ++ring) {
         largest = std::max(largest, twice_area<double>(in_[ring]));
+    }
     out_.clear();
     for (std::size_t ring = 0; ring < in_.size(); ++ring) {
-        if (std::abs(twice_area<double>(in_[ring])) >= std::min(largest, 2 * tolerance * tolerance))
+        if (std::abs(twice_area<double>(in_[ring])) >=
+            std::min(largest, 2 * tolerance * tolerance)) {
             out_.add(in_[ring]);
+        }
     }
     std::swap(in_, out_);
 }

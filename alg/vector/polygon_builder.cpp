@@ -26,8 +26,9 @@ void PolygonBuilder::build(const Geometry& rings, FillRule rule, Geometry& out) 
         return;
     }
     const Geometry& noded = noder_.rings();
-    for (std::size_t ring = 0; ring < noded.size(); ++ring)
+    for (std::size_t ring = 0; ring < noded.size(); ++ring) {
         collect_chains(noded.start(ring), noded.ends[ring]);
+    }
     trace_faces();
     write_polygons(out);
 }
@@ -107,8 +108,9 @@ std::size_t PolygonBuilder::next_chain(std::size_t node, Point came_from) const 
 /// Walks round each face. Where a walk comes back to a node, the loop since then is a ring of its
 /// own: that is how a hole that touches its shell is told from it.
 void PolygonBuilder::trace_faces() {
-    for (std::uint32_t path = 0; path < chain_paths_.size(); ++path)
+    for (std::uint32_t path = 0; path < chain_paths_.size(); ++path) {
         chains_.push_back({chain_paths_[path][0], chain_paths_[path][1], path});
+    }
     const auto key = [](const Chain& chain) { return std::tie(chain.start, chain.second); };
     std::sort(chains_.begin(), chains_.end(),
               [&](const Chain& a, const Chain& b) { return key(a) < key(b); });
@@ -133,8 +135,9 @@ void PolygonBuilder::trace_faces() {
             if (loop_start == none) continue;
             loops_.add(std::span(walk_).subspan(loop_start));
             walk_.resize(loop_start);
-            for (; visited_at_[node] != none; visited_nodes_.pop_back())
+            for (; visited_at_[node] != none; visited_nodes_.pop_back()) {
                 visited_at_[visited_nodes_.back()] = none;
+            }
         }
     }
 }
@@ -143,8 +146,9 @@ void PolygonBuilder::trace_faces() {
 void PolygonBuilder::find_shells() {
     loop_index_.build(loops_);
     loop_of_edge_.clear();
-    for (std::uint32_t loop = 0; loop < loops_.size(); ++loop)
+    for (std::uint32_t loop = 0; loop < loops_.size(); ++loop) {
         loop_of_edge_.resize(loops_.ends[loop], loop);
+    }
     for (std::uint32_t hole = 0; hole < loops_.size(); ++hole) {
         if (areas_[hole] > 0) continue;
         passed_.clear();
@@ -169,8 +173,9 @@ void PolygonBuilder::write_polygons(Geometry& out) {
     areas_.clear();
     order_.clear();
     for (std::uint32_t loop = 0; loop < loops_.size(); ++loop) {
-        if (areas_.emplace_back(twice_area<std::int64_t>(loops_[loop])) > 0)
+        if (areas_.emplace_back(twice_area<std::int64_t>(loops_[loop])) > 0) {
             order_.push_back(order_key(loop, loop));
+        }
     }
     if (order_.size() == 1) {
         const auto shell = static_cast<std::uint32_t>(order_[0] >> 32);

@@ -41,21 +41,24 @@ bool ShapeProjector::project(SourceShape& shape) {
     const bool folds = !projection_.is_continuous() && shape.type != GeometryType::Point;
     if (folds) source_ = shape.paths;
     projection_.to_world(points);
-    if (!std::all_of(points.begin(), points.end(), [](Coord coord) { return coord.is_finite(); }))
+    if (!std::all_of(points.begin(), points.end(), [](Coord coord) { return coord.is_finite(); })) {
         return false;
+    }
     const bool is_ring = shape.type == GeometryType::Polygon;
     if (folds) {
         unfolded_.clear();
-        for (std::size_t i = 0; i < source_.size(); ++i)
+        for (std::size_t i = 0; i < source_.size(); ++i) {
             unfold(source_[i], shape.paths[i], is_ring);
+        }
         std::swap(shape.paths, unfolded_);
     }
     const bool leaves_map = std::ranges::any_of(
         shape.paths.points, [](Coord coord) { return coord.y < 0 || coord.y > 1; });
     if (leaves_map && shape.type != GeometryType::Point && !projection_.is_web_mercator()) {
         unfolded_.clear();
-        for (std::size_t i = 0; i < shape.paths.size(); ++i)
+        for (std::size_t i = 0; i < shape.paths.size(); ++i) {
             mark_limits(shape.paths[i], is_ring, unfolded_);
+        }
         std::swap(shape.paths, unfolded_);
     }
     return true;
@@ -134,8 +137,9 @@ void wrap_around(Shape& shape, GeometryType type, Box& box) {
         const Shape original = std::exchange(shape, {});
         for (int turns = first; turns <= std::max(first, last); ++turns) {
             for (std::size_t i = 0; i < original.size(); ++i) {
-                for (const Coord point : original[i])
+                for (const Coord point : original[i]) {
                     shape.points.push_back({point.x - turns, point.y});
+                }
                 shape.end_path();
             }
         }

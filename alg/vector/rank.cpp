@@ -35,8 +35,9 @@ double size_of(const mvt::Geometry& geometry, mvt::GeometryType type) {
     double sum = 0;
     for (std::size_t i = 0; type == mvt::GeometryType::Line && i < geometry.size(); ++i) {
         const std::span<const mvt::Point> path = geometry[i];
-        for (std::size_t at = 1; at < path.size(); ++at)
+        for (std::size_t at = 1; at < path.size(); ++at) {
             sum += std::hypot(path[at].x - path[at - 1].x, path[at].y - path[at - 1].y);
+        }
     }
     return sum;
 }
@@ -80,8 +81,9 @@ Ranker::Measures Ranker::measure(const Piece& piece) {
 /// Leaves the sorted keys of `members` in keys_.
 void Ranker::order_by_loneliness(std::span<const std::uint32_t> members) {
     keys_.clear();
-    for (const std::uint32_t member : members)
+    for (const std::uint32_t member : members) {
         keys_.push_back(std::uint64_t{measures_[member].place} << 32 | member);
+    }
     sort_keys(keys_);
 
     // A piece wins the cells that are too small to hold the nearest better piece on either side of
@@ -117,8 +119,9 @@ void Ranker::rank_layer(std::span<const Piece> pieces, std::span<std::uint32_t> 
         return std::pair(pieces[i].priority, measures_[i].size);
     };
     const auto heavier = [&](std::uint32_t a, std::uint32_t b) { return weight(a) > weight(b); };
-    if (!std::is_sorted(members.begin(), members.end(), heavier))
+    if (!std::is_sorted(members.begin(), members.end(), heavier)) {
         std::sort(members.begin(), members.end(), heavier);
+    }
     for_each_stretch(
         members, [&](std::uint32_t a, std::uint32_t b) { return weight(a) == weight(b); },
         [&](std::span<std::uint32_t> equals) {
@@ -164,8 +167,9 @@ std::vector<std::uint32_t> Ranker::rank(std::span<const Piece> pieces) {
         all, [&](std::uint32_t a, std::uint32_t b) { return pieces[a].layer == pieces[b].layer; },
         [&](std::span<std::uint32_t> members) {
             rank_layer(pieces, members);
-            if (options_.max_features > 0)
+            if (options_.max_features > 0) {
                 members = members.first(std::min(members.size(), options_.max_features));
+            }
             order.insert(order.end(), members.begin(), members.end());
         });
     if (pieces.front().layer != pieces.back().layer) interleave_layers(pieces, order);

@@ -22,10 +22,12 @@ void RingRepair::repair(SourceShape& shape) {
         outline(rings[shell], false);
         std::size_t end = shell + 1;
         is_hole_.clear();
-        for (; end < rings.size() && shape.is_hole[end] != 0; ++end)
+        for (; end < rings.size() && shape.is_hole[end] != 0; ++end) {
             is_hole_.push_back(is_inside_outline(rings[end]) ? 1 : 0);
-        for (std::size_t ring = shell + 1; ring < end; ++ring)
+        }
+        for (std::size_t ring = shell + 1; ring < end; ++ring) {
             outline(rings[ring], is_hole_[ring - shell - 1] != 0);
+        }
         shell = end;
     }
     std::swap(shape.paths, repaired_);

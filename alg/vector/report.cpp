@@ -20,9 +20,10 @@ std::string by_zoom(std::span<const std::uint64_t> counts) {
 std::string Report::describe(const Options& options) const {
     std::vector<std::string> sentences;
     const auto skipped = [&](std::uint64_t count, std::string_view why) {
-        if (count > 0)
+        if (count > 0) {
             sentences.push_back(
                 fmt::format("{} of {} features skipped: {}.", count, features, why));
+        }
     };
     skipped(without_geometry, "null or empty geometry");
     skipped(unplaced,
@@ -34,18 +35,21 @@ std::string Report::describe(const Options& options) const {
                         "MAXZOOM, or use MAXZOOM=AUTO.",
                         too_small, features, 2 * too_small > features ? ", which is most," : ""));
     }
-    if (unusable_ids > 0)
+    if (unusable_ids > 0) {
         sentences.push_back(fmt::format(
             "Features left without an id, as theirs is not a whole number from 0 up: {}.",
             unusable_ids));
+    }
 
     const std::string dropped = by_zoom(losses.dropped_pieces);
     const std::string coarsened = by_zoom(losses.coarsened_tiles);
-    if (!dropped.empty())
+    if (!dropped.empty()) {
         sentences.push_back(
             fmt::format("Features dropped from tiles that were too big: {}.", dropped));
-    if (!coarsened.empty())
+    }
+    if (!coarsened.empty()) {
         sentences.push_back(fmt::format("Tiles simplified further to fit: {}.", coarsened));
+    }
     if (!dropped.empty() || !coarsened.empty()) {
         sentences.push_back(fmt::format(
             "The limits are MAX_SIZE={} and MAX_FEATURES={}, and 0 lifts them; THINNING and "

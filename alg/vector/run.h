@@ -18,8 +18,9 @@ struct Group {
     void write(ByteBuffer& out) const {
         std::uint8_t* to = out.room_for(4 * max_varint_size + records.size());
         for (const std::uint64_t number :
-             {span.first, span.count, count, std::uint64_t{records.size()}})
+             {span.first, span.count, count, std::uint64_t{records.size()}}) {
             to = put_varint(to, number);
+        }
         out.commit(put_bytes(to, records));
     }
 

@@ -53,8 +53,9 @@ bool Slicer::slice(ByteView head, GeometryType type, const Shape& shape, const B
     reached_top_ = false;
     enter({}, shape, box);
     if (std::exchange(has_filled_, false)) {
-        for (int zoom = zooms.min; zoom <= zooms.max; ++zoom)
+        for (int zoom = zooms.min; zoom <= zooms.max; ++zoom) {
             add(zoom, std::exchange(filled_[zoom], {0, 0}), {});
+        }
     }
     return reached_top_;
 }
@@ -139,8 +140,9 @@ void Slicer::add_piece(const HilbertCell& cell, const Shape& shape, const Box& b
             const mvt::Point point = snap(coord);
             if (is_point || point != points.back()) points.push_back(point);
         }
-        if (type_ == GeometryType::Line && path.size() > 2)
+        if (type_ == GeometryType::Line && path.size() > 2) {
             simplifier_.simplify_open_line(snapped_, options_.tolerance_at(zoom));
+        }
         if (type_ == GeometryType::Polygon) {
             if (points.back() == first) points.pop_back();
             if (twice_area<std::int64_t, mvt::Point>(snapped_.open()) == 0) snapped_.drop_open();

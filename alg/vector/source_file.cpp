@@ -24,10 +24,11 @@ void read_shapes(const std::string& path,
             if (feature->GetGeometryRef() == nullptr) continue;
             for (SourceShape shape : flattener.flatten(*feature->GetGeometryRef())) {
                 if (shape.paths.empty()) continue;
-                if (!projector.project(shape))
+                if (!projector.project(shape)) {
                     throw UsageError(
                         "{}: feature {} is not on the Earth; is its coordinate system right?", path,
                         feature->GetFID());
+                }
                 if (shape.type == GeometryType::Polygon) repair.repair(shape);
                 Box box = box_of(shape.paths.points);
                 wrap_around(shape.paths, shape.type, box);

@@ -22,8 +22,9 @@ double distance(Coord a, Coord b) {
 double close_spacing(const std::vector<std::pair<TileIndex, Coord>>& sorted) {
     std::vector<double> gaps;
     for (std::size_t i = 1; i < sorted.size(); ++i) {
-        if (sorted[i].first != sorted[i - 1].first)
+        if (sorted[i].first != sorted[i - 1].first) {
             gaps.push_back(distance(sorted[i].second, sorted[i - 1].second));
+        }
     }
     if (gaps.empty()) return 0;
     const auto quartile = gaps.begin() + std::ssize(gaps) / 4;
@@ -46,9 +47,10 @@ void Spacing::add(const SourceShape& shape, std::uint64_t sequence) {
         const std::span<const Coord> path = shape.paths[i];
         for (std::size_t at = 1; at < path.size(); ++at) {
             const double length = distance(path[at - 1], path[at]);
-            if (length > 0)
+            if (length > 0) {
                 ++edges_[std::clamp<int>(-std::ilogb(length), 0,
                                          static_cast<int>(edges_.size()) - 1)];
+            }
         }
     }
 }

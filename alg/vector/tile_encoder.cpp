@@ -99,8 +99,9 @@ void TileEncoder::build(std::span<const ByteView> geometries) {
         builder_.begin_layer(layers_[layer].name, options_.extent, layers_[layer].keys);
         for (; i < pieces_.size() && pieces_[i].layer == layer; ++i) {
             const mvt::EncodedFeature& feature = pieces_[i].feature;
-            if (!geometries[i].empty())
+            if (!geometries[i].empty()) {
                 builder_.add({feature.id, feature.type, feature.attributes, geometries[i]});
+            }
         }
         builder_.end_layer();
     }
@@ -113,8 +114,9 @@ ByteView TileEncoder::pack(std::span<const ByteView> geometries) {
 
 ByteView TileEncoder::pack_repeated() {
     build(geometries_);
-    if (builder_.bytes().size() > largest_remembered_tile)
+    if (builder_.bytes().size() > largest_remembered_tile) {
         return compressor_.compress(builder_.bytes());
+    }
     if (repeated_.size() == remembered_tiles) repeated_.clear();
     Bytes& tile = repeated_[digest(builder_.bytes())];
     if (tile.empty()) tile = to_bytes(compressor_.compress(builder_.bytes()));
@@ -188,8 +190,9 @@ ByteView TileEncoder::thin(std::size_t whole_size) {
             std::max<std::size_t>(
                 1, static_cast<std::size_t>(share * static_cast<double>(over.count - under.count)));
         chosen.assign(pieces_.size(), {});
-        for (const std::uint32_t piece : std::span(order_).first(count))
+        for (const std::uint32_t piece : std::span(order_).first(count)) {
             chosen[piece] = geometries_[piece];
+        }
         const ByteView tile = pack(chosen);
         (fits(tile) ? under : over) = {count, static_cast<double>(tile.size())};
         if (fits(tile)) thinned_.assign(tile.begin(), tile.end());

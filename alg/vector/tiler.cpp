@@ -156,8 +156,9 @@ class Tiler::State {
             workload.add(worker.workload);
             fingerprint_ += worker.fingerprint;
         });
-        if (!options_.max_zoom)
+        if (!options_.max_zoom) {
             options_.max_zoom = std::max(options_.min_zoom, spacing.zoom(options_.extent));
+        }
         if (options_.shard) territory_ = workload.territory_of(*options_.shard);
 
         for (const auto total = static_cast<double>(parked_.size()); !parked_.empty();
@@ -189,8 +190,9 @@ class Tiler::State {
             Census::Layer& counted = census.layers[i];
             layers_[i].features = counted.features;
             layers_[i].types_complete = true;
-            for (std::size_t key = 0; key < counted.fields.size(); ++key)
+            for (std::size_t key = 0; key < counted.fields.size(); ++key) {
                 layers_[i].fields[key].stats = std::move(counted.fields[key]);
+            }
         }
     }
 

@@ -34,8 +34,9 @@ std::string geometry_fault(const mvt::FeatureView& feature, mvt::Geometry& geome
     mvt::decode_geometry(feature.geometry, feature.type, geometry);
     if (geometry.empty()) return "it has no geometry that can be drawn";
     for (std::size_t i = 0; feature.type != mvt::GeometryType::Point && i < geometry.size(); ++i) {
-        if (std::adjacent_find(geometry[i].begin(), geometry[i].end()) != geometry[i].end())
+        if (std::adjacent_find(geometry[i].begin(), geometry[i].end()) != geometry[i].end()) {
             return "a LineTo does not move";
+        }
     }
     return feature.type == mvt::GeometryType::Polygon ? polygon_fault(geometry) : "";
 }
@@ -45,14 +46,17 @@ void check_layer(const mvt::LayerView& layer, TileId id, Findings& findings) {
         is_utf8(layer.name) && std::all_of(layer.keys.begin(), layer.keys.end(), is_utf8);
     for (std::size_t i = 0; i < layer.values.size(); ++i) {
         const mvt::Value value = layer.value(i);
-        if (const auto* text = std::get_if<std::string_view>(&value))
+        if (const auto* text = std::get_if<std::string_view>(&value)) {
             is_text_valid = is_text_valid && is_utf8(*text);
-        if (std::holds_alternative<std::monostate>(value))
+        }
+        if (std::holds_alternative<std::monostate>(value)) {
             findings.error("mvt.attributes", id,
                            "layer \"{}\" has a value of no known type (MVT 4.1)", layer.name);
+        }
     }
-    if (!is_text_valid)
+    if (!is_text_valid) {
         findings.error("mvt.attributes", id, "layer \"{}\" has text that is not UTF-8", layer.name);
+    }
 
     mvt::Geometry geometry;
     std::vector<mvt::Tag> tags;
@@ -67,9 +71,10 @@ void check_layer(const mvt::LayerView& layer, TileId id, Findings& findings) {
                            "layer \"{}\", feature {}: it has a key twice (MVT 4.4)", layer.name, i);
         }
         const std::string fault = geometry_fault(feature, geometry);
-        if (!fault.empty())
+        if (!fault.empty()) {
             findings.error("mvt.geometry", id, "layer \"{}\", feature {}: {} (MVT 4.3)", layer.name,
                            i, fault);
+        }
     }
 }
 
@@ -80,12 +85,14 @@ void check_vector_tile(ByteView tile, TileId id, const std::set<std::string, std
     std::set<std::string_view> names;
     for (const ByteView message : mvt::layer_messages(tile)) {
         const mvt::LayerView layer = mvt::parse_layer(message);
-        if (!names.insert(layer.name).second)
+        if (!names.insert(layer.name).second) {
             findings.error("mvt.layer", id, "it has two layers called \"{}\" (MVT 4.1)",
                            layer.name);
-        if (!listed.empty() && !listed.contains(layer.name))
+        }
+        if (!listed.empty() && !listed.contains(layer.name)) {
             findings.error("metadata.vector-layers", id, "its layer \"{}\" is not in vector_layers",
                            layer.name);
+        }
         check_layer(layer, id, findings);
     }
 }

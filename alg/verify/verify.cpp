@@ -40,9 +40,10 @@ void check_placement(TileReader& reader, const std::vector<int>& zooms, Findings
     Metadata fitted = metadata;
     fitted.zooms = declared;
     fit_center(fitted);
-    if (metadata.center && fitted.center != metadata.center)
+    if (metadata.center && fitted.center != metadata.center) {
         findings.warning("metadata.center", {}, "the centre {} is outside the bounds or the zooms",
                          to_text(*metadata.center));
+    }
 }
 
 void check_layer_entry(const Json& entry, const Metadata& metadata, Findings& findings) {
@@ -114,9 +115,10 @@ Seen look_at(TileId tile, ByteView stored, const Metadata& metadata, const Layer
         seen.compression = content.compression;
         if (deep && is_image(seen.format)) {
             const ImageSize size = decode_image(content.data).size;
-            if (size.width != size.height)
+            if (size.width != size.height) {
                 throw FormatError("it is {} by {} pixels, which is not square", size.width,
                                   size.height);
+            }
             seen.side = size.width;
         } else if (deep && (seen.format == TileFormat::Mvt || metadata.format == TileFormat::Mvt)) {
             check_vector_tile(content.data, tile, layers, findings);
@@ -158,9 +160,10 @@ class Uniformity {
                                        format_name(seen.format), format_name(format_))});
         }
         if (side_ == 0) side_ = seen.side;
-        if (seen.side != side_ && seen.side != 0)
+        if (seen.side != side_ && seen.side != 0) {
             findings_.warning("tile.size", seen.tile, "it is {} pixels wide, and others are {}",
                               seen.side, side_);
+        }
     }
 
   private:
@@ -181,9 +184,10 @@ void check_tiles(TileReader& reader, bool deep, std::size_t threads, const Progr
     check_placement(reader, zooms, findings);
     const Metadata& metadata = reader.metadata();
     const std::string type = metadata.text.get("type");
-    if (!type.empty() && type != "overlay" && type != "baselayer")
+    if (!type.empty() && type != "overlay" && type != "baselayer") {
         findings.warning("metadata.type", {}, "the type \"{}\" is neither overlay nor baselayer",
                          type);
+    }
     const LayerNames layers =
         metadata.format == TileFormat::Mvt ? check_vector_layers(reader, findings) : LayerNames();
 

@@ -31,8 +31,9 @@ Arguments::Arguments(std::span<const std::string> words, std::span<const std::st
 
 std::vector<std::string> Arguments::all(const std::string& option) const {
     std::vector<std::string> values;
-    for (auto [at, end] = options_.equal_range(option); at != end; ++at)
+    for (auto [at, end] = options_.equal_range(option); at != end; ++at) {
         values.push_back(at->second);
+    }
     return values;
 }
 

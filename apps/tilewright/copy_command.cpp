@@ -14,8 +14,9 @@ namespace {
 int zoom_from(const Arguments& arguments, const std::string& option, int fallback) {
     const std::optional<std::string> text = arguments.one(option);
     const std::int64_t zoom = text ? parse_integer(*text).value_or(-1) : fallback;
-    if (zoom < 0 || zoom > max_zoom)
+    if (zoom < 0 || zoom > max_zoom) {
         throw BadArguments("{} must be a whole number from 0 to {}", option, max_zoom);
+    }
     return static_cast<int>(zoom);
 }
 
@@ -25,16 +26,18 @@ OptionValues creation_options(const Arguments& arguments, Container container) {
         const std::string name = CPLString(pair.substr(0, pair.find('='))).toupper();
         if (name.size() == pair.size()) throw BadArguments("--co takes NAME=VALUE, not {}", pair);
         // Where images overlap, the one that results has to be encoded.
-        if (!is_copy_option(name) && name != "QUALITY")
+        if (!is_copy_option(name) && name != "QUALITY") {
             throw BadArguments(
                 "{} is not an option of a copy, which never makes new pixels or features", name);
+        }
         list.AddString(pair.c_str());
     }
     try {
         OptionValues values(OptionKind::Create, list.List());
         for (const auto& [name, value] : values.given()) {
-            if (values.spec(name).only.value_or(container) != container)
+            if (values.spec(name).only.value_or(container) != container) {
                 throw UsageError("{} is not an option of {}", name, container_name(container));
+            }
         }
         return values;
     } catch (const UsageError& error) {
@@ -45,8 +48,9 @@ OptionValues creation_options(const Arguments& arguments, Container container) {
 std::optional<copy::Region> region_from(const Arguments& arguments) {
     const std::optional<std::string> box = arguments.one("--bbox");
     const std::optional<Bounds> bounds = box ? parse_bounds(*box) : std::nullopt;
-    if (box && !bounds)
+    if (box && !bounds) {
         throw BadArguments("--bbox must be west,south,east,north in degrees, and have an area");
+    }
     const std::optional<std::string> file = arguments.one("--region");
     if (!file) return bounds ? std::optional(copy::Region(*bounds)) : std::nullopt;
 
@@ -82,12 +86,15 @@ int run_copy(std::span<const std::string> words, const Progress& progress) {
     std::vector<TileReader*> readers;
     for (const std::string& input : inputs) {
         std::error_code ignored;
-        if (input == request.output || std::filesystem::equivalent(input, request.output, ignored))
+        if (input == request.output ||
+            std::filesystem::equivalent(input, request.output, ignored)) {
             throw UsageError("{} is both an input and the output", input);
+        }
         readers.push_back(owners.emplace_back(open_archive(as_vsi_path(input))).get());
     }
-    if (!arguments.has("--overwrite") && file_exists(request.output))
+    if (!arguments.has("--overwrite") && file_exists(request.output)) {
         throw UsageError("{} exists; --overwrite replaces it", request.output);
+    }
     copy::copy_archives(readers, request, values, progress);
     return 0;
 }

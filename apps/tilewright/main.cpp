@@ -54,8 +54,9 @@ int run(const std::vector<std::string>& words) {
                    GDALVersionInfo("RELEASE_NAME"));
         return 0;
     }
-    if (words[0] != "copy" && words[0] != "verify")
+    if (words[0] != "copy" && words[0] != "verify") {
         throw BadArguments("unknown command {}", words[0]);
+    }
 
     std::signal(SIGINT, note_signal);
     std::signal(SIGTERM, note_signal);

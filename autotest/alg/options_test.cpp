@@ -18,10 +18,12 @@ TEST(Options, TheDocsHaveTheTables) {
         {"Opening a raster tileset", OptionKind::Open, OptionScope::Raster},
         {"Opening a vector tileset", OptionKind::Open, OptionScope::Vector},
     }};
-    for (const auto& [title, kind, scope] : sections)
+    for (const auto& [title, kind, scope] : sections) {
         expected += fmt::format("\n## {}\n\n{}", title, options_as_markdown(kind, scope));
-    if (CPLTestBool(CPLGetConfigOption("TILEWRIGHT_UPDATE_DOCS", "NO")))
+    }
+    if (CPLTestBool(CPLGetConfigOption("TILEWRIGHT_UPDATE_DOCS", "NO"))) {
         write_file(path, as_bytes(expected));
+    }
     EXPECT_EQ(as_text(contents_of(path)), expected);
 }
 

@@ -12,8 +12,9 @@ OGRMultiPolygon to_ogr(const Geometry& rings) {
     OGRMultiPolygon polygons;
     OGRPolygon* polygon = nullptr;
     for (std::size_t i = 0; i < rings.size(); ++i) {
-        if (twice_area<double>(rings[i]) > 0)
+        if (twice_area<double>(rings[i]) > 0) {
             polygons.addGeometryDirectly(polygon = new OGRPolygon());
+        }
         if (polygon == nullptr) throw std::runtime_error("a hole comes first");
         auto ring = std::make_unique<OGRLinearRing>();
         for (const Point point : rings[i]) ring->addPoint(point.x, point.y);

@@ -52,8 +52,9 @@ void expect_near(const Image& found, const Image& expected, bool heights) {
         if (heights) {
             ASSERT_NEAR(height_of(a), height_of(b), 0.1) << i;
         }
-        for (int channel = 0; channel < 4 && !heights; ++channel)
+        for (int channel = 0; channel < 4 && !heights; ++channel) {
             ASSERT_NEAR(channel_of(a, channel), channel_of(b, channel), 1) << i;
+        }
     }
 }
 
@@ -101,8 +102,9 @@ TEST(Simd, ParentsAndPngFilesAreExactlyThoseOfTheScalarPath) {
                 raster::Reducer(options).reduce({&child, &none, &child, &child}, parent);
                 std::vector<Bytes> files;
                 for (int channels = 1; channels <= 4; ++channels) {
-                    for (const int level : {0, 6})
+                    for (const int level : {0, 6}) {
                         files.push_back(png::Encoder(level).encode(parent, channels));
+                    }
                 }
                 EXPECT_TRUE(decode_image(files.back()) == parent);
                 return files;

@@ -25,8 +25,9 @@ void expect_equivalent(const std::string& copied, const std::string& original) {
         if (name == "scheme" || (name == "name" && value.empty())) continue;
         EXPECT_EQ(found.text.get(name), value) << name;
     }
-    for (const auto& [name, value] : expected.structured)
+    for (const auto& [name, value] : expected.structured) {
         EXPECT_EQ(found.structured.get(name), value) << name;
+    }
 }
 
 TEST_F(Copy, EveryPublicFileSurvivesARoundTrip) {
@@ -36,8 +37,9 @@ TEST_F(Copy, EveryPublicFileSurvivesARoundTrip) {
         for (const auto& entry : std::filesystem::directory_iterator(shared_file(container))) {
             SCOPED_TRACE(entry.path());
             if (entry.path().stem().string().starts_with("invalid") ||
-                zooms_of(entry.path()).empty())
+                zooms_of(entry.path()).empty()) {
                 continue;
+            }
             const std::string there = copy("--overwrite " + entry.path().string(),
                                            container == "mbtiles" ? "a.pmtiles" : "a.mbtiles");
             expect_equivalent(copy("--overwrite " + there, "b." + container), entry.path());
@@ -111,13 +113,15 @@ TEST_F(Copy, MixedCompressionBecomesOneAndMissingLayersAreFound) {
     EXPECT_THAT(metadata_of(copy("a.mbtiles", "wrong.pmtiles")).structured.get("vector_layers"),
                 HasSubstr("points"));
     sql(path("a.mbtiles"), "DELETE FROM metadata");
-    for (const auto& [name, bytes] : tiles_of(copy("a.mbtiles", "b.pmtiles")))
+    for (const auto& [name, bytes] : tiles_of(copy("a.mbtiles", "b.pmtiles"))) {
         EXPECT_EQ(decompress(bytes, Compression::Gzip, 999), tile);
+    }
     EXPECT_THAT(metadata_of(path("b.pmtiles")).structured.get("vector_layers"),
                 HasSubstr(R"("fields":{"v":"Number"})"));
     for (const auto& [name, bytes] :
-         tiles_of(copy("--co TILE_COMPRESSION=NONE b.pmtiles", "c.pmtiles")))
+         tiles_of(copy("--co TILE_COMPRESSION=NONE b.pmtiles", "c.pmtiles"))) {
         EXPECT_EQ(bytes, tile);
+    }
 }
 
 TEST_F(Copy, WhatPMTilesCannotHoldIsNeverLostInSilence) {

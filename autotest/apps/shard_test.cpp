@@ -4,6 +4,11 @@
 namespace tilewright::test {
 namespace {
 
+std::map<std::string, std::string> rows_of(const std::string& archive) {
+    const Items rows = metadata_of(archive).to_rows();
+    return {rows.begin(), rows.end()};
+}
+
 class Shards : public EachContainer {
   protected:
     /// `write` makes an archive of a name, with one more option.
@@ -26,7 +31,7 @@ class Shards : public EachContainer {
             const std::string merged = copy(fmt::format("--co NAME=job part{}-*", count),
                                             named(fmt::format("merged{}", count)));
             EXPECT_TRUE(tiles_of(merged) == expected);
-            EXPECT_EQ(metadata_of(merged), metadata_of(path(named("whole"))));
+            EXPECT_EQ(rows_of(merged), rows_of(path(named("whole"))));
         }
     }
 };
@@ -55,8 +60,9 @@ using ShardSet = Workspace;
 
 TEST_F(ShardSet, AMissingRepeatedOrForeignShardIsNamed) {
     const std::string source = features("in", random_features(71, 200));
-    for (int index = 0; index < 3; ++index)
+    for (int index = 0; index < 3; ++index) {
         ogr2ogr(source, fmt::format("{}.pmtiles", index), fmt::format("-dsco SHARD={}/3", index));
+    }
     ogr2ogr(source, "options.pmtiles", "-dsco SHARD=2/3 -dsco BUFFER=1");
     ogr2ogr(source, "input.pmtiles", "-dsco SHARD=2/3 -limit 199");
     ogr2ogr(source, "plain.pmtiles");

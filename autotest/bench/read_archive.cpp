@@ -12,8 +12,9 @@ namespace {
 int read_features(GDALDataset& dataset) {
     long long count = 0;
     for (OGRLayer* layer : dataset.GetLayers()) {
-        for (const OGRFeatureUniquePtr& feature : *layer)
+        for (const OGRFeatureUniquePtr& feature : *layer) {
             count += feature->GetGeometryRef() != nullptr ? 1 : 0;
+        }
     }
     std::printf("%lld\n", count);
     return CPLGetLastErrorType() == CE_Failure ? 1 : 0;
@@ -27,8 +28,9 @@ int read_pixels(GDALDataset& dataset) {
     const std::unique_ptr<std::uint8_t, decltype(&VSIFree)> pixels(
         static_cast<std::uint8_t*>(CPLMalloc(size)), VSIFree);
     if (dataset.RasterIO(GF_Read, 0, 0, width, height, pixels.get(), width, height, GDT_Byte, bands,
-                         nullptr, bands, GSpacing{bands} * width, 1, nullptr) != CE_None)
+                         nullptr, bands, GSpacing{bands} * width, 1, nullptr) != CE_None) {
         return 1;
+    }
     long long sum = 0;
     for (std::size_t i = 0; i < size; i += 97) sum += pixels.get()[i];
     std::printf("%lld\n", sum);

@@ -71,8 +71,7 @@ class Limits : public Workspace {
     void expect_refusal(const std::string& file, const std::string& words,
                         const char* command = "ogrinfo -ro -al -q") const {
         // A sanitizer reserves terabytes.
-        const char* cap =
-            is_sanitized ? "" : "ulimit -d 1048576; ";
+        const char* cap = is_sanitized ? "" : "ulimit -d 1048576; ";
         const Exit exit = run(fmt::format("{}{} {}", cap, command, file));
         EXPECT_LT(exit.code, 128) << "it crashed";
         EXPECT_THAT(exit.output.substr(0, 2000), HasSubstr(words));
@@ -154,8 +153,9 @@ TEST_F(Limits, OfDirectories) {
     const Bytes to_itself = pmtiles::encode({{0, 0, 5, 0}});
     expect_refusal(with_sections(to_itself, {}, to_itself), "cycle");
     Bytes chain;
-    for (std::uint64_t depth = 1; depth <= limits::leaf_depth + 1; ++depth)
+    for (std::uint64_t depth = 1; depth <= limits::leaf_depth + 1; ++depth) {
         append(chain, pmtiles::encode({{0, 5 * depth, 5, depth > limits::leaf_depth ? 1U : 0U}}));
+    }
     expect_refusal(with_sections(to_itself, {}, chain), "nested deeper than the limit of 4");
     expect_refusal(with_sections(pmtiles::encode({{end_index - 1, 0, 1, 2}}), {}), "past zoom 30");
     expect_refusal(with_sections(pmtiles::encode({{0, 0, 1, 9}, {5, 0, 1, 1}}), {}),
@@ -203,10 +203,10 @@ TEST_F(Limits, OfVectorTiles) {
     commands = {9, 0, 0};
     append_varint(commands, 30000 << 3 | 2);
     for (int i = 0, x = 0, y = 0; i < 30000; ++i) {
-        for (int* axis : {&x, &y})
-            append_varint(commands,
-                          protozero::encode_zigzag32(
-                              -std::exchange(*axis, static_cast<int>(random() % 4200)) + *axis));
+        for (int* axis : {&x, &y}) {
+            const int next = static_cast<int>(random() % 4200);
+            append_varint(commands, protozero::encode_zigzag32(next - std::exchange(*axis, next)));
+        }
     }
     expect_refusal(with_tile(feature_with(3, std::string(as_text(commands)) + "\x0F")),
                    "too tangled");

@@ -73,9 +73,10 @@ TEST_F(BuiltIn, EachReadsTheOthersRasters) {
         translate(source, "ours.mbtiles", options);
         peer("gdal_translate in.tif theirs.mbtiles " + options +
              " && for a in ours theirs; do gdal_translate $a.mbtiles $a.tif; done");
-        for (const std::string name : {"ours", "theirs"})
+        for (const std::string name : {"ours", "theirs"}) {
             EXPECT_TRUE(read_rgba(path(name + ".mbtiles")) == read_rgba(path(name + ".tif")))
                 << name;
+        }
         EXPECT_EQ(zooms_of(path("ours.mbtiles")).back(), zooms_of(path("theirs.mbtiles")).back());
     }
 }
@@ -111,12 +112,14 @@ TEST_F(BuiltIn, UtfGridsGiveTheSameXml) {
                                       "-wgs84 out.mbtiles 9.08 45.11",
                                       "-wgs84 out.mbtiles 9.1 45.14"};
     for (const char* pixel : {" 1000 900", " 2000 1000"}) {
-        if (!shared_file("").empty())
+        if (!shared_file("").empty()) {
             commands.push_back(shared_file("mbtiles/plain_2.mbtiles") + pixel);
+        }
     }
-    for (const std::string& command : commands)
+    for (const std::string& command : commands) {
         EXPECT_EQ(run("gdallocationinfo -xml -b 1 " + command).output,
                   peer("gdallocationinfo -xml -b 1 " + command));
+    }
     EXPECT_THAT(run("gdallocationinfo -xml -b 1 " + commands[0]).output,
                 HasSubstr(R"({"name":"&lt;A &amp; \"B\"&gt;","n":1})"));
     EXPECT_THAT(run("gdallocationinfo -xml -b 1 " + commands[1]).output, HasSubstr("road"));
@@ -177,8 +180,9 @@ TEST_F(BuiltIn, VsipmtilesShowsAnArchiveAsAFolder) {
     EXPECT_EQ(parse_json(as_text(contents_of(root + "/metadata.json")))["name"], "out");
     VSIStatBufL status;
     EXPECT_TRUE(VSIStatL((root + "/2/2").c_str(), &status) == 0 && VSI_ISDIR(status.st_mode));
-    for (const char* absent : {"/2/2/2.mvt", "/2/2/1.png", "/3", "/x"})
+    for (const char* absent : {"/2/2/2.mvt", "/2/2/1.png", "/3", "/x"}) {
         EXPECT_NE(VSIStatL((root + absent).c_str(), &status), 0) << absent;
+    }
     EXPECT_EQ(read_features(root + "/2/2/1.mvt").at(0)->GetFieldAsInteger("n"), 7);
 }
 

@@ -80,8 +80,9 @@ TEST_F(RasterSource, NodataMasksAndAlphaBecomeTransparencyWithNoDarkFringe) {
                 return alpha_of(pixel) > 0 && channel_of(pixel, 0) != 240;
             };
             EXPECT_TRUE(std::ranges::none_of(image.pixels, is_dark)) << tile.name();
-            if (tile.z == 12)
+            if (tile.z == 12) {
                 area += static_cast<double>(std::ranges::count_if(image.pixels, alpha_of));
+            }
         }
         // A source pixel is 1.113 tile pixels wide here.
         EXPECT_NEAR(area / (std::numbers::pi * std::pow(200 * 1.113, 2)), 1, 0.02);

@@ -140,8 +140,9 @@ TEST_F(MBTilesUpdate, TheSequenceOfQgisXyzExportWorks) {
     }
     const Tiles tiles = tiles_of(archive);
     EXPECT_THAT(names_of(tiles), ElementsAre(TileId{3, 4, 2}, TileId{4, 9, 5}));
-    for (const auto& [tile, png] : tiles)
+    for (const auto& [tile, png] : tiles) {
         EXPECT_TRUE(decode_with_gdal(png) == Image({256, 256}, rgba(tile.z, 0, 0)));
+    }
     EXPECT_EQ(faults_of(archive), "");
 }
 

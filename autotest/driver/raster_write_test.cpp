@@ -98,8 +98,9 @@ TEST_P(RasterWrite, TerrainComesBackWithinItsStepOfGdalwarp) {
             read_band(*open(warp(source, std::string(type) + ".tif",
                                  grid_of(*dataset) + "-r bilinear -dstnodata -32768")));
         std::size_t outside_step = 0;
-        for (std::size_t i = 0; i < heights.size(); ++i)
+        for (std::size_t i = 0; i < heights.size(); ++i) {
             outside_step += std::abs(heights[i] - expected[i]) > step ? 1 : 0;
+        }
         EXPECT_EQ(outside_step, 0);
         EXPECT_EQ(heights[5], dataset->GetRasterBand(1)->GetNoDataValue());
         EXPECT_EQ(open(archive, "ELEVATION_TYPE=NONE")->GetRasterCount(), 4);
@@ -110,9 +111,13 @@ using RasterPixels = Workspace;
 
 TEST_F(RasterPixels, EachKernelMatchesGdalwarp) {
     const std::string source = raster("in.tif");
-    for (const char* kernel :
+    for (const std::string kernel :
          {"nearest", "bilinear", "cubic", "cubicspline", "lanczos", "average"}) {
         for (const int zoom : {10, 11, 12, 13}) {
+            // Before 3.10, gdalwarp's Lanczos shifts what it shrinks (GDAL's issue 11042).
+            if (kernel == "lanczos" && zoom < 12 &&
+                GDAL_VERSION_NUM < GDAL_COMPUTE_VERSION(3, 10, 0))
+                continue;
             const GDALDatasetUniquePtr ours =
                 open(translate(source, "out.pmtiles",
                                fmt::format("-co RESAMPLING={} -co MAXZOOM={}", kernel, zoom)));
@@ -120,7 +125,9 @@ TEST_F(RasterPixels, EachKernelMatchesGdalwarp) {
                                               grid_of(*ours) + "-dstalpha -r " + kernel);
             const Difference difference = compare(read_rgba(*ours), read_rgba(expected));
             EXPECT_GT(difference.psnr, 40) << kernel << " at zoom " << zoom;
-            EXPECT_LT(difference.other_alpha, 0.01) << kernel << " at zoom " << zoom;
+            // gdalwarp's average also fills pixels whose centre is just outside the source.
+            const double rim = kernel == "average" ? 2.0 / ours->GetRasterYSize() : 0;
+            EXPECT_LT(difference.other_alpha, 0.01 + rim) << kernel << " at zoom " << zoom;
         }
     }
 }
@@ -225,8 +232,9 @@ TEST_F(RasterPixels, EncodedTerrainIsDecodedBeforeItIsResampled) {
     const std::string archive = translate(raster("in.tif", spec), "out.pmtiles",
                                           "-co ELEVATION_TYPE=terrarium -co TILE_FORMAT=WEBP");
     for (const char* zoom : {"ZOOM_LEVEL=12", "ZOOM_LEVEL=11"}) {
-        for (const float height : read_band(*open(archive, zoom)))
+        for (const float height : read_band(*open(archive, zoom))) {
             ASSERT_TRUE(height == -32768 || std::abs(height - 256) <= 0.5) << height;
+        }
     }
 }
 
@@ -241,8 +249,9 @@ TEST_F(RasterPixels, SharpKernelsMakeNoSpikesBesideMissingHeights) {
                   "-a_nodata -3.40282e+38 -co ELEVATION_TYPE=terrarium -co RESAMPLING=CUBIC -co "
                   "OVERVIEW_RESAMPLING=LANCZOS -co MINZOOM=8");
     for (const int zoom : zooms_of(archive)) {
-        for (const float height : read_band(*open(archive, fmt::format("ZOOM_LEVEL={}", zoom))))
+        for (const float height : read_band(*open(archive, fmt::format("ZOOM_LEVEL={}", zoom)))) {
             ASSERT_TRUE(height == -32768 || std::abs(height - 1000) < 250) << height;
+        }
     }
 }
 

@@ -72,8 +72,9 @@ TEST_F(Remote, AnExtractDownloadsLittleMoreThanItNeeds) {
     for (const std::string& area : {std::string("--bbox=-60,-30,50,60"), "--region " + region}) {
         double needed = 0;
         for (const auto& [tile, bytes] :
-             tiles_of(copy("--overwrite " + area + " " + url, "part.pmtiles")))
+             tiles_of(copy(fmt::format("--overwrite {} {}", area, url), "part.pmtiles"))) {
             needed += static_cast<double>(bytes.size());
+        }
         const WebServer::Traffic traffic = server.take_traffic();
         EXPECT_LE(traffic.bytes, 1.2 * needed) << area;
         EXPECT_LE(traffic.gets, 60) << area;
@@ -103,7 +104,8 @@ TEST_F(Remote, AnArchiveIsStagedAndThenUploadedToS3) {
     const std::string source = raster("in.tif");
     const Tiles expected = tiles_of(translate(source, "local.pmtiles"));
     for (const std::string name : {"up.mbtiles", "up.pmtiles"}) {
-        const Exit exit = run(settings + "gdal_translate in.tif /vsis3/bucket/" + name);
+        const Exit exit =
+            run(fmt::format("{}gdal_translate in.tif /vsis3/bucket/{}", settings, name));
         ASSERT_EQ(exit.code, 0) << exit.output;
         EXPECT_TRUE(tiles_of(path(name)) == expected);
     }

@@ -49,8 +49,9 @@ class Safety : public EachContainer {
         const std::string old_raster = translate(image, named("raster"), "-co OVERVIEWS=NONE");
         const std::string old_vector = ogr2ogr(shapes, named("vector"), "-nln old");
         const auto passing_on = [](const Outcome& outcome) {
-            if (!outcome.errors.empty())
+            if (!outcome.errors.empty()) {
                 CPLError(CE_Failure, CPLE_AppDefined, "%s", outcome.errors.c_str());
+            }
         };
         const auto update = [this](const std::function<void(GDALDataset&)>& change) {
             return [this, change] { change(*open(output(), "", GDAL_OF_UPDATE)); };
@@ -172,7 +173,7 @@ TEST_P(Safety, ProgressAdvancesAndACancelLeavesNothing) {
     const GDALDatasetUniquePtr vector_source = open(shapes);
     source = vector_source.get();
     const Handle<GDALVectorTranslateOptions, GDALVectorTranslateOptionsFree> translating(
-        GDALVectorTranslateOptionsNew(nullptr, nullptr));
+        GDALVectorTranslateOptionsNew(words("-progress").List(), nullptr));
     GDALVectorTranslateOptionsSetProgress(translating.get(), stop_half_way, &steps);
     EXPECT_EQ(
         GDALVectorTranslate(output().c_str(), nullptr, 1, &source, translating.get(), nullptr),
@@ -185,8 +186,9 @@ TEST_P(Safety, ASourceThatBreaksOffLeavesNothingAndExitsWith1) {
         translate(raster("whole.tif", {{900, 900}}), "in.tif", "-co TILED=YES");
     const std::string shapes =
         ogr2ogr(features("whole", random_features(53, 900)), "in.fgb", "-lco SPATIAL_INDEX=NO");
-    for (const std::string& file : {image, shapes})
+    for (const std::string& file : {image, shapes}) {
         ASSERT_EQ(truncate(file.c_str(), static_cast<off_t>(contents_of(file).size() * 2 / 3)), 0);
+    }
     const std::set<std::string> names = files();
     for (const std::string& command :
          {"gdal_translate in.tif " + output(), "gdalwarp -wm 1 in.tif " + output(),
@@ -197,8 +199,9 @@ TEST_P(Safety, ASourceThatBreaksOffLeavesNothingAndExitsWith1) {
 }
 
 TEST_P(Safety, FilesThatAreNotOursAreLeftAlone) {
-    for (const char* suffix : {".tmp", ".tmp.mbtiles", ".temp.db"})
+    for (const char* suffix : {".tmp", ".tmp.mbtiles", ".temp.db"}) {
         text_file(named("out") + suffix, "mine");
+    }
     const std::string source = features("in", {{"POINT(1 1)"}});
     std::set<std::string> names = files();
     ogr2ogr(source, named("out"), "-dsco TEMPORARY_DB=" + output() + ".temp.db");
@@ -236,8 +239,9 @@ TEST_P(Safety, SeveralDatasetsWorkAtOnce) {
     const auto expected = work("");
     std::vector<std::jthread> threads;
     threads.reserve(3);
-    for (const char* name : {"1", "2", "3"})
+    for (const char* name : {"1", "2", "3"}) {
         threads.emplace_back([&, name] { EXPECT_TRUE(work(name) == expected); });
+    }
     threads.clear();
     EXPECT_EQ(GDALGetCacheMax64(), cache);
 }

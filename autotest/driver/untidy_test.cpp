@@ -106,8 +106,8 @@ TEST_F(Untidy, AnySchemaWillDo) {
                  "CREATE VIEW tiles AS SELECT zoom_level, tile_column, tile_row, tile_data FROM "
                  "tiles_shallow JOIN tiles_data ON tiles_shallow.tile_data_id = "
                  "tiles_data.tile_data_id",
-             "INSERT INTO tiles VALUES (7, 0, 0, NULL), (6, 0, 0, x''), (5, 99, -1, x'00'), (99, "
-             "0, 0, x'00')"}) {
+             "INSERT INTO tiles VALUES (7, 0, 0, NULL), (6, 0, 0, x''), (99, 0, 0, x'00')",
+             "INSERT INTO tiles VALUES (5, 99, -1, x'00')"}) {
         SCOPED_TRACE(statements);
         expect_same_raster(altered(clean, statements));
         EXPECT_TRUE(tiles_of(path("altered.mbtiles")) == raster_tiles());

@@ -17,8 +17,9 @@ std::string zoom_option(int zoom) {
 OGRGeometryUniquePtr union_of(const Features& features) {
     OGRMultiPolygon all;
     for (const OGRFeatureUniquePtr& feature : features) {
-        for (const OGRPolygon* polygon : *feature->GetGeometryRef()->toMultiPolygon())
+        for (const OGRPolygon* polygon : *feature->GetGeometryRef()->toMultiPolygon()) {
             all.addGeometry(polygon);
+        }
     }
     return OGRGeometryUniquePtr(all.UnionCascaded());
 }
@@ -35,9 +36,10 @@ TEST_F(VectorGeometry, SpikyStarsStayValidAndKeepTheirArea) {
     std::mt19937 random(20);
     std::vector<Sketch> stars;
     stars.reserve(40);
-    for (int i = 0; i < 40; ++i)
+    for (int i = 0; i < 40; ++i) {
         stars.push_back({star_wkt(random, i * 5e4, i * 3e4, 2e4 * (1 + i), 20 + 5 * i),
                          fmt::format(R"("n":{})", i)});
+    }
     const std::string source = features("stars", stars, metres);
     for (const int tolerance : {0, 3}) {
         const std::string archive =
@@ -237,9 +239,10 @@ TEST_F(VectorGeometry, CollectionsCurvesAndMeasuresAreAccepted) {
     std::multimap<int, int> dimensions;
     const Features found =
         read_features(ogr2ogr(source, "out.pmtiles", "-a_srs EPSG:4326 -dsco MAXZOOM=0"));
-    for (const OGRFeatureUniquePtr& feature : found)
+    for (const OGRFeatureUniquePtr& feature : found) {
         dimensions.emplace(feature->GetFieldAsInteger("n"),
                            feature->GetGeometryRef()->getDimension());
+    }
     EXPECT_EQ(dimensions,
               (std::multimap<int, int>{{1, 0}, {1, 1}, {1, 2}, {2, 2}, {3, 1}, {4, 2}}));
     EXPECT_NEAR(area_of(*found[3]->GetGeometryRef()) / std::pow(world_metres / 360, 2),

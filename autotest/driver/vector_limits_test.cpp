@@ -45,8 +45,9 @@ TEST_F(VectorLimits, NeighbouringTilesAreThinnedAlike) {
     std::mt19937 random(23);
     std::uniform_real_distribution<double> place(-2e6, 2e6);
     std::vector<Sketch> points(12000);
-    for (Sketch& point : points)
+    for (Sketch& point : points) {
         point.wkt = fmt::format("POINT({} {})", place(random), place(random));
+    }
     std::array<int, 8> strips{};
     for (const OGRFeatureUniquePtr& feature :
          read_features(ogr2ogr(features("in", points, "EPSG:3857"), "out.pmtiles",
@@ -83,8 +84,9 @@ TEST_F(VectorLimits, PriorityAndSizeChooseWhatStays) {
     EXPECT_EQ(std::pair(ranks.begin()->first, ranks.size()), std::pair(5950, std::size_t{100}));
 
     std::vector<Sketch> squares;
-    for (int n = 1; n <= 50; ++n)
+    for (int n = 1; n <= 50; ++n) {
         squares.push_back({box_wkt(n, 0, n + 0.3 * n, 0.3 * n), fmt::format(R"("n":{})", n)});
+    }
     const std::map<int, int> sizes = count_by(
         "n",
         read_features(ogr2ogr(features("in", squares), "b.pmtiles",
@@ -121,8 +123,9 @@ TEST_F(VectorLimits, OneHugeShapeLosesDetailRatherThanVanish) {
 TEST_F(VectorLimits, CollapseIsReportedAndAutoAvoidsIt) {
     std::vector<Sketch> houses;
     houses.reserve(101);
-    for (int i = 0; i < 100; ++i)
+    for (int i = 0; i < 100; ++i) {
         houses.push_back({box_wkt(1000 + i, 1000 + i / 2.0, 1010 + i, 1008 + i / 2.0)});
+    }
     EXPECT_THAT(
         run_ogr2ogr(features("in", houses, "EPSG:3857"), path("none.pmtiles"), "-dsco MAXZOOM=3")
             .errors,
@@ -142,9 +145,10 @@ TEST_F(VectorLimits, AutoFollowsTheSpacingOfPoints) {
     const auto top_zoom = [&](double spacing) {
         std::vector<Sketch> points;
         points.reserve(400);
-        for (int i = 0; i < 400; ++i)
+        for (int i = 0; i < 400; ++i) {
             points.push_back(
                 {fmt::format("POINT({} {})", spacing * (i % 20), spacing * (i - i % 20) / 20)});
+        }
         return zooms_of(ogr2ogr(features("in", points, "EPSG:3857"),
                                 fmt::format("{}.pmtiles", spacing), "-dsco MAXZOOM=AUTO"))
             .back();

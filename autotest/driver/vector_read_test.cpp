@@ -18,9 +18,10 @@ TEST_P(VectorRead, CountsFiltersAndFidsAgreeWithReadingEverything) {
         OGRLayer& layer = *dataset->GetLayer(0);
         const Features all = read_features(layer);
         EXPECT_EQ(layer.GetFeatureCount(), all.size());
-        for (std::size_t i = 0; i < all.size(); i += 37)
+        for (std::size_t i = 0; i < all.size(); i += 37) {
             EXPECT_TRUE(
                 OGRFeatureUniquePtr(layer.GetFeature(all[i]->GetFID()))->Equal(all[i].get()));
+        }
         EXPECT_EQ(layer.GetFeature(1), nullptr);
 
         // One side of the window is a border between tiles.
@@ -28,14 +29,16 @@ TEST_P(VectorRead, CountsFiltersAndFidsAgreeWithReadingEverything) {
         std::set<GIntBig> expected;
         for (const OGRFeatureUniquePtr& feature : all) {
             if (feature->GetGeometryRef()->Intersects(window.get()) != FALSE &&
-                feature->GetFieldAsInteger("n") > 100)
+                feature->GetFieldAsInteger("n") > 100) {
                 expected.insert(feature->GetFID());
+            }
         }
         layer.SetSpatialFilter(window.get());
         layer.SetAttributeFilter("n > 100");
         std::set<GIntBig> found;
-        for (const OGRFeatureUniquePtr& feature : read_features(layer))
+        for (const OGRFeatureUniquePtr& feature : read_features(layer)) {
             found.insert(feature->GetFID());
+        }
         EXPECT_EQ(found, expected) << options;
         EXPECT_EQ(layer.GetFeatureCount(), expected.size());
         EXPECT_GT(expected.size(), 10);
@@ -48,11 +51,13 @@ TEST_P(VectorRead, EachLayerHasItsOwnCursor) {
         open(ogr2ogr(features("b", random_features(42, 90)), named("out"), "-update"));
     std::array<Features, 2> interleaved;
     for (int turn = 0; turn < 1000; ++turn) {
-        if (OGRFeature* feature = dataset->GetLayer(turn % 2)->GetNextFeature())
+        if (OGRFeature* feature = dataset->GetLayer(turn % 2)->GetNextFeature()) {
             interleaved[turn % 2].emplace_back(feature);
+        }
     }
-    for (int i = 0; i < 2; ++i)
+    for (int i = 0; i < 2; ++i) {
         EXPECT_EQ(describe(interleaved[i]), describe(read_features(*dataset->GetLayer(i))));
+    }
 }
 
 TEST_P(VectorRead, MergeJoinsThePiecesOfAFeature) {
@@ -65,8 +70,9 @@ TEST_P(VectorRead, MergeJoinsThePiecesOfAFeature) {
                                           "MERGE_FEATURES=YES");
     ASSERT_EQ(merged.size(), 3);
     std::map<int, const OGRGeometry*> by_id;
-    for (const OGRFeatureUniquePtr& feature : merged)
+    for (const OGRFeatureUniquePtr& feature : merged) {
         by_id[feature->GetFieldAsInteger("mvt_id")] = feature->GetGeometryRef();
+    }
     ASSERT_EQ(by_id[0]->getGeometryType(), wkbPolygon);
     EXPECT_EQ(by_id[0]->toPolygon()->getNumInteriorRings(), 1);
     EXPECT_NEAR(area_of(*by_id[0]) / area_of(*from_wkt(sketches[0].wkt)), 1, 1e-3);
@@ -192,9 +198,10 @@ void expect_same_layer(const Json& found, const Json& layer) {
         if (feature.value("type", 0) == 0) continue;
         const Box box = box_of_commands(feature["geometry"]);
         const std::array edges{box.min_x, box.min_y, box.max_x, box.max_y};
-        for (std::size_t edge = 0; edge < edges.size(); ++edge)
+        for (std::size_t edge = 0; edge < edges.size(); ++edge) {
             EXPECT_NEAR(found[i]["box"][edge].get<double>() * layer.value("extent", 4096),
                         edges[edge], 1e-3);
+        }
     }
 }
 
@@ -225,8 +232,9 @@ TEST_F(VectorLayer, TheConformanceTilesBehaveAsTheDocsSay) {
             << messages.errors;
         EXPECT_EQ(messages.errors, "");
         const Json expected = parse_json(as_text(contents_of(entry.path() / "tile.json")));
-        for (const Json& layer : member(expected, "layers"))
+        for (const Json& layer : member(expected, "layers")) {
             expect_same_layer(member(found, layer["name"]), layer);
+        }
     }
     EXPECT_EQ(count, 74);
 }

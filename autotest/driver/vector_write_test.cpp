@@ -49,8 +49,9 @@ TEST_P(VectorWrite, IdsAreInEveryTile) {
     const auto ids = [&](const std::string& name, const std::string& arguments) {
         std::set<std::string> found;
         for (const OGRFeatureUniquePtr& feature :
-             read_features(ogr2ogr(source, named(name), arguments)))
+             read_features(ogr2ogr(source, named(name), arguments))) {
             found.insert(feature->GetFieldAsString("mvt_id"));
+        }
         return found;
     };
     EXPECT_THAT(ids("none", ""), ElementsAre(""));
@@ -151,9 +152,10 @@ TEST_P(VectorWrite, ExtentBufferAndSimplificationAreInTileUnits) {
 TEST_P(VectorWrite, TheArrowPathOfOgr2ogrChangesNothing) {
     if (GDAL_VERSION_NUM < GDAL_COMPUTE_VERSION(3, 8, 0)) GTEST_SKIP() << "it came with GDAL 3.8";
     std::vector<Sketch> sketches = random_features(31, 300);
-    for (Sketch& sketch : sketches)
+    for (Sketch& sketch : sketches) {
         sketch.properties +=
             R"(,"day":"2024-02-29","moment":"2024-02-29T13:14:15Z","flag":true,"real":0.5)";
+    }
     ogr2ogr(features("in", sketches), "in.gpkg");
     for (const std::string arguments : {"", " -preserve_fid"}) {
         for (const char* arrow : {"YES", "NO"}) {
@@ -189,15 +191,16 @@ TEST_P(VectorWrite, AppendAddsFeaturesAndOverwriteReplacesALayer) {
     const Tiles before = tiles_of(archive);
     const auto numbers = [&] {
         std::multiset<int> found;
-        for (const OGRFeatureUniquePtr& feature : read_features(archive, "", "a"))
+        for (const OGRFeatureUniquePtr& feature : read_features(archive, "", "a")) {
             found.insert(feature->GetFieldAsInteger("n"));
+        }
         return found;
     };
     const std::string more = features("more", {{"POINT(2 2)", R"("n":30,"extra":"x")"}});
     ogr2ogr(more, named("out"), "-addfields -nln a");
     EXPECT_THAT(numbers(), ElementsAre(1, 2, 30));
     EXPECT_THAT(describe(read_features(archive, "", "a")).at(0),
-                HasSubstr("n=30 MULTIPOINT ((222584."))
+                HasSubstr("n=30 MULTIPOINT (222584."))
         << "2 degrees east, not 2 metres";
     EXPECT_TRUE(tiles_of(archive).at({5, 24, 10}) == before.at({5, 24, 10}));
     const Json stats = structured(archive, "tilestats")["layers"][0];
@@ -236,7 +239,8 @@ TEST_P(VectorWrite, CreateCopyTilesEveryLayer) {
     const std::string source = features("in", random_features(33, 50));
     GDALClose(driver().CreateCopy(path(named("copy")).c_str(), open(source).get(), FALSE, nullptr,
                                   nullptr, nullptr));
-    EXPECT_TRUE(tiles_of(path(named("copy"))) == tiles_of(ogr2ogr(source, named("out"))));
+    EXPECT_TRUE(tiles_of(path(named("copy"))) ==
+                tiles_of(ogr2ogr(source, named("out"), "-preserve_fid")));
 }
 
 }  // namespace

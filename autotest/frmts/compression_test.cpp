@@ -15,12 +15,14 @@ Bytes varied_bytes(std::mt19937& random, std::size_t size) {
     const unsigned style = random() % 4;
     while (bytes.size() < size) {
         const unsigned choice = random() % 16;
-        if (choice == 0 && style > 0)
+        if (choice == 0 && style > 0) {
             bytes.insert(bytes.end(), random() % 600, static_cast<std::uint8_t>(random()));
+        }
         if (choice == 1 && style > 1 && !bytes.empty()) {
             for (std::size_t from = random() % bytes.size(), left = random() % 300; left > 0;
-                 --left)
+                 --left) {
                 bytes.push_back(bytes[from++]);
+            }
         }
         bytes.push_back(static_cast<std::uint8_t>(
             style % 2 == 0 ? random() : std::countr_zero(random() | 1UL << 31)));
@@ -33,8 +35,10 @@ Bytes varied_bytes(std::mt19937& random, std::size_t size) {
 Bytes inflate_with_gdal(ByteView stream, std::size_t size) {
     Bytes out(size + 1);
     std::size_t produced = 0;
-    if (CPLZLibInflate(stream.data(), stream.size(), out.data(), out.size(), &produced) == nullptr)
+    if (CPLZLibInflate(stream.data(), stream.size(), out.data(), out.size(), &produced) ==
+        nullptr) {
         throw std::runtime_error("not a valid stream");
+    }
     out.resize(produced);
     return out;
 }

@@ -50,8 +50,9 @@ TEST_P(Containers, ScansFindExactlyTheTilesInTheirRange) {
                      });
         Tiles found;
         for (const auto cursor = reader->scan(range); const auto run = cursor->next();) {
-            for (TileIndex index = run->span.first; index < run->span.end(); ++index)
+            for (TileIndex index = run->span.first; index < run->span.end(); ++index) {
                 found[tile_at(index)] = to_bytes(run->data);
+            }
         }
         ASSERT_TRUE(found == expected) << trial;
         ASSERT_EQ(reader->has_tile_in(range), !expected.empty());

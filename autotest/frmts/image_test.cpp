@@ -56,8 +56,9 @@ TEST(Palette, IsExactForFewColoursAndKeepsTransparencyForMany) {
     EXPECT_TRUE(decode_with_gdal(png::Encoder(0).encode(quantize(image, true))) == image);
 
     image = Image({256, 256});
-    for (std::size_t i = 0; i < image.pixels.size(); ++i)
+    for (std::size_t i = 0; i < image.pixels.size(); ++i) {
         image.pixels[i] = i % 256 < 20 ? 0 : rgba(i % 256, i / 256, 90);
+    }
     for (const bool dither : {false, true}) {
         const Difference difference =
             compare(decode_with_gdal(png::Encoder(0).encode(quantize(image, dither))), image);

@@ -36,8 +36,9 @@ TEST(Text, ControlCharactersCannotReachATerminal) {
 
 TEST(Text, NumbersMustBeWhollyNumbers) {
     EXPECT_THAT(parse_numbers(" [1, -2.5,+3e1] "), ElementsAre(1, -2.5, 30));
-    for (const char* text : {"1,x", "1,,2", "nan", "1 2", ""})
+    for (const char* text : {"1,x", "1,,2", "nan", "1 2", ""}) {
         EXPECT_THAT(parse_numbers(text), IsEmpty()) << text;
+    }
 }
 
 TEST(Json, BracketsInStringsDoNotCountAsNesting) {

@@ -42,8 +42,9 @@ TEST(Hilbert, SearchesAndSquaresAgreeWithLookingAtEveryTile) {
         TileIndex inside = from;
         TileIndex outside = from;
         while (inside < first_index(5) && !range.contains(TileRange::of(tile_at(inside)))) ++inside;
-        while (outside < first_index(5) && range.contains(TileRange::of(tile_at(outside))))
+        while (outside < first_index(5) && range.contains(TileRange::of(tile_at(outside)))) {
             ++outside;
+        }
         EXPECT_EQ(next_inside(range, from), inside);
         EXPECT_EQ(next_outside(range, from), outside);
 
@@ -74,8 +75,9 @@ TEST(Metadata, BoundsAreTidiedOrRefused) {
     EXPECT_EQ(parse_bounds(" 10, 20, 1, 2 "), (Bounds{1, 2, 10, 20}));
     EXPECT_EQ(parse_bounds("0,-80,360,80"), (Bounds{-180, -80, 180, 80}));
     EXPECT_EQ(parse_bounds("170,0,190,1"), (Bounds{170, 0, -170, 1}));
-    for (const char* text : {"", "0,0,0,0", "1,2,3", "-2e7,-2e7,2e7,2e7", "a,b,c,d"})
+    for (const char* text : {"", "0,0,0,0", "1,2,3", "-2e7,-2e7,2e7,2e7", "a,b,c,d"}) {
         EXPECT_FALSE(parse_bounds(text)) << text;
+    }
 }
 
 TEST(TileContent, CompressionComesFromTheBytesWhateverIsDeclared) {

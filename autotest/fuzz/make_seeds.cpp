@@ -67,8 +67,9 @@ void save_archive_seed() {
     header.metadata = {header.leaves.end(), 2};
     header.tile_data = {header.metadata.end(), 3};
     Bytes file = pmtiles::encode(header);
-    for (const ByteView section : {ByteView(root), ByteView(leaf), as_bytes("{}abc")})
+    for (const ByteView section : {ByteView(root), ByteView(leaf), as_bytes("{}abc")}) {
         append(file, section);
+    }
     save("pmtiles", "leaves", file);
 }
 
@@ -83,9 +84,11 @@ int main() {
     save("utfgrid", "grid",
          decompress(utfgrid::encode({2, {0, 1, 2, 1}, {"", "a", "é"}}), Compression::Zlib, 999));
     Image image({5, 4});
-    for (std::size_t i = 0; i < image.pixels.size(); ++i)
+    for (std::size_t i = 0; i < image.pixels.size(); ++i) {
         image.pixels[i] = static_cast<Pixel>(i * i * 0x01030507);
-    for (int channels = 1; channels <= 4; ++channels)
+    }
+    for (int channels = 1; channels <= 4; ++channels) {
         save("png", std::to_string(channels), png::Encoder(6).encode(image, channels));
+    }
     save("png", "palette", png::Encoder(6).encode(quantize(image, false)));
 }

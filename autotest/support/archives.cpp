@@ -12,8 +12,9 @@ Tiles tiles_of(const std::string& path) {
     Tiles tiles;
     const auto reader = open_archive(path);
     for (const auto cursor = reader->scan_all(); const auto run = cursor->next();) {
-        for (TileIndex index = run->span.first; index < run->span.end(); ++index)
+        for (TileIndex index = run->span.first; index < run->span.end(); ++index) {
             tiles[tile_at(index)] = to_bytes(run->data);
+        }
     }
     return tiles;
 }
@@ -51,12 +52,14 @@ std::string sql(const std::string& path, const std::string& statements) {
     const auto add_row = [](void* data, int count, char** values, char** /*names*/) {
         std::string& text = *static_cast<std::string*>(data);
         if (!text.empty()) text += '\n';
-        for (int i = 0; i < count; ++i)
+        for (int i = 0; i < count; ++i) {
             text += std::string(i > 0 ? "|" : "") + (values[i] != nullptr ? values[i] : "NULL");
+        }
         return 0;
     };
-    if (sqlite3_exec(handle, statements.c_str(), add_row, &rows, nullptr) != SQLITE_OK)
+    if (sqlite3_exec(handle, statements.c_str(), add_row, &rows, nullptr) != SQLITE_OK) {
         throw std::runtime_error(sqlite3_errmsg(handle));
+    }
     return rows;
 }
 
@@ -78,9 +81,10 @@ std::string faults_of(const std::string& path) {
     std::string faults;
     const Findings findings = verify::verify(path, true, 2, [](double /*done*/) {});
     for (const Finding& finding : findings.listed()) {
-        if (finding.is_error)
+        if (finding.is_error) {
             faults += fmt::format("[{}] {} {}\n", finding.rule,
                                   finding.tile ? finding.tile->name() : "-", finding.message);
+        }
     }
     return faults;
 }

@@ -18,8 +18,9 @@ std::array<char, 4096> watched{};
 
 bool strikes(const char* path) {
     if (!armed || std::strncmp(path, watched.data(), std::strlen(watched.data())) != 0 ||
-        --countdown != 0)
+        --countdown != 0) {
         return false;
+    }
     errno = ENOSPC;
     return true;
 }
@@ -55,6 +56,7 @@ bool FailingWrite::has_struck() {
 
 // GDAL writes through stdio and SQLite through descriptors. The labels give these the library's
 // names.
+// NOLINTBEGIN(bugprone-macro-parentheses): two of the arguments are lists in parentheses.
 #define STAND_IN(name, failure, what, parameters, arguments)                                    \
     __attribute__((visibility("default"))) decltype(failure) failing_##name parameters __asm__( \
         #name);                                                                                 \
@@ -62,6 +64,7 @@ bool FailingWrite::has_struck() {
         static const auto next = real<decltype(failure) parameters>(#name);                     \
         return armed && strikes(what) ? (failure) : next arguments;                             \
     }
+// NOLINTEND(bugprone-macro-parentheses)
 
 STAND_IN(fwrite, 0UL, fileno(file),
          (const void* data, std::size_t size, std::size_t count, FILE* file),

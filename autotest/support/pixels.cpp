@@ -54,8 +54,9 @@ std::pair<double, double> transform_point(const std::string& from, const std::st
     std::array<OGRSpatialReference, 2> systems;
     systems[0].SetFromUserInput(from.c_str());
     systems[1].SetFromUserInput(to.c_str());
-    for (OGRSpatialReference& system : systems)
+    for (OGRSpatialReference& system : systems) {
         system.SetAxisMappingStrategy(OAMS_TRADITIONAL_GIS_ORDER);
+    }
     const std::unique_ptr<OGRCoordinateTransformation> transformation(
         OGRCreateCoordinateTransformation(systems.data(), &systems[1]));
     transformation->Transform(1, &x, &y);
@@ -70,8 +71,9 @@ Pixel pixel_at(GDALDataset& dataset, double longitude, double latitude) {
     const double row = (y - grid[3]) / grid[5];
     Pixel pixel = 0;
     if (column < 0 || row < 0 || column >= dataset.GetRasterXSize() ||
-        row >= dataset.GetRasterYSize())
+        row >= dataset.GetRasterYSize()) {
         return pixel;
+    }
     EXPECT_EQ(dataset.RasterIO(GF_Read, static_cast<int>(column), static_cast<int>(row), 1, 1,
                                &pixel, 1, 1, GDT_Byte, 4, nullptr, 4, 4, 1, nullptr),
               CE_None);

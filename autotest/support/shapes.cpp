@@ -24,9 +24,10 @@ std::vector<std::string> describe(const Features& features) {
     for (const OGRFeatureUniquePtr& feature : features) {
         std::set<std::string> fields;
         for (int i = 0; i < feature->GetFieldCount(); ++i) {
-            if (feature->IsFieldSet(i) != FALSE)
+            if (feature->IsFieldSet(i) != FALSE) {
                 fields.insert(fmt::format("{}={} ", feature->GetFieldDefnRef(i)->GetNameRef(),
                                           feature->GetFieldAsString(i)));
+            }
         }
         std::string& line = lines.emplace_back();
         for (const std::string& field : fields) line += field;
@@ -54,8 +55,9 @@ double area_of(const Features& features) {
 
 OGRGeometryUniquePtr from_wkt(const std::string& wkt) {
     OGRGeometry* geometry = nullptr;
-    if (OGRGeometryFactory::createFromWkt(wkt.c_str(), nullptr, &geometry) != OGRERR_NONE)
+    if (OGRGeometryFactory::createFromWkt(wkt.c_str(), nullptr, &geometry) != OGRERR_NONE) {
         throw std::runtime_error("bad WKT: " + wkt);
+    }
     return OGRGeometryUniquePtr(geometry);
 }
 
@@ -90,9 +92,10 @@ std::vector<Sketch> random_features(unsigned seed, int count) {
         const double y = 40 + place(random);
         const double size = std::pow(std::abs(place(random)) / 12, 6) * 3 + 0.01;
         std::string wkt = fmt::format("POINT({} {})", x, y);
-        if (i % 3 == 1)
+        if (i % 3 == 1) {
             wkt = fmt::format("LINESTRING({} {},{} {},{} {})", x, y, x + size, y + size / 3,
                               x + size / 2, y + size);
+        }
         if (i % 3 == 2) wkt = star_wkt(random, x, y, size, 9);
         sketches.push_back({wkt, fmt::format(R"("n":{},"kind":"k{}")", i, i % 7)});
     }

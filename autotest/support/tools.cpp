@@ -14,9 +14,10 @@ namespace {
 
 void CPL_STDCALL collect(CPLErr error_class, CPLErrorNum /*number*/, const char* message) {
     auto& messages = *static_cast<Messages*>(CPLGetErrorHandlerUserData());
-    if (error_class >= CE_Warning)
+    if (error_class >= CE_Warning) {
         (error_class == CE_Warning ? messages.warnings : messages.errors) +=
             std::string(message) + "\n";
+    }
 }
 
 template <class Utility>
@@ -88,14 +89,19 @@ Outcome run_ogr2ogr(const std::string& source, const std::string& output,
 
 Exit shell(const std::string& command) {
     // Those that we did not build have leaks of their own.
-    const bool needs_runtime = is_sanitized && !command.starts_with("node ") && command.find(" node ") == std::string::npos;
-    const std::string preload = needs_runtime ? "export ASAN_OPTIONS=detect_leaks=0 LD_PRELOAD='" SANITIZER_RUNTIME " libstdc++.so.6'; " : "";
+    const bool needs_runtime = is_sanitized && !command.starts_with("node ") &&
+                               command.find(" node ") == std::string::npos;
+    const std::string preload =
+        needs_runtime ? "export ASAN_OPTIONS=detect_leaks=0 LD_PRELOAD='" SANITIZER_RUNTIME
+                        " libstdc++.so.6'; "
+                      : "";
     FILE* pipe = popen(("(" + preload + command + ") 2>&1").c_str(), "r");
     if (pipe == nullptr) throw std::runtime_error("cannot run " + command);
     Exit exit;
     std::array<char, 4096> buffer{};
-    while (const std::size_t size = std::fread(buffer.data(), 1, buffer.size(), pipe))
+    while (const std::size_t size = std::fread(buffer.data(), 1, buffer.size(), pipe)) {
         exit.output.append(buffer.data(), size);
+    }
     exit.code = WEXITSTATUS(pclose(pipe));
     return exit;
 }
@@ -121,8 +127,10 @@ std::string error_on_opening(const std::string& path, const std::string& options
 std::string shared_file(const std::string& name) {
     const std::string folder = SOURCE_FOLDER "/../shared/data/";
     if (std::filesystem::exists(folder)) return folder + name;
-    if (std::string(CPLGetConfigOption("CI", "")) == "true" && std::string(CPLGetConfigOption("TILEWRIGHT_TEST_DATA", "")) != "optional")
+    if (std::string(CPLGetConfigOption("CI", "")) == "true" &&
+        std::string(CPLGetConfigOption("TILEWRIGHT_TEST_DATA", "")) != "optional") {
         ADD_FAILURE() << folder << " must exist in CI";
+    }
     return "";
 }
 

@@ -29,8 +29,9 @@ class LoopbackSocket {
 
     int bind_any_port() {
         socklen_t size = sizeof address_;
-        if (bind(socket_, generic(), size) != 0 || getsockname(socket_, generic(), &size) != 0)
+        if (bind(socket_, generic(), size) != 0 || getsockname(socket_, generic(), &size) != 0) {
             throw std::runtime_error("no free port");
+        }
         return ntohs(address_.sin_port);
     }
 
@@ -73,10 +74,13 @@ WebServer::WebServer(const std::string& folder)
                                                       port_, folder);
     CPLStringList arguments = words("nginx -e stderr -c nginx.conf -p");
     arguments.AddString(home.c_str());
-    if (posix_spawn(&process_, "/usr/sbin/nginx", nullptr, nullptr, arguments.List(), nullptr) != 0)
+    if (posix_spawn(&process_, "/usr/sbin/nginx", nullptr, nullptr, arguments.List(), nullptr) !=
+        0) {
         throw std::runtime_error("cannot start nginx");
-    for (int tries = 0; tries < 1000 && !LoopbackSocket(port_).ask(); ++tries)
+    }
+    for (int tries = 0; tries < 1000 && !LoopbackSocket(port_).ask(); ++tries) {
         std::this_thread::sleep_for(std::chrono::milliseconds(10));
+    }
 }
 
 WebServer::~WebServer() {

@@ -20,8 +20,9 @@ Workspace::~Workspace() {
 
 std::set<std::string> Workspace::files() const {
     std::set<std::string> names;
-    for (const auto& entry : std::filesystem::directory_iterator(folder_))
+    for (const auto& entry : std::filesystem::directory_iterator(folder_)) {
         names.insert(entry.path().filename());
+    }
     return names;
 }
 
@@ -33,8 +34,9 @@ std::string Workspace::raster(const std::string& name, const RasterSpec& spec) c
     if (transform[1] != 0) dataset->SetGeoTransform(transform.data());
     OGRSpatialReference crs;
     crs.SetAxisMappingStrategy(OAMS_TRADITIONAL_GIS_ORDER);
-    if (!spec.crs.empty() && crs.SetFromUserInput(spec.crs.c_str()) == OGRERR_NONE)
+    if (!spec.crs.empty() && crs.SetFromUserInput(spec.crs.c_str()) == OGRERR_NONE) {
         dataset->SetSpatialRef(&crs);
+    }
 
     std::vector<double> values(spec.size.area());
     for (int band = 1; band <= spec.bands; ++band) {
@@ -76,8 +78,9 @@ std::string Workspace::text_file(const std::string& name, std::string_view text)
 }
 
 std::string Workspace::accept(const std::string& name, const Outcome& outcome) {
-    if (!outcome.errors.empty())
+    if (!outcome.errors.empty()) {
         throw std::runtime_error("writing " + name + ": " + outcome.errors);
+    }
     warnings = outcome.warnings;
     if (container_for(name)) {
         EXPECT_EQ(faults_of(path(name)), "") << name;

@@ -70,8 +70,9 @@ GDALRasterBand* Band::GetOverview(int position) {
 }
 
 const char* Band::GetMetadataItem(const char* name, const char* domain) {
-    if (name == nullptr || domain == nullptr || !equal_ignoring_case(domain, "LocationInfo"))
+    if (name == nullptr || domain == nullptr || !equal_ignoring_case(domain, "LocationInfo")) {
         return GDALRasterBand::GetMetadataItem(name, domain);
+    }
     return guard<const char*>(level_.GetDescription(), nullptr, [&] {
         const std::optional<raster::Rect> pixel = named_pixel(name, level_.grid());
         location_info_ =

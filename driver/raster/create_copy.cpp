@@ -17,11 +17,14 @@ Metadata inherited_metadata(GDALDataset& source) {
     for (CSLConstList item = source.GetMetadata(); *item != nullptr; ++item) {
         const std::string_view pair = *item;
         const std::size_t equals = pair.find('=');
-        if (equals != std::string_view::npos)
+        if (equals != std::string_view::npos) {
             metadata.add_row(pair.substr(0, equals), pair.substr(equals + 1));
+        }
     }
-    for (const char* outdated : {"ZOOM_LEVEL", "AREA_OR_POINT", "format", "scheme", tile_size_key})
+    for (const char* outdated :
+         {"ZOOM_LEVEL", "AREA_OR_POINT", "format", "scheme", tile_size_key}) {
         metadata.text.erase(outdated);
+    }
     // Heights that were stretched or shaded are not heights any more.
     GDALRasterBand& first = *source.GetRasterBand(1);
     const bool is_picture =
@@ -47,14 +50,16 @@ void write_raster(GDALDataset& source, const OptionValues& values, Output& outpu
 
     std::optional<raster::GridMaker> grids;
     if (values.has("UTFGRID")) {
-        if (container != Container::MBTiles || output.shard())
+        if (container != Container::MBTiles || output.shard()) {
             throw UsageError(
                 "UTFGRID needs a whole MBTiles file; neither PMTiles nor a shard can hold grids");
+        }
         grids.emplace(values.text("UTFGRID"));
     }
     tiler.run(resources_for(output.path(), values), output, part_of(progress, 0, 0.97));
-    if (!output.has_tiles() && !may_be_empty && !output.shard())
+    if (!output.has_tiles() && !may_be_empty && !output.shard()) {
         throw UsageError("the source is wholly transparent, so there are no tiles to write");
+    }
     if (grids) grids->write(output.record().data_bounds, output.record().zooms, output.writer());
     // The last chance to cancel comes before the archive has its name.
     progress(1);

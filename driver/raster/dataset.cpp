@@ -49,8 +49,9 @@ raster::Kernel kernel_for(const char* resampling) {
         "OVERVIEW_RESAMPLING", STARTS_WITH_CI(resampling, "NEAR") ? "NEAREST" : resampling);
     // GDAL's other ways of averaging differ too little, on bytes, to turn a script away for.
     if (EQUAL(resampling, "GAUSS")) return raster::Kernel::Bilinear;
-    if (EQUAL(resampling, "RMS") || STARTS_WITH_CI(resampling, "AVER"))
+    if (EQUAL(resampling, "RMS") || STARTS_WITH_CI(resampling, "AVER")) {
         return raster::Kernel::Average;
+    }
     return OptionValues(OptionKind::Create, list.List())
         .choice<raster::Kernel>("OVERVIEW_RESAMPLING");
 }
@@ -122,8 +123,9 @@ void RasterDataset::save_edits(TileSink& sink, Metadata& metadata) {
     ZoomRange zooms{grid().zoom(), grid().zoom()};
     // A caller that names a zoom is drawing each one itself, as QGIS does.
     if (!archive_->options().has("ZOOM_LEVEL")) {
-        if (existing.empty() && metadata.zooms)
+        if (existing.empty() && metadata.zooms) {
             zooms.min = std::min(zooms.min, metadata.zooms->min);
+        }
         while (std::binary_search(existing.begin(), existing.end(), zooms.min - 1)) --zooms.min;
     }
     raster::write_edits(archive_->reader(), canvas_->edits(), zooms, options_,
@@ -136,11 +138,13 @@ void RasterDataset::save_edits(TileSink& sink, Metadata& metadata) {
         metadata.bounds = box.bounds();
     }
     if (existing.empty()) metadata.format = options_.image.declared_format();
-    if (existing.empty() || metadata.compression == Compression::Unknown)
+    if (existing.empty() || metadata.compression == Compression::Unknown) {
         metadata.compression = Compression::None;
-    if (metadata.compression != Compression::None)
+    }
+    if (metadata.compression != Compression::None) {
         throw UsageError(
             "its images are compressed a second time, and such an archive cannot be updated");
+    }
     fit_center(metadata);
 }
 
@@ -150,11 +154,13 @@ CPLErr RasterDataset::IBuildOverviews(const char* resampling, int count, const i
                                       CSLConstList /*options*/) {
     if (flush(false) != CE_None) return CE_Failure;
     return guard(GetDescription(), [&] {
-        if (!archive_->for_update())
+        if (!archive_->for_update()) {
             throw UsageError(
                 "overviews are kept inside the archive, so it must be open for update");
-        if (count > 0 && band_count != GetRasterCount())
+        }
+        if (count > 0 && band_count != GetRasterCount()) {
             throw UsageError("overviews are made for all bands together");
+        }
         const raster::Kernel kernel = count == 0 || EQUAL(resampling, "NONE")
                                           ? raster::Kernel::Average
                                           : kernel_for(resampling);
@@ -169,21 +175,24 @@ void RasterDataset::rebuild_overviews(raster::Kernel kernel, std::span<const int
     const int top = grid().zoom();
     int lowest = top;
     for (const int factor : factors) {
-        if (factor < 2 || !std::has_single_bit(static_cast<unsigned>(factor)))
+        if (factor < 2 || !std::has_single_bit(static_cast<unsigned>(factor))) {
             throw UsageError("overview factors must be powers of two from 2, and {} is not",
                              factor);
+        }
         lowest = std::clamp(top - std::countr_zero(static_cast<unsigned>(factor)), 0, lowest);
     }
-    if (!archive_->reader().has_tile_in(TileRange::whole(top)))
+    if (!archive_->reader().has_tile_in(TileRange::whole(top))) {
         throw UsageError("zoom {} has no tiles to make overviews of", top);
+    }
 
     raster::Options options = options_;
     options.overview_kernel = kernel;
     commit_tiles([&](TileEditor& editor, Metadata& metadata) {
         for (int zoom = factors.empty() ? 0 : lowest; zoom < top; ++zoom) editor.clear_zoom(zoom);
-        if (lowest < top)
+        if (lowest < top) {
             raster::write_overviews(archive_->reader(), {lowest, top}, options,
                                     archive_->resources().threads, editor, progress);
+        }
         metadata.zooms->min = factors.empty() ? top : std::min(lowest, metadata.zooms->min);
         fit_center(metadata);
         progress(1);

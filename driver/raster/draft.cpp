@@ -19,8 +19,9 @@ Draft::Draft(const std::string& path, Container container, ImageSize size, int b
     nRasterYSize = size.height;
     SetDescription(path.c_str());
     resources_.memory /= 4 * static_cast<std::size_t>(band_count);
-    for (int band = 1; band <= band_count; ++band)
+    for (int band = 1; band <= band_count; ++band) {
         SetBand(band, bands_.emplace_back(new DraftBand(*this, band, type, resources_)));
+    }
     if (band_count == 2 || band_count == 4) bands_.back()->SetColorInterpretation(GCI_AlphaBand);
 }
 
@@ -51,8 +52,9 @@ void Draft::check_values() {
     if (values_.choice<Terrain>("ELEVATION_TYPE") != Terrain::None) return;
     for (DraftBand* band : bands_) {
         if (band->GetRasterDataType() == GDT_Byte || band->GetColorTable() != nullptr ||
-            !band->take_changed())
+            !band->take_changed()) {
             continue;
+        }
         std::array<double, 2> range{};
         {
             const QuietErrors quiet;

@@ -56,8 +56,10 @@ CPLErr DraftBand::IWriteBlock(int column, int row, void* block) {
 
 bool DraftBand::has_data(int x, int y, int width, int height) const {
     for (int row = y / block_side; row <= (y + height - 1) / block_side; ++row) {
-        if (blocks_.has_any(key_of(x / block_side, row), key_of((x + width - 1) / block_side, row)))
+        if (blocks_.has_any(key_of(x / block_side, row),
+                            key_of((x + width - 1) / block_side, row))) {
             return true;
+        }
     }
     return false;
 }

@@ -20,7 +20,7 @@ Level::Level(std::shared_ptr<OpenArchive> archive, RasterDataset& owner, const T
     nRasterYSize = grid.size().height;
     SetDescription(archive_->path().c_str());
     for (int band = 1; band <= layout.count; ++band) SetBand(band, new Band(*this, band));
-    GDALMajorObject::SetMetadataItem("INTERLEAVE", "PIXEL", "IMAGE_STRUCTURE");
+    oMDMD.SetMetadataItem("INTERLEAVE", "PIXEL", "IMAGE_STRUCTURE");
 }
 
 const OGRSpatialReference* Level::GetSpatialRef() const {
@@ -126,8 +126,9 @@ void Level::read_block(int band, int column, int row, void* block) {
     const GSpacing sample = GDALGetDataTypeSizeBytes(layout_.type());
     const GSpacing line = sample * grid_.tile_size();
     const auto fill = [&](int number, void* data) {
-        if (window.width < grid_.tile_size() || window.height < grid_.tile_size())
+        if (window.width < grid_.tile_size() || window.height < grid_.tile_size()) {
             std::memset(data, 0, line * grid_.tile_size());
+        }
         read_window(
             window,
             {static_cast<std::uint8_t*>(data), layout_.type(), {&number, 1}, sample, line, 0},
@@ -148,10 +149,11 @@ void Level::read_block(int band, int column, int row, void* block) {
 }
 
 void Level::write_block(int band, int column, int row, const void* block) {
-    if (this != &owner_)
+    if (this != &owner_) {
         throw UsageError(
             "overviews follow the full resolution; to write one zoom alone, open it with "
             "ZOOM_LEVEL");
+    }
     const raster::Rect window = grid_.block(column, row);
     grid_.tiles_under(window).for_each([&](TileId tile) {
         const TileGrid::Overlap overlap = grid_.overlap(tile, window);
@@ -165,8 +167,9 @@ void Level::write_block(int band, int column, int row, const void* block) {
                     overlap.window_x;
                 for (int x = 0; x < part.width; ++x) {
                     const Pixel pixel = layout_.with_band(pixels[x], band, block, first + x);
-                    if (std::exchange(pixels[x], pixel) != pixel)
+                    if (std::exchange(pixels[x], pixel) != pixel) {
                         altered.add(part.x + x, part.y + y);
+                    }
                 }
             }
             return Box{altered.min_x, altered.min_y, altered.max_x + 1, altered.max_y + 1};

@@ -8,8 +8,9 @@ namespace tilewright::driver {
 namespace {
 
 vector::SourceOptions read_entry(const std::string& layer, const Json& entry) {
-    if (!entry.is_object())
+    if (!entry.is_object()) {
         throw UsageError("CONF: the entry for layer {} must be an object", layer);
+    }
     vector::SourceOptions options;
     for (const auto& [spelling, value] : entry.items()) {
         const std::string key = lower_case(trim(spelling));
@@ -41,8 +42,9 @@ vector::SourceOptions read_entry(const std::string& layer, const Json& entry) {
 
 Conf::Conf(const OptionValues& values) {
     const Json conf = values.json_object("CONF");
-    for (const auto& [layer, entry] : conf.items())
+    for (const auto& [layer, entry] : conf.items()) {
         entries_[layer].options = read_entry(layer, entry);
+    }
 }
 
 void Conf::apply(vector::SourceOptions& source) {
@@ -64,9 +66,10 @@ void Conf::apply(vector::SourceOptions& source) {
 
 void Conf::warn_of_unused() const {
     for (const auto& [layer, entry] : entries_) {
-        if (!entry.is_used)
+        if (!entry.is_used) {
             warn("CONF has an entry for the layer {}, but no layer of that name was written",
                  layer);
+        }
     }
 }
 

@@ -34,8 +34,9 @@ VectorDataset::VectorDataset(std::shared_ptr<OpenArchive> archive)
     SetDescription(archive_->path().c_str());
     publish_metadata(zoom_);
     const OGRSpatialReference crs = web_mercator();
-    for (const mvt::LayerInfo& info : infos_)
+    for (const mvt::LayerInfo& info : infos_) {
         layers_.push_back(std::make_unique<Layer>(*this, info, crs));
+    }
 }
 
 TileRange VectorDataset::tiles(int zoom) const {
@@ -51,10 +52,11 @@ bool VectorDataset::may_count() const {
 }
 
 std::uint64_t VectorDataset::count(const std::string& layer) {
-    if (!counts_)
+    if (!counts_) {
         counts_ =
             vector::count_features(archive_->reader(), tiles(zoom_),
                                    archive_->options().flag("CLIP"), archive_->resources().threads);
+    }
     return (*counts_)[layer];
 }
 
@@ -68,10 +70,11 @@ int VectorDataset::TestCapability(const char* capability) {
 
 VectorJob& VectorDataset::job() {
     if (!archive_->for_update()) throw UsageError("it is open only for reading");
-    if (!job_)
+    if (!job_) {
         job_ = std::make_unique<VectorJob>(archive_->path(),
                                            tiling_options_of(archive_->survey().metadata),
                                            archive_->resources(), Conf());
+    }
     return *job_;
 }
 
@@ -101,11 +104,12 @@ OGRErr VectorDataset::DeleteLayer(int position) {
     return guard(GetDescription(), OGRERR_FAILURE, [&] {
         if (GetLayer(position) == nullptr) throw UsageError("there is no layer {}", position);
         const std::string name = layers_[position]->GetDescription();
-        if (layers_[position]->has_joined())
+        if (layers_[position]->has_joined()) {
             throw UsageError(
                 "layer {} has been written to, and cannot be deleted until the archive is opened "
                 "again",
                 name);
+        }
         job();
         removed_.insert(name);
         std::erase_if(infos_, [&](const mvt::LayerInfo& info) { return info.name == name; });

@@ -24,8 +24,9 @@ void set_field(OGRFeature& feature, int field, const mvt::Value& value) {
     } else {
         std::visit(
             [&](auto number) {
-                if constexpr (std::is_arithmetic_v<decltype(number)>)
+                if constexpr (std::is_arithmetic_v<decltype(number)>) {
                     feature.SetField(field, static_cast<double>(number));
+                }
             },
             value);
     }
@@ -102,13 +103,15 @@ void Decoder::decode_layer(const Wanted& wanted, FeaturePlace first, const mvt::
 void Decoder::set_fields(const Wanted& wanted, const mvt::LayerView& layer, OGRFeature& feature) {
     if (!wanted.as_json) {
         for (const mvt::Tag tag : tags_) {
-            if (field_of_key_[tag.key] >= 0)
+            if (field_of_key_[tag.key] >= 0) {
                 set_field(feature, field_of_key_[tag.key], layer.value(tag.value));
+            }
         }
     } else if (wanted.definition->GetFieldDefn(json_field)->IsIgnored() == FALSE) {
         std::vector<std::pair<std::string_view, mvt::Value>> values;
-        for (const mvt::Tag tag : tags_)
+        for (const mvt::Tag tag : tags_) {
             values.emplace_back(layer.keys[tag.key], layer.value(tag.value));
+        }
         feature.SetField(json_field, vector::values_as_json(values).c_str());
     }
 }

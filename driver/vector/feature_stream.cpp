@@ -31,8 +31,9 @@ OGRFeatureUniquePtr FeatureStream::next() {
         ready_.pop_front();
         position_ = 0;
     }
-    if (const std::size_t faults = std::exchange(faults_, 0); faults > 0)
+    if (const std::size_t faults = std::exchange(faults_, 0); faults > 0) {
         throw FormatError("{} (damaged tiles in this layer: {})", first_fault_, faults);
+    }
     return nullptr;
 }
 

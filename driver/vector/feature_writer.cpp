@@ -37,9 +37,10 @@ void FeatureWriter::register_fields() {
 int FeatureWriter::find_field(const char* option, const std::string& name) const {
     if (name.empty()) return -1;
     const int position = definition_.GetFieldIndex(name.c_str());
-    if (position < 0)
+    if (position < 0) {
         throw UsageError("{}={} is not valid: layer {} has no such field", option, name,
                          definition_.GetName());
+    }
     return position;
 }
 
@@ -89,8 +90,9 @@ std::size_t FeatureWriter::source_for(const OGRGeometry* geometry) {
     if (crs == latest_crs_.get()) return latest_source_;
     auto known = std::ranges::find_if(
         sources_by_crs_, [&](const auto& other) { return other.first.IsSame(crs) != FALSE; });
-    if (known == sources_by_crs_.end())
+    if (known == sources_by_crs_.end()) {
         known = sources_by_crs_.emplace(known, *crs, tiler_.add_source(*follows_, *crs));
+    }
     latest_crs_.reset(const_cast<OGRSpatialReference*>(crs));
     latest_crs_->Reference();
     return latest_source_ = known->second;

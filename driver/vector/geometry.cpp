@@ -74,8 +74,9 @@ OGRGeometryUniquePtr TileFrame::to_geometry(const vector::Shape& shape, Geometry
             parts.add(to_curve<OGRLineString>(shape[i], false));
             continue;
         }
-        if (polygon == nullptr || twice_area<double>(shape[i]) > 0)
+        if (polygon == nullptr || twice_area<double>(shape[i]) > 0) {
             polygon = &parts.add(std::make_unique<OGRPolygon>());
+        }
         polygon->addRingDirectly(to_curve<OGRLinearRing>(shape[i], true).release());
     }
     return parts.take();

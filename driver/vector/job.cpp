@@ -30,8 +30,9 @@ VectorJob::VectorJob(std::string path, const vector::Options& options, const Res
       tiler_(options, resources) {}
 
 void VectorJob::require_running() const {
-    if (is_abandoned_)
+    if (is_abandoned_) {
         throw IoError("writing failed, was cancelled or was rolled back, so nothing was saved");
+    }
 }
 
 FeatureWriter& VectorJob::add_layer(vector::SourceOptions defaults, const OGRSpatialReference* crs,

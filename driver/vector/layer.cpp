@@ -32,8 +32,9 @@ Layer::Layer(VectorDataset& dataset, const mvt::LayerInfo& info, const OGRSpatia
       merges_(dataset.archive().options().flag("MERGE_FEATURES")) {
     OGRFeatureDefn& definition = *WritableLayer::GetLayerDefn();
     add_field(definition, id_field_name, mvt::FieldType::Integer64);
-    if (!info.description.empty())
+    if (!info.description.empty()) {
         GDALMajorObject::SetMetadataItem("DESCRIPTION", info.description.c_str());
+    }
     if (dataset.archive().options().flag("JSON_FIELD")) {
         add_field(definition, "json", mvt::FieldType::String);
         return;
@@ -59,8 +60,9 @@ int Layer::zoom() const {
     const std::optional<Box> area = filter_area();
     const std::vector<int>& zooms = archive.survey().zooms;
     if (!area || area->empty() || zooms.empty() || merges_ ||
-        !archive.options().flag("ZOOM_LEVEL_AUTO"))
+        !archive.options().flag("ZOOM_LEVEL_AUTO")) {
         return dataset_.zoom();
+    }
     // The zoom at which the filter is about one tile, or the next finer that has the layer.
     double wanted = std::round(-std::log2(std::min(area->width(), area->height())));
     if (zooms_) wanted = std::clamp<double>(wanted, zooms_->min, zooms_->max);
@@ -85,8 +87,9 @@ Wanted Layer::wanted(bool everything) {
         const OGRFieldDefn& field = *definition.GetFieldDefn(i);
         if (!all_fields && field.IsIgnored() != FALSE) continue;
         wanted.fields.emplace(field.GetNameRef(), i);
-        if (field.GetNameRef() == std::string_view(displaced_field_name))
+        if (field.GetNameRef() == std::string_view(displaced_field_name)) {
             wanted.fields.emplace(id_field_name, i);
+        }
     }
     wanted.geometry =
         all_fields || m_poFilterGeom != nullptr || definition.IsGeometryIgnored() == FALSE;
@@ -105,16 +108,18 @@ const std::vector<OGRFeatureUniquePtr>& Layer::merged() {
         FeatureStream stream(archive.reader(), dataset_.tiles(zoom()), wanted(true),
                              archive.resources().threads);
         merged_ = merge_pieces(stream, zoom());
-        for (const OGRFeatureUniquePtr& feature : *merged_)
+        for (const OGRFeatureUniquePtr& feature : *merged_) {
             merged_by_fid_[feature->GetFID()] = feature.get();
+        }
     }
     return *merged_;
 }
 
 OGRFeatureUniquePtr Layer::next_unfiltered() {
-    if (merges_)
+    if (merges_) {
         return OGRFeatureUniquePtr(
             next_merged_ < merged().size() ? merged()[next_merged_++]->Clone() : nullptr);
+    }
     if (!stream_) {
         const OpenArchive& archive = dataset_.archive();
         Wanted what = wanted(false);
@@ -146,10 +151,12 @@ OGRFeatureUniquePtr Layer::without_ignored(OGRFeatureUniquePtr feature) {
 OGRFeature* Layer::GetNextFeature() {
     return guard<OGRFeature*>(dataset_.GetDescription(), nullptr, [&]() -> OGRFeature* {
         while (OGRFeatureUniquePtr feature = next_unfiltered()) {
-            if (m_poFilterGeom != nullptr && FilterGeometry(feature->GetGeometryRef()) == FALSE)
+            if (m_poFilterGeom != nullptr && FilterGeometry(feature->GetGeometryRef()) == FALSE) {
                 continue;
-            if (m_poAttrQuery != nullptr && m_poAttrQuery->Evaluate(feature.get()) == FALSE)
+            }
+            if (m_poAttrQuery != nullptr && m_poAttrQuery->Evaluate(feature.get()) == FALSE) {
                 continue;
+            }
             return without_ignored(std::move(feature)).release();
         }
         return nullptr;
@@ -181,10 +188,11 @@ GIntBig Layer::GetFeatureCount(int force) {
         const bool reads_all = m_poFilterGeom == nullptr || merges_;
         if (reads_all && !dataset_.may_count()) return -1;
         const bool is_filtered = m_poFilterGeom != nullptr || m_poAttrQuery != nullptr;
-        if (!is_filtered && !merges_)
+        if (!is_filtered && !merges_) {
             return force == FALSE && !dataset_.has_counts()
                        ? -1
                        : static_cast<GIntBig>(dataset_.count(GetDescription()));
+        }
         if (force == FALSE) return -1;
         // Counting leaves the caller's place in the layer as it was.
         std::unique_ptr<FeatureStream> stream = std::move(stream_);
@@ -206,9 +214,10 @@ OGRErr Layer::GetExtent(OGREnvelope* extent, int /*force*/) {
 }
 
 int Layer::TestCapability(const char* capability) {
-    if (EQUAL(capability, OLCFastFeatureCount))
+    if (EQUAL(capability, OLCFastFeatureCount)) {
         return static_cast<int>(dataset_.has_counts() && m_poFilterGeom == nullptr &&
                                 m_poAttrQuery == nullptr && !merges_);
+    }
     if (EQUAL(capability, OLCFastSpatialFilter)) return static_cast<int>(!merges_);
     for (const char* name : {OLCStringsAsUTF8, OLCRandomRead, OLCFastGetExtent, OLCIgnoreFields}) {
         if (EQUAL(capability, name)) return TRUE;
@@ -219,9 +228,10 @@ int Layer::TestCapability(const char* capability) {
 bool Layer::prepare_to_write() {
     return has_joined() ||
            guard(dataset_.GetDescription(), [&] {
-               if (dataset_.archive().options().flag("JSON_FIELD"))
+               if (dataset_.archive().options().flag("JSON_FIELD")) {
                    throw UsageError(
                        "features cannot be added to a layer that was opened with JSON_FIELD");
+               }
                vector::SourceOptions source{GetDescription(), "", {}, {}};
                if (zooms_) {
                    source.min_zoom = std::min(zooms_->min, vector::highest_zoom);

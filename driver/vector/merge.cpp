@@ -32,8 +32,9 @@ OGRGeometryUniquePtr merge_points(const std::vector<Part>& parts) {
     std::map<std::pair<double, double>, TileId> seen;
     for (const Part& part : parts) {
         const OGRPoint& point = *part.geometry->toPoint();
-        if (seen.try_emplace({point.getX(), point.getY()}, part.tile).first->second == part.tile)
+        if (seen.try_emplace({point.getX(), point.getY()}, part.tile).first->second == part.tile) {
             merged->addGeometry(&point);
+        }
     }
     return OGRGeometryUniquePtr(merged.release());
 }
@@ -75,8 +76,9 @@ std::vector<std::size_t> find_successors(const std::vector<Part>& parts) {
                 const double distance = std::hypot(entry.x - exit.x, entry.y - exit.y);
                 const bool is_on_edge =
                     !Box::of(tile).grown(-hair).contains({entry.x, entry.y, entry.x, entry.y});
-                if (is_on_edge && distance <= own.width() / 8)
+                if (is_on_edge && distance <= own.width() / 8) {
                     links.emplace_back(distance, from, other->second);
+                }
             }
         });
     }

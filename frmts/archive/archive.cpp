@@ -48,8 +48,9 @@ bool is_container(Container container, const std::string& path, ByteView start) 
 }
 
 std::unique_ptr<TileReader> open_archive(const std::string& path, Scheme scheme) {
-    if (detect_container(path) == Container::MBTiles)
+    if (detect_container(path) == Container::MBTiles) {
         return std::make_unique<mbtiles::Reader>(path, scheme);
+    }
     return std::make_unique<pmtiles::Reader>(path);
 }
 
@@ -70,15 +71,17 @@ Scheme scheme_of(const TileReader& reader) {
 
 std::unique_ptr<TileWriter> create_archive(const std::string& path, const ArchiveOptions& options) {
     const std::string scratch = scratch_folder(path, options.temp_folder);
-    if (options.container == Container::MBTiles)
+    if (options.container == Container::MBTiles) {
         return mbtiles::create_writer(path, scratch, options.mbtiles);
+    }
     return pmtiles::create_writer(path, scratch, options.internal_compression);
 }
 
 std::unique_ptr<TileEditor> edit_archive(const TileReader& reader) {
     const std::string scratch = scratch_folder(reader.path(), "");
-    if (container_of(reader) == Container::MBTiles)
+    if (container_of(reader) == Container::MBTiles) {
         return mbtiles::create_editor(reader.path(), scratch, scheme_of(reader));
+    }
     return pmtiles::create_editor(reader.path(), scratch);
 }
 

@@ -24,9 +24,10 @@ bool learn_from(ByteView stored, Survey& result) {
     if (content.format == TileFormat::Unknown) return false;
     if (is_image(content.format)) {
         const ImageSize size = read_image_size(content.data);
-        if (size.width != size.height)
+        if (size.width != size.height) {
             throw FormatError("it is {} by {} pixels, and tiles must be square", size.width,
                               size.height);
+        }
         result.tile_size = size.width;
         result.lossless = as_text(content.data).substr(12).starts_with("VP8L");
     }
@@ -53,8 +54,9 @@ void find_format(TileReader& reader, Survey& result) {
         const auto run = cursor->next();
         if (!run) break;
         if (attempt([&] { return reader.name_of(tile_at(run->span.first)); },
-                    [&] { return run->data; }))
+                    [&] { return run->data; })) {
             return;
+        }
     }
     // Vector tiles can be opened without any of them, but images not without their size.
     if (!fault.empty() && result.metadata.format != TileFormat::Mvt) throw FormatError("{}", fault);
@@ -75,8 +77,9 @@ Bounds find_bounds(TileReader& reader, std::optional<Bounds> declared, int top) 
     }
     if (declared) {
         // Looking would cost a request for a leaf directory.
-        if (is_remote_path(reader.path()) && container_of(reader) == Container::PMTiles)
+        if (is_remote_path(reader.path()) && container_of(reader) == Container::PMTiles) {
             return *declared;
+        }
         if (holds_tiles(*declared)) return *declared;
         const auto transposed =
             tidy_bounds({declared->south, declared->west, declared->north, declared->east});

@@ -181,8 +181,9 @@ Compressor& Compressor::operator=(Compressor&&) noexcept = default;
 
 ByteView Compressor::compress(ByteView bytes) {
     if (state_->compression <= Compression::None) return bytes;
-    if (state_->short_gzip && bytes.size() <= deflate::ShortEncoder::longest_input)
+    if (state_->short_gzip && bytes.size() <= deflate::ShortEncoder::longest_input) {
         return state_->short_gzip->compress(bytes);
+    }
     Bytes& out = state_->out;
     // No scheme here grows its input by as much as this.
     out.resize(std::max(out.size(), bytes.size() + bytes.size() / 8 + 1024));

@@ -33,8 +33,9 @@ LengthCounts leaf_depths(std::span<const std::uint64_t> sorted, int limit) {
 
     std::array<std::uint16_t, most_symbols> depths;
     depths[leaves - 2] = 0;
-    for (std::size_t node = leaves - 2; node-- > 0;)
+    for (std::size_t node = leaves - 2; node-- > 0;) {
         depths[node] = depths[parents[leaves + node]] + 1;
+    }
     LengthCounts counts{};
     std::uint32_t space = 0;
     for (std::size_t leaf = 0; leaf < leaves; ++leaf) {
@@ -55,8 +56,9 @@ LengthCounts leaf_depths(std::span<const std::uint64_t> sorted, int limit) {
 /// Gives codes their bits from their lengths (section 3.2.2), reversed for a BitWriter.
 void assign_bits(std::span<Code> codes, const LengthCounts& counts) {
     LengthCounts next{};
-    for (std::size_t length = 2; length < next.size(); ++length)
+    for (std::size_t length = 2; length < next.size(); ++length) {
         next[length] = (next[length - 1] + counts[length - 1]) << 1;
+    }
     for (Code& code : codes) {
         if (code.length == 0) continue;
         std::uint32_t bits = next[code.length]++;
@@ -106,8 +108,9 @@ void spell_lengths(std::span<const std::uint8_t> lengths, const Visit& visit) {
         const bool repeats = at > 0 && lengths[at - 1] == length;
         unsigned run = 1;
         while (run < (length == 0 ? 138 : 6) && at + run < lengths.size() &&
-               lengths[at + run] == length)
+               lengths[at + run] == length) {
             ++run;
+        }
         if (run < 3 || (length != 0 && !repeats)) {
             run = 1;
             visit(Split{length, 0, 0});
@@ -190,10 +193,12 @@ void BlockCodes::make_header() {
 
 std::size_t BlockCodes::cost(const SymbolCounts& counts) const {
     std::size_t bits = header_bits_;
-    for (std::size_t i = 0; i < literals_.size(); ++i)
+    for (std::size_t i = 0; i < literals_.size(); ++i) {
         bits += std::size_t{counts.literals[i]} * literals_[i].length;
-    for (std::size_t i = 0; i < distances_.size(); ++i)
+    }
+    for (std::size_t i = 0; i < distances_.size(); ++i) {
         bits += std::size_t{counts.distances[i]} * distances_[i].length;
+    }
     return bits;
 }
 

@@ -17,8 +17,9 @@ namespace hn = hwy::HWY_NAMESPACE;
 /// Sets bit i if byte i equals byte i - 1. `bits` starts as zeros.
 void mark_repeats(ByteView bytes, std::uint64_t* bits) {
     const auto mark_each = [&](std::size_t from, std::size_t to) {
-        for (std::size_t i = from; i < to; ++i)
+        for (std::size_t i = from; i < to; ++i) {
             bits[i / 64] |= std::uint64_t{bytes[i] == bytes[i - 1]} << (i % 64);
+        }
     };
     const hn::CappedTag<std::uint8_t, 64> d;
     std::size_t at = std::min<std::size_t>(64, bytes.size());
@@ -55,8 +56,9 @@ constexpr std::size_t sample_stride = 7;
 SymbolCounts count_symbols(ByteView bytes, std::span<const Match> runs) {
     SymbolCounts counts;
     std::fill_n(counts.literals.begin(), 256, 1);
-    for (std::size_t at = 0; at < bytes.size(); at += sample_stride)
+    for (std::size_t at = 0; at < bytes.size(); at += sample_stride) {
         counts.literals[bytes[at]] += sample_stride;
+    }
     for (const Match run : runs) {
         const std::size_t sampled =
             (run.start + run.length - 1) / sample_stride - (run.start - 1) / sample_stride;
@@ -80,8 +82,9 @@ void RunEncoder::find_runs(ByteView bytes) {
     std::uint64_t inside = 0;
     for (std::size_t word = 0; word + 1 < repeats_.size(); ++word) {
         std::uint64_t long_enough = repeats_[word];
-        for (unsigned i = 1; i < shortest_run; ++i)
+        for (unsigned i = 1; i < shortest_run; ++i) {
             long_enough &= repeats_[word] >> i | repeats_[word + 1] << (64 - i);
+        }
         for (std::uint64_t edges = long_enough ^ (long_enough << 1 | inside); edges != 0;
              edges &= edges - 1) {
             const std::size_t at = 64 * word + std::countr_zero(edges);

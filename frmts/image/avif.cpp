@@ -18,8 +18,9 @@ template <class Function>
 Function* find_function(const char* name) {
     const QuietErrors quiet;
     void* symbol = CPLGetSymbol(TILEWRIGHT_AVIF_LIBRARY, name);
-    if (symbol == nullptr)
+    if (symbol == nullptr) {
         throw UsageError("AVIF tiles need {}, which is not installed", TILEWRIGHT_AVIF_LIBRARY);
+    }
     return reinterpret_cast<Function*>(symbol);
 }
 
@@ -38,8 +39,9 @@ std::unique_ptr<T, void (*)(T*)> owned(T* pointer, void (*release)(T*)) {
 }
 
 void check(avifResult result, const char* what) {
-    if (result != AVIF_RESULT_OK)
+    if (result != AVIF_RESULT_OK) {
         throw FormatError("{}: {}", what, AVIF(avifResultToString)(result));
+    }
 }
 
 avifRGBImage view_of(const Image& image, const avifImage* planes) {

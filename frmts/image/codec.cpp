@@ -76,10 +76,12 @@ Bytes ImageEncoder::encode(const Image& image) {
 Bytes ImageEncoder::encode_colours(const Image& image, bool is_opaque) {
     const ImageFormat format = options_.format;
     if (format == ImageFormat::Png8) return png_.encode(quantize(image, options_.dither));
-    if (format == ImageFormat::Webp)
+    if (format == ImageFormat::Webp) {
         return webp::encode(image, options_.quality, options_.lossless);
-    if (format == ImageFormat::Avif)
+    }
+    if (format == ImageFormat::Avif) {
         return avif::encode(image, options_.quality, options_.lossless);
+    }
     if (format == ImageFormat::Png || (format == ImageFormat::PngJpeg && !is_opaque)) {
         return png_.encode(image, (options_.grey ? 1 : 3) + (is_opaque ? 0 : 1));
     }

@@ -77,8 +77,9 @@ struct Destination : jpeg_destination_mgr {
 
 std::vector<JSAMPROW> rows_of(const Image& image) {
     std::vector<JSAMPROW> rows(image.size.height);
-    for (int y = 0; y < image.size.height; ++y)
+    for (int y = 0; y < image.size.height; ++y) {
         rows[y] = reinterpret_cast<JSAMPROW>(const_cast<Pixel*>(image.row(y)));
+    }
     return rows;
 }
 
@@ -134,8 +135,9 @@ Image decode(ByteView file) {
     // Each scan of a progressive file is a pass over the whole image, however few bytes it has.
     jpeg_progress_mgr progress{};
     progress.progress_monitor = [](j_common_ptr common) {
-        if (reinterpret_cast<j_decompress_ptr>(common)->input_scan_number > limits::jpeg_scans)
+        if (reinterpret_cast<j_decompress_ptr>(common)->input_scan_number > limits::jpeg_scans) {
             ERREXIT(common, JERR_BAD_PROG_SCRIPT);
+        }
     };
     info.progress = &progress;
     session.run([&] {

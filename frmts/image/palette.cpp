@@ -35,8 +35,9 @@ std::vector<Swatch> swatches_of(const Image& image) {
     std::sort(runs.begin(), runs.end(), [](Swatch a, Swatch b) { return a.colour < b.colour; });
     std::vector<Swatch> swatches;
     for (const Swatch run : runs) {
-        if (swatches.empty() || swatches.back().colour != run.colour)
+        if (swatches.empty() || swatches.back().colour != run.colour) {
             swatches.push_back({run.colour, 0});
+        }
         swatches.back().count += run.count;
     }
     return swatches;
@@ -65,8 +66,9 @@ struct Cluster {
             mean[channel] = static_cast<double>(sums[channel]) / count;
             const double spread = static_cast<double>(squares[channel]) -
                                   mean[channel] * static_cast<double>(sums[channel]);
-            if (members.size() > 1 && spread > error)
+            if (members.size() > 1 && spread > error) {
                 std::tie(error, widest_channel) = std::pair(spread, channel);
+            }
         }
     }
 
@@ -119,8 +121,9 @@ class Matcher {
 
     std::uint8_t nearest(Pixel colour) {
         auto& [known, index] = recent_[colour * 0x9E3779B1U >> 20];
-        if (known != colour || index < 0)
+        if (known != colour || index < 0) {
             std::tie(known, index) = std::pair(colour, search(colour));
+        }
         return static_cast<std::uint8_t>(index);
     }
 

@@ -28,8 +28,9 @@ std::optional<PlainFile> read_plain_file(ByteView file) {
     constexpr std::array<int, 7> channels_by_type{1, 0, 3, 0, 2, 0, 4};
     const ByteView format = file.subspan(24, 5);
     if (format[0] != 8 || format[1] >= channels_by_type.size() ||
-        big_endian(format.subspan(2)) != 0)
+        big_endian(format.subspan(2)) != 0) {
         return std::nullopt;
+    }
     PlainFile plain{channels_by_type[format[1]], {}};
     for (ByteView rest = file.subspan(first_chunk);
          plain.channels > 0 && rest.size() >= chunk_overhead;) {
@@ -65,18 +66,20 @@ void decode_any(ByteView file, Image& image) {
     if (!context) throw std::bad_alloc();
     spng_set_chunk_limits(context.get(), limits::metadata_bytes, limits::metadata_bytes);
     int code = spng_set_png_buffer(context.get(), file.data(), file.size());
-    if (code == 0)
+    if (code == 0) {
         code = spng_decode_image(context.get(), image.pixels.data(),
                                  image.pixels.size() * sizeof(Pixel), SPNG_FMT_RGBA8,
                                  SPNG_DECODE_TRNS);
+    }
     if (code != 0) throw FormatError("the PNG is damaged: {}", spng_strerror(code));
 }
 
 }  // namespace
 
 ImageSize read_size(ByteView file) {
-    if (file.size() < 33 || as_text(file.subspan(12, 4)) != "IHDR")
+    if (file.size() < 33 || as_text(file.subspan(12, 4)) != "IHDR") {
         throw FormatError("the PNG has no header");
+    }
     const ImageSize size{static_cast<int>(big_endian(file.subspan(16, 4))),
                          static_cast<int>(big_endian(file.subspan(20, 4)))};
     check_size(size);

@@ -118,8 +118,9 @@ Bytes Encoder::encode(const IndexedImage& image) {
     Bytes colours;
     Bytes alphas;
     for (const Pixel colour : image.palette) {
-        for (int channel = 0; channel < 3; ++channel)
+        for (int channel = 0; channel < 3; ++channel) {
             colours.push_back(static_cast<std::uint8_t>(channel_of(colour, channel)));
+        }
         alphas.push_back(static_cast<std::uint8_t>(alpha_of(colour)));
     }
     while (!alphas.empty() && alphas.back() == 255) alphas.pop_back();

@@ -56,8 +56,9 @@ HWY_INLINE V paeth(V left, V up, V corner) {
 template <class D, class V>
 HWY_INLINE V predict(D d, Filter filter, V left, V up, V corner) {
     if (filter == Filter::Paeth) return paeth(left, up, corner);
-    if (filter == Filter::Average)
+    if (filter == Filter::Average) {
         return hn::Add(hn::And(left, up), hn::ShiftRight<1>(hn::Xor(left, up)));
+    }
     return filter == Filter::Sub ? left : filter == Filter::Up ? up : hn::Zero(d);
 }
 
@@ -125,8 +126,9 @@ bool unfilter_image(const std::uint8_t* scanlines, int channels, Image& image) {
         for (Pixel& pixel : image.pixels) pixel |= opaque;
     } else if (channels < 3) {
         const Pixel fill = channels == 1 ? opaque : 0;
-        for (Pixel& pixel : image.pixels)
+        for (Pixel& pixel : image.pixels) {
             pixel = (pixel & 0xFF) * 0x010101 | (pixel << 16 & opaque) | fill;
+        }
     }
     return true;
 }

@@ -32,8 +32,9 @@ std::string_view encoding_name(Terrain terrain) {
 
 Terrain parse_encoding(std::string_view name) {
     if (equal_ignoring_case(name, "terrarium")) return Terrain::Terrarium;
-    if (equal_ignoring_case(name, "mapbox") || equal_ignoring_case(name, "terrain-rgb"))
+    if (equal_ignoring_case(name, "mapbox") || equal_ignoring_case(name, "terrain-rgb")) {
         return Terrain::Mapbox;
+    }
     return Terrain::None;
 }
 

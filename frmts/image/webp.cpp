@@ -45,8 +45,9 @@ Bytes encode(const Image& image, int quality, bool lossless) {
 
 ImageSize read_size(ByteView file) {
     ImageSize size;
-    if (WebPGetInfo(file.data(), file.size(), &size.width, &size.height) == 0)
+    if (WebPGetInfo(file.data(), file.size(), &size.width, &size.height) == 0) {
         throw FormatError("the WebP header is damaged");
+    }
     check_size(size);
     return size;
 }

@@ -54,25 +54,30 @@ void check_rows(Database& database, Findings& findings) {
     for (Statement query = database.prepare("SELECT name, value FROM metadata"); query.step();) {
         const std::string_view name = query.text(0);
         const std::string_view value = query.text(1);
-        if (!is_utf8(name) || !is_utf8(value))
+        if (!is_utf8(name) || !is_utf8(value)) {
             findings.error("mbtiles.utf8", {}, "the row \"{}\" is not UTF-8", name);
-        if (!is_valid_row(name, value))
+        }
+        if (!is_valid_row(name, value)) {
             findings.error("mbtiles.row-value", {},
                            "the row \"{}\" cannot have the value \"{:.80}\"", name, value);
-        if (rows.find(name) != nullptr)
+        }
+        if (rows.find(name) != nullptr) {
             findings.warning("mbtiles.repeated-row", {}, "there is more than one row \"{}\"", name);
+        }
         rows.set(name, std::string(value));
     }
     const auto require = [&](const char* name) {
-        if (rows.find(name) == nullptr)
+        if (rows.find(name) == nullptr) {
             findings.error("mbtiles.required-row", {}, "the metadata has no row \"{}\"", name);
+        }
     };
     require("name");
     require("format");
     // A media type for a format that 1.3 has a name for marks a file as 2.0.
     const TileFormat format = parse_format(rows.get("format"));
-    if (format != TileFormat::Unknown && rows.get("format") == media_type(format))
+    if (format != TileFormat::Unknown && rows.get("format") == media_type(format)) {
         require("description");
+    }
     if (rows.get("format") == "pbf") require("json");
 }
 
@@ -111,12 +116,14 @@ void check_grids(Reader& reader, Findings& findings) {
     for (const TileId tile : reader.grid_tiles()) {
         try {
             const StoredGrid stored = reader.read_grid(tile).value_or(StoredGrid());
-            if (detect_compression(stored.grid) == Compression::None)
+            if (detect_compression(stored.grid) == Compression::None) {
                 throw FormatError("the UTFGrid is not compressed");
+            }
             utfgrid::decode(stored.grid);
             for (const auto& [key, json] : stored.data) {
-                if (!is_json_object(json))
+                if (!is_json_object(json)) {
                     throw FormatError("the data for the key \"{}\" is not a JSON object", key);
+                }
             }
         } catch (const FormatError& error) {
             findings.error("mbtiles.grid", tile, "{}", error.what());
@@ -130,19 +137,24 @@ bool check(const std::string& path, Findings& findings) {
     try {
         Database database(path, Database::Mode::Read);
         Statement integrity = database.prepare("PRAGMA quick_check(1)");
-        if (integrity.step() && integrity.text(0) != "ok")
+        if (integrity.step() && integrity.text(0) != "ok") {
             throw FormatError("the database is damaged: {}", integrity.text(0));
-        if (check_columns(database, "metadata", {"name", "value"}, true, findings))
+        }
+        if (check_columns(database, "metadata", {"name", "value"}, true, findings)) {
             check_rows(database, findings);
+        }
         if (!check_columns(database, "tiles",
-                           {"zoom_level", "tile_column", "tile_row", "tile_data"}, false, findings))
+                           {"zoom_level", "tile_column", "tile_row", "tile_data"}, false,
+                           findings)) {
             return false;
+        }
         check_tile_rows(database, findings);
 
         Reader reader(path);
-        if (reader.scheme() == Scheme::Xyz)
+        if (reader.scheme() == Scheme::Xyz) {
             findings.error("mbtiles.scheme", {},
                            "the rows count from the top, and must count from the bottom");
+        }
         check_grids(reader, findings);
         return true;
     } catch (const FormatError& error) {

@@ -66,8 +66,9 @@ void Database::open_existing(const std::string& path, Mode mode) {
     file_size_ = file.size();
     const Bytes header = file.read(0, std::min<std::uint64_t>(file_size_, header_size));
     file.close();
-    if (!has_sqlite_magic(header))
+    if (!has_sqlite_magic(header)) {
         throw FormatError("{}: not an MBTiles file: it is not a SQLite database", name_);
+    }
 
     const bool remote = is_remote_path(path);
     const bool has_journal = !remote && file_exists(path + "-journal");
@@ -137,11 +138,12 @@ void Database::fail(int code) const {
             throw std::bad_alloc();
         default:
             // A reader writes only its temporary index, whose size is capped.
-            if (code == SQLITE_FULL && allowance_ > 0)
+            if (code == SQLITE_FULL && allowance_ > 0) {
                 throw FormatError(
                     "{}: indexing its tiles went past the limit on size, or filled the temporary "
                     "folder",
                     name_);
+            }
             if (cause.empty()) cause = sqlite3_errmsg(handle_.get());
             throw IoError("{}: {}", name_, cause);
     }
@@ -201,8 +203,9 @@ void Database::close() {
     take_vfs_error();
     handle_.reset();
     // SQLite ignores a failure to close its file.
-    if (const std::string cause = take_vfs_error(); !cause.empty())
+    if (const std::string cause = take_vfs_error(); !cause.empty()) {
         throw IoError("{}: {}", name_, cause);
+    }
 }
 
 void Statement::reset() {

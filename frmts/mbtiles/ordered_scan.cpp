@@ -79,8 +79,9 @@ class OrderedCursor : public TileCursor {
             const TileIndex zoom_end = first_index(zoom_at(first.index) + 1);
             for (; fetch_ && !places_.empty() && span.end() < zoom_end &&
                    places_.front() == Place{span.end(), first.row_id};
-                 places_.pop_front())
+                 places_.pop_front()) {
                 ++span.count;
+            }
 
             if (!fetch_) bytes_ = reader_.read(tile_at(first.index));
             const ByteView data =
@@ -125,8 +126,9 @@ class OrderedCursor : public TileCursor {
             const TileIndex index = tile ? index_of(*tile) : end_index;
             if (!contains(spans, index)) continue;
             if (const auto row_id =
-                    image_rows_ ? image_rows_->find(tile->z, rows, 3) : rows.integer(3))
+                    image_rows_ ? image_rows_->find(tile->z, rows, 3) : rows.integer(3)) {
                 places_.push_back({index, *row_id});
+            }
         }
     }
 

@@ -30,8 +30,9 @@ class Reader::Cursor : public TileCursor {
           column_(rows_.min_x),
           by_column_(rows_.max_x - rows_.min_x < narrow_range),
           query_(take_query()) {
-        if (by_column_ && rows_.min_x < rows_.max_x)
+        if (by_column_ && rows_.min_x < rows_.max_x) {
             lock_.emplace(reader.database_.hold_read_lock());
+        }
         start();
     }
 
@@ -54,8 +55,9 @@ class Reader::Cursor : public TileCursor {
                                 static_cast<std::uint32_t>(query_.integer(1))};
             const ByteView data = query_.bytes(2);
             // Without a unique index a tile can have several rows. The first one counts.
-            if (data.empty() || stored == previous_ || !rows_.contains(TileRange::of(stored)))
+            if (data.empty() || stored == previous_ || !rows_.contains(TileRange::of(stored))) {
                 continue;
+            }
             previous_ = stored;
             const TileId tile{stored.z, stored.x, flip(reader_.scheme_, stored.z, stored.y)};
             return TileRun{{index_of(tile)}, data};
@@ -104,8 +106,9 @@ Reader::Reader(const std::string& path, Scheme scheme) : database_(path, Databas
 }
 
 void Reader::read_metadata() {
-    if (!database_.has_column("metadata", "name") || !database_.has_column("metadata", "value"))
+    if (!database_.has_column("metadata", "name") || !database_.has_column("metadata", "value")) {
         return;
+    }
     Statement rows = database_.prepare("SELECT name, value FROM metadata WHERE name NOT NULL");
     std::size_t bytes = 0;
     for (std::size_t count = 1; rows.step(); ++count) {
@@ -195,8 +198,9 @@ std::vector<int> Reader::zooms() {
     for (std::int64_t zoom = -1; next.with(zoom).step();) {
         zoom = std::max(zoom + 1, next.integer(0));
         if (zoom > max_zoom) break;
-        if (has_tile_in(TileRange::whole(static_cast<int>(zoom))))
+        if (has_tile_in(TileRange::whole(static_cast<int>(zoom)))) {
             zooms.push_back(static_cast<int>(zoom));
+        }
     }
     return zooms;
 }
@@ -257,9 +261,10 @@ std::optional<StoredGrid> Reader::read_grid(TileId tile) {
     if (database_.kind_of("grid_data").empty()) return stored;
     Statement data = select("key_name, key_json FROM grid_data");
     for (std::size_t keys = 1; data.step(); ++keys) {
-        if (keys > limits::json_keys)
+        if (keys > limits::json_keys) {
             throw FormatError("{}: its UTFGrid is past the limit of {} keys", name_of(tile),
                               limits::json_keys);
+        }
         stored.data.set(data.text(0), std::string(data.text(1)));
     }
     return stored;

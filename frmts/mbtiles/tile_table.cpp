@@ -110,8 +110,9 @@ class DeduplicatedTable : public TileTable {
                           by_zoom_ ? ", ?3" : "", by_zoom_ ? " AND zoom_level = ?3" : ""))) {
         Statement type = database.prepare(
             "SELECT 1 FROM pragma_table_info(?) WHERE lower(name) = ? AND type LIKE '%int%'");
-        if (!type.with(std::string_view(layout.images), std::string_view(layout.key)).step())
+        if (!type.with(std::string_view(layout.images), std::string_view(layout.key)).step()) {
             return;
+        }
         Statement highest =
             database.prepare(fmt::format("SELECT max({}) FROM {}", layout.key, layout.images));
         highest.step();
@@ -180,10 +181,12 @@ std::unique_ptr<TileTable> TileTable::create(Database& database, Schema schema) 
 }
 
 std::unique_ptr<TileTable> TileTable::open(Database& database, Scheme scheme) {
-    if (database.kind_of("tiles") == "table")
+    if (database.kind_of("tiles") == "table") {
         return std::make_unique<FlatTable>(database, scheme, false);
-    if (const Layout* layout = find_layout(database))
+    }
+    if (const Layout* layout = find_layout(database)) {
         return std::make_unique<DeduplicatedTable>(database, *layout, scheme, false);
+    }
     throw UsageError(
         "{}: \"tiles\" is a view over tables that cannot be updated; make a plain copy "
         "with `tilewright copy` first",

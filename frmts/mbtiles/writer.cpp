@@ -34,8 +34,9 @@ Items rows_for(const Metadata& metadata, const WriterOptions& options) {
         rows.erase("maxzoom");
     }
     if (options.version_2) {
-        if (metadata.format != TileFormat::Unknown)
+        if (metadata.format != TileFormat::Unknown) {
             rows.set("format", std::string(media_type(metadata.format)));
+        }
         rows.set("description", rows.get("description"));
     }
     // Version 1.3 has no such row: images are plain and vector tiles gzipped. Anything else needs
@@ -81,14 +82,16 @@ class Writer : public TileWriter {
             .with(tile.z, tile.x, row, ByteView(grid.grid))
             .step();
         Statement insert = database_.prepare("REPLACE INTO grid_data VALUES (?, ?, ?, ?, ?)");
-        for (const auto& [key, json] : grid.data)
+        for (const auto& [key, json] : grid.data) {
             insert.with(tile.z, tile.x, row, std::string_view(key), std::string_view(json)).step();
+        }
         return true;
     }
 
     void finish(const Metadata& metadata) override {
-        for (const auto& [name, value] : rows_for(metadata, options_))
+        for (const auto& [name, value] : rows_for(metadata, options_)) {
             insert_row(database_, name, value);
+        }
         staged_.start_sync();
         tiles_->finish();
         tiles_.reset();

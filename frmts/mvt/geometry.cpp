@@ -29,9 +29,10 @@ class CommandReader {
             throw FormatError(
                 "a geometry command promises {} points that are not there (MVT 4.3.2)", count);
         }
-        if (out.size() + count > most_vertices_)
+        if (out.size() + count > most_vertices_) {
             throw FormatError("the tile is past the limit of {} vertices",
                               limits::vertices_in_tile);
+        }
         for (; count > 0; --count) {
             // Unsigned sums wrap, as the 32-bit cursors of other decoders do.
             x_ += static_cast<std::uint32_t>(protozero::decode_zigzag32(next()));
@@ -63,8 +64,9 @@ void decode_commands(CommandReader in, GeometryType type, Geometry& out) {
         const std::uint32_t count = command >> 3;
         const std::uint32_t id = command & 7;
         if (id == MoveTo) {
-            if (!points && count != 1)
+            if (!points && count != 1) {
                 throw FormatError("a line or ring starts with {} MoveTo points (MVT 4.3.4)", count);
+            }
             if (!points) end_path(type, out);
             in.read_points(count, out.points);
         } else if (id != LineTo && id != ClosePath) {
@@ -77,8 +79,9 @@ void decode_commands(CommandReader in, GeometryType type, Geometry& out) {
             if (count > 1) throw FormatError("a ClosePath has the count {} (MVT 4.3.3.3)", count);
             // Version 1 allowed closing a line.
             const Point first = out.open().front();
-            if (type == GeometryType::Line && out.points.back() != first)
+            if (type == GeometryType::Line && out.points.back() != first) {
                 out.points.push_back(first);
+            }
             end_path(type, out);
         }
     }

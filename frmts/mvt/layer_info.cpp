@@ -30,8 +30,9 @@ struct ToSample {
     Result operator()(float value) const { return (*this)(static_cast<double>(value)); }
     Result operator()(double value) const {
         if (!std::isfinite(value)) return std::nullopt;  // JSON has no way to say it.
-        if (std::abs(value) < 0x1p53 && value == std::trunc(value))
+        if (std::abs(value) < 0x1p53 && value == std::trunc(value)) {
             return (*this)(static_cast<std::int64_t>(value));
+        }
         return Sample{Sample::Kind::Number, value, {}, {}};
     }
     Result operator()(std::string_view value) const {
@@ -94,8 +95,9 @@ const char* FieldStats::kind() const {
 std::optional<GeometryType> LayerInfo::geometry_type() const {
     const auto occurs = [](std::uint64_t count) { return count > 0; };
     if (std::count_if(features.begin() + 1, features.end(), occurs) != 1 ||
-        (features[0] > 0 && !types_complete))
+        (features[0] > 0 && !types_complete)) {
         return std::nullopt;
+    }
     return static_cast<GeometryType>(std::find_if(features.begin() + 1, features.end(), occurs) -
                                      features.begin());
 }
@@ -117,8 +119,9 @@ void LayerInfo::add(const LayerInfo& other) {
         const std::size_t position = add_field(field.name, field.type);
         fields[position].stats.add(field.stats);
     }
-    for (std::size_t type = 0; type < features.size(); ++type)
+    for (std::size_t type = 0; type < features.size(); ++type) {
         features[type] += other.features[type];
+    }
     types_complete = types_complete && other.types_complete;
     for (const auto& [key, json] : other.others) others.set(key, json);
 }

@@ -31,8 +31,9 @@ std::optional<std::size_t> position_in(const Names& names, const std::string& na
 
 Value to_value(const Json& json) {
     if (json.is_boolean()) return json.get<bool>();
-    if (json.is_number_unsigned() && json.get<std::uint64_t>() >> 63 != 0)
+    if (json.is_number_unsigned() && json.get<std::uint64_t>() >> 63 != 0) {
         return json.get<std::uint64_t>();
+    }
     if (json.is_number_integer()) return json.get<std::int64_t>();
     if (json.is_number()) return json.get<double>();
     if (json.is_string()) return std::string_view(json.get_ref<const std::string&>());
@@ -168,8 +169,9 @@ Json entry_for(const LayerInfo& layer) {
 Json stats_for(const FieldInfo& field) {
     Json values = Json::array();
     for (const Sample& sample : field.stats.samples()) {
-        if (values.size() < listed_values && sample.text.size() <= listed_text_size)
+        if (values.size() < listed_values && sample.text.size() <= listed_text_size) {
             values.push_back(to_json(sample));
+        }
     }
     Json stats{{"attribute", field.name},
                {"count", field.stats.distinct()},
@@ -200,13 +202,15 @@ Json stats_for(const LayerInfo& layer) {
 
 std::optional<std::vector<LayerInfo>> read_layers(const Metadata& metadata) {
     const Json entries = parse_member(metadata, "vector_layers");
-    if (!entries.is_array() || entries.empty() || entries.size() > limits::layers)
+    if (!entries.is_array() || entries.empty() || entries.size() > limits::layers) {
         return std::nullopt;
+    }
     const Json tilestats = parse_member(metadata, "tilestats");
     std::vector<LayerInfo> layers;
     for (const Json& entry : entries) {
-        if (!member(entry, "id").is_string() || !member(entry, "fields").is_object())
+        if (!member(entry, "id").is_string() || !member(entry, "fields").is_object()) {
             return std::nullopt;
+        }
         merge_layers(layers, {read_layer(entry, tilestats)});
     }
     return layers;

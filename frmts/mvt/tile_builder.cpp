@@ -63,8 +63,9 @@ std::uint32_t TileBuilder::value_position(ByteView message) {
     std::size_t at = code & mask;
     for (; table_[at].number != 0; at = (at + 1) & mask) {
         const Slot slot = table_[at];
-        if (slot.hash == code && as_text(values_[slot.number - 1]) == as_text(message))
+        if (slot.hash == code && as_text(values_[slot.number - 1]) == as_text(message)) {
             return slot.number - 1;
+        }
     }
     values_.push_back(message);
     const auto number = static_cast<std::uint32_t>(values_.size());
@@ -109,8 +110,9 @@ void TileBuilder::add(const EncodedFeature& feature) {
 
 void TileBuilder::end_layer() {
     if (!has_features_) return;
-    for (const std::size_t key : used_keys_)
+    for (const std::size_t key : used_keys_) {
         append_field(layer_, key::layer_key, as_bytes(all_keys_[key]));
+    }
     for (const ByteView value : values_) append_field(layer_, key::layer_value, value);
     append_field(layer_, key::layer_extent, extent_);
     copy_layer(layer_.view());

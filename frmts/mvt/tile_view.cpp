@@ -56,8 +56,10 @@ std::vector<ByteView> layer_messages(ByteView tile) {
         std::vector<ByteView> layers;
         for (protozero::pbf_reader in = reader_of(tile); in;) {
             const ByteView rest = tile.last(in.length());
-            if (std::all_of(rest.begin(), rest.end(), [](std::uint8_t byte) { return byte == 0; }))
+            if (std::all_of(rest.begin(), rest.end(),
+                            [](std::uint8_t byte) { return byte == 0; })) {
                 break;
+            }
             in.next();
             if (in.tag_and_type() == key::tile_layer) {
                 add_limited(layers, next_bytes(in));
@@ -111,8 +113,9 @@ LayerView parse_layer(ByteView message) {
         throw FormatError("layer \"{}\" has version {}, and only 1 and 2 exist (MVT 4.1)",
                           layer.name, layer.version);
     }
-    if (layer.extent == 0)
+    if (layer.extent == 0) {
         throw FormatError("layer \"{}\" has an extent of 0 (MVT 4.1)", layer.name);
+    }
     return layer;
 }
 
@@ -137,8 +140,9 @@ FeatureView LayerView::feature(std::size_t position) const {
                     break;
                 }
                 case key::feature_geometry:
-                    if (!feature.geometry.empty())
+                    if (!feature.geometry.empty()) {
                         throw FormatError("a feature has two geometries (MVT 4.2)");
+                    }
                     feature.geometry = next_bytes(in);
                     break;
                 default:

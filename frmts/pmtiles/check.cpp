@@ -14,22 +14,25 @@ void check_header(const Header& header, ByteView bytes, Findings& findings) {
     constexpr std::array<std::pair<const char*, int>, 4> codes{
         {{"clustered", 1}, {"internal compression", 4}, {"tile compression", 4}, {"tile type", 6}}};
     for (std::size_t i = 0; i < codes.size(); ++i) {
-        if (bytes[first_code + i] > codes[i].second)
+        if (bytes[first_code + i] > codes[i].second) {
             findings.error("pmtiles.header-value", {}, "{} is {}, which means nothing",
                            codes[i].first, bytes[first_code + i]);
+        }
     }
-    if (header.zooms.min > header.zooms.max)
+    if (header.zooms.min > header.zooms.max) {
         findings.error("pmtiles.header-value", {}, "the lowest zoom, {}, is above the highest, {}",
                        header.zooms.min, header.zooms.max);
+    }
     const Bounds& bounds = header.bounds;
     if (bounds.west < -180 || bounds.east > 180 || bounds.south < -90 || bounds.north > 90 ||
         bounds.south > bounds.north) {
         findings.error("pmtiles.header-value", {},
                        "the bounds {} are not west,south,east,north in degrees", to_text(bounds));
     }
-    if (header.root.end() > root_limit)
+    if (header.root.end() > root_limit) {
         findings.error("pmtiles.root-position", {}, "the root directory ends at byte {}, past {}",
                        header.root.end(), root_limit);
+    }
 
     const std::array<std::pair<const char*, Section>, 5> sections{
         {{"header", {0, header_size}},
@@ -40,9 +43,10 @@ void check_header(const Header& header, ByteView bytes, Findings& findings) {
     for (std::size_t i = 0; i < sections.size(); ++i) {
         for (const auto& [name, other] : std::span(sections).first(i)) {
             const Section& section = sections[i].second;
-            if (std::max(section.offset, other.offset) < std::min(section.end(), other.end()))
+            if (std::max(section.offset, other.offset) < std::min(section.end(), other.end())) {
                 findings.error("pmtiles.sections", {}, "the {} and the {} overlap", name,
                                sections[i].first);
+            }
         }
     }
 }
@@ -59,8 +63,9 @@ void check_metadata(const std::string& text, Findings& findings) {
         return;
     }
     for (const char* key : {"name", "description", "attribution", "type", "version"}) {
-        if (json.contains(key) && !json[key].is_string())
+        if (json.contains(key) && !json[key].is_string()) {
             findings.error("pmtiles.metadata", {}, "\"{}\" is not a string", key);
+        }
     }
     const std::string version = text_member(json, "version");
     if (!version.empty() &&
@@ -72,8 +77,9 @@ void check_metadata(const std::string& text, Findings& findings) {
 
 void check_entries(Reader& reader, Findings& findings) {
     const Header& header = reader.header();
-    if (reader.root().empty())
+    if (reader.root().empty()) {
         findings.error("pmtiles.directory", {}, "the root directory has no entries");
+    }
     std::uint64_t addressed = 0;
     std::uint64_t entries = 0;
     std::uint64_t end_of_data = 0;
@@ -84,11 +90,13 @@ void check_entries(Reader& reader, Findings& findings) {
         addressed += entry.run_length;
         ++entries;
         offsets.push_back(entry.offset);
-        if (entry.length == 0)
+        if (entry.length == 0) {
             findings.error("pmtiles.entry", tile_at(entry.index), "its length is 0");
-        if (!reader.holds(entry))
+        }
+        if (!reader.holds(entry)) {
             findings.error("pmtiles.entry", tile_at(entry.index),
                            "its bytes lie outside the tile data section");
+        }
         const bool is_repeat = entry.offset + entry.length <= end_of_data;
         if (header.clustered && entry.offset != end_of_data && !is_repeat) {
             findings.error("pmtiles.clustered", tile_at(entry.index),
@@ -101,9 +109,10 @@ void check_entries(Reader& reader, Findings& findings) {
     const auto contents =
         static_cast<std::uint64_t>(std::unique(offsets.begin(), offsets.end()) - offsets.begin());
     const auto compare = [&](const char* what, std::uint64_t declared, std::uint64_t found) {
-        if (declared != 0 && declared != found)
+        if (declared != 0 && declared != found) {
             findings.error("pmtiles.counts", {}, "the header counts {} {}, and there are {}",
                            declared, what, found);
+        }
     };
     compare("addressed tiles", header.addressed_tiles, addressed);
     compare("tile entries", header.tile_entries, entries);

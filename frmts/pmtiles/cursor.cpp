@@ -102,8 +102,9 @@ std::optional<TileRun> Cursor::next() {
                          throw FormatError("{} bytes is past the limit of {}", entry.length,
                                            limits::tile_bytes);
                      }
-                     if (!reader_.holds(entry))
+                     if (!reader_.holds(entry)) {
                          throw FormatError("its bytes lie outside the tile data section");
+                     }
                  });
     const auto& [offset, bytes] = *std::prev(fetched_.upper_bound(entry.offset));
     return TileRun{entry.span(), ByteView(bytes).subspan(entry.offset - offset, entry.length)};
@@ -121,13 +122,15 @@ void Cursor::fetch_batch() {
         if (!entry) break;
         batch.push_back(*entry);
         bytes += entry->length;
-        if (entry->length <= limits::tile_bytes && reader_.holds(*entry))
+        if (entry->length <= limits::tile_bytes && reader_.holds(*entry)) {
             readable.push_back(*entry);
+        }
     }
     const std::vector<Section> parts = merge_reads(std::move(readable));
     std::vector<Bytes> contents = reader_.read_tile_data(parts);
-    for (std::size_t i = 0; i < parts.size(); ++i)
+    for (std::size_t i = 0; i < parts.size(); ++i) {
         fetched_[parts[i].offset] = std::move(contents[i]);
+    }
     batch_ = std::move(batch);
 }
 

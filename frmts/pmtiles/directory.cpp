@@ -24,8 +24,9 @@ class Varints {
         } catch (const protozero::exception&) {
             throw FormatError("it ends or breaks off in {}", what);
         }
-        if (value > highest)
+        if (value > highest) {
             throw FormatError("{} is {}, past the limit of {}", what, value, highest);
+        }
         return value;
     }
 

@@ -30,8 +30,9 @@ void check_start(ByteView start) {
             "this is PMTiles version 2, and only version 3 can be read; "
             "`pmtiles convert` upgrades it");
     }
-    if (!has_magic(start))
+    if (!has_magic(start)) {
         throw FormatError("not a PMTiles archive: it does not start with \"PMTiles\"");
+    }
     if (start.size() > magic.size() && start[magic.size()] != version) {
         throw FormatError("this is PMTiles version {}, and only version 3 can be read",
                           start[magic.size()]);

@@ -43,8 +43,9 @@ std::vector<Bytes> Reader::read_tile_data(std::vector<Section> parts) {
 }
 
 Bytes Reader::read_internal(Section section, std::size_t limit) {
-    if (section.length > limit)
+    if (section.length > limit) {
         throw FormatError("{} bytes is past the limit of {}", section.length, limit);
+    }
     const Bytes stored = read_section(section);
     const Compression declared = header_.internal_compression;
     return decompress(
@@ -61,11 +62,13 @@ void Reader::read_metadata() {
         // The tiles are readable without it.
         warn("{}: the metadata is ignored: {}", path(), error.what());
     }
-    if (header_.tile_type != TileFormat::Unknown)
+    if (header_.tile_type != TileFormat::Unknown) {
         metadata_.add_row("format", format_name(header_.tile_type));
+    }
     metadata_.compression = header_.tile_compression;
-    if (header_.zooms.min <= header_.zooms.max && header_.zooms.max <= max_zoom)
+    if (header_.zooms.min <= header_.zooms.max && header_.zooms.max <= max_zoom) {
         metadata_.zooms = header_.zooms;
+    }
     if (const auto bounds = tidy_bounds(header_.bounds)) metadata_.bounds = bounds;
     if (const auto center = parse_center(to_text(header_.center))) metadata_.center = center;
 }

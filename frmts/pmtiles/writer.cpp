@@ -63,8 +63,9 @@ class Writer : public TileWriter {
             throw UsageError("{}: there are no tiles to write, and a PMTiles archive must have one",
                              path_);
         }
-        if (metadata.compression == Compression::Zlib)
+        if (metadata.compression == Compression::Zlib) {
             throw UsageError("{}: PMTiles cannot hold zlib tiles", path_);
+        }
         if (metadata.text.find("scheme") != nullptr) metadata.text.set("scheme", "xyz");
 
         Compressor compressor(internal_compression_, directory_deflate_level);

@@ -8,8 +8,9 @@ namespace tilewright {
 namespace {
 
 void CPL_STDCALL record_failure(CPLErr error_class, CPLErrorNum /*number*/, const char* message) {
-    if (error_class >= CE_Failure)
+    if (error_class >= CE_Failure) {
         *static_cast<std::string*>(CPLGetErrorHandlerUserData()) = message;
+    }
 }
 
 }  // namespace

@@ -38,8 +38,9 @@ class Findings {
 
     void add(Finding finding) {
         ++(finding.is_error ? errors_ : warnings_);
-        if (++counts_[{finding.rule, finding.is_error}] <= listed_for_each_rule)
+        if (++counts_[{finding.rule, finding.is_error}] <= listed_for_each_rule) {
             listed_.push_back(std::move(finding));
+        }
     }
 
     const std::vector<Finding>& listed() const { return listed_; }

@@ -154,8 +154,9 @@ Items Metadata::to_rows() const {
 
 std::string Metadata::to_json() const {
     std::vector<std::string> members;
-    for (const auto& [name, value] : text)
+    for (const auto& [name, value] : text) {
         members.push_back(member_text(name, to_text(Json(value))));
+    }
     // MBTiles can have one name both as a row and inside "json". The inner one stays nested.
     std::vector<std::string> shadowed;
     for (const auto& [name, json] : structured) {
@@ -177,8 +178,9 @@ std::optional<Bounds> tidy_bounds(Bounds bounds) {
     if (std::abs(bounds.west) > 360.001 || std::abs(bounds.east) > 360.001) return std::nullopt;
     if (bounds.east - bounds.west >= 359.999) {
         // The whole way round, perhaps written as 0 to 360.
-        if (bounds.west < -180 || bounds.east > 180)
+        if (bounds.west < -180 || bounds.east > 180) {
             bounds = {-180, bounds.south, 180, bounds.north};
+        }
     } else {
         for (double* longitude : {&bounds.west, &bounds.east}) {
             *longitude = std::abs(*longitude) > 180.001 ? std::remainder(*longitude, 360)

@@ -16,8 +16,9 @@ TileContent unpack_as(ByteView stored, Compression compression) {
 
 TileContent unpack_tile(ByteView stored, Compression declared) {
     const Compression marked = detect_compression(stored);
-    if (marked == Compression::Gzip || marked == Compression::Zstd)
+    if (marked == Compression::Gzip || marked == Compression::Zstd) {
         return unpack_as(stored, marked);
+    }
 
     const TileFormat plain = detect_format(stored);
     const bool says_brotli = declared == Compression::Brotli;
@@ -34,7 +35,9 @@ TileContent unpack_tile(ByteView stored, Compression declared) {
     }
     try {
         TileContent content = unpack_as(stored, Compression::Brotli);
-        if (says_brotli || content.format != TileFormat::Unknown) return content;
+        // The first bytes of a plain vector tile can also be a whole, empty Brotli stream.
+        const bool is_known = content.format != TileFormat::Unknown && !content.data.empty();
+        if (is_known || (says_brotli && plain == TileFormat::Unknown)) return content;
     } catch (const FormatError&) {
         if (says_brotli && plain == TileFormat::Unknown) throw;
     }

@@ -83,15 +83,17 @@ std::optional<TileRun> TileSpool::next() {
         file().flush();
         offsets_ = {};
         pages_.resize(cached_pages);
-        if (!ordered_)
+        if (!ordered_) {
             std::sort(entries_.begin(), entries_.end(),
                       [](const Entry& a, const Entry& b) { return a.index < b.index; });
+        }
     }
     if (entries_.empty()) return std::nullopt;
     const Entry entry = entries_.front();
     entries_.pop_front();
-    if (entry.index < replayed_)
+    if (entry.index < replayed_) {
         throw Error("tile {} was written twice", tile_at(entry.index).name());
+    }
     replayed_ = entry.span().end();
     return TileRun{entry.span(), load(entry)};
 }

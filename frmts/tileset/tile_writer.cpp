@@ -23,8 +23,9 @@ void TileTally::describe(Metadata& metadata, const Bounds& data_bounds) const {
                       std::max(bounds.south, tiles.south),
                       crosses ? bounds.east : std::min(bounds.east, tiles.east),
                       std::min(bounds.north, tiles.north)};
-            if (bounds.south >= bounds.north || (!crosses && bounds.west >= bounds.east))
+            if (bounds.south >= bounds.north || (!crosses && bounds.west >= bounds.east)) {
                 bounds = tiles;
+            }
         }
         metadata.bounds = bounds;
     }

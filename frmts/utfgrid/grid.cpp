@@ -33,15 +33,17 @@ Grid decode(ByteView stored) {
     const Json& rows = member(json, "grid");
     if (!rows.is_array() || rows.empty()) throw FormatError("the UTFGrid has no rows");
     Grid grid{rows.size(), {}, {}};
-    for (const Json& key : member(json, "keys"))
+    for (const Json& key : member(json, "keys")) {
         grid.keys.push_back(key.is_string() ? key.get<std::string>() : to_text(key));
+    }
     for (const Json& row : rows) {
         const std::u32string codes =
             row.is_string() ? code_points(row.get_ref<const std::string&>()) : U"";
         if (codes.size() != grid.side) throw FormatError("the UTFGrid is not square");
         for (const char32_t code : codes) {
-            if (grid.cells.emplace_back(position_for(code)) >= grid.keys.size())
+            if (grid.cells.emplace_back(position_for(code)) >= grid.keys.size()) {
                 throw FormatError("the UTFGrid names a key that it does not have");
+            }
         }
     }
     return grid;
@@ -49,8 +51,9 @@ Grid decode(ByteView stored) {
 
 Bytes encode(const Grid& grid) {
     std::vector<std::string> rows(grid.side);
-    for (std::size_t i = 0; i < grid.cells.size(); ++i)
+    for (std::size_t i = 0; i < grid.cells.size(); ++i) {
         append_code_point(rows[i / grid.side], character_for(grid.cells[i]));
+    }
     // The specification says gzip, but the writers and readers in use all mean a zlib stream.
     return to_bytes(Compressor(Compression::Zlib, 6)
                         .compress(as_bytes(to_text(Json{{"grid", rows}, {"keys", grid.keys}}))));
