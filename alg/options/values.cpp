@@ -9,6 +9,19 @@
 namespace tilewright {
 namespace {
 
+std::string read_text_file(const std::string& path) {
+    const Bytes contents = read_file(path, limits::metadata_bytes);
+    std::string text = decode_text_file(as_text(contents));
+    // JSON in UTF-16 has zeros. Without them, text that decoding changes is in some code page.
+    if (text != as_text(contents) && std::ranges::count(contents, 0) == 0) {
+        warn(
+            "{} is not UTF-8, and was read as Windows-1252; if its text comes out wrong, save it "
+            "as UTF-8",
+            path);
+    }
+    return text;
+}
+
 const OptionSpec* find_spec(OptionKind kind, std::string_view name) {
     for (const OptionSpec& option : option_table()) {
         if (option.kind == kind && equal_ignoring_case(option.name, name)) return &option;
@@ -101,9 +114,7 @@ Json OptionValues::json_object(std::string_view name) const {
         throw UsageError("{}={} is neither a JSON object nor a file that exists", name, value);
     }
     try {
-        Json json = parse_json(
-            is_inline ? value
-                      : decode_text_file(as_text(read_file(value, limits::metadata_bytes))));
+        Json json = parse_json(is_inline ? value : read_text_file(value));
         if (!json.is_object()) throw FormatError("it must be a JSON object");
         return json;
     } catch (const FormatError& error) {

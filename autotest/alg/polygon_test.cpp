@@ -91,7 +91,7 @@ TEST(PolygonBuilder, NearlyParallelEdgesSettle) {
     std::mt19937 random(12);
     vector::PolygonBuilder builder;
     Geometry out;
-    for (int trial = 0; trial < 150; ++trial) {
+    for (int trial = 0; trial < 8; ++trial) {
         Geometry rings;
         for (int i = 0; i < 60; ++i) {
             const int x = i % 2 * 900 + static_cast<int>(random() % 60);

@@ -115,6 +115,16 @@ TEST_P(VectorWrite, ConfFeedsOneLayerFromSeveralAtDifferentZooms) {
     }
 }
 
+TEST_P(VectorWrite, AConfInACodePageGetsAWarningAndAFolderAnError) {
+    const std::string source = features("in", {{"POINT(1 1)", ""}});
+    const std::string conf = text_file("a.json", "{\"in\":{\"target_name\":\"caf\xE9\"}}");
+    const std::string archive = ogr2ogr(source, named("out"), "-dsco CONF=" + conf);
+    EXPECT_THAT(warnings, HasSubstr("Windows-1252"));
+    EXPECT_EQ(structured(archive, "vector_layers")[0]["id"], "café");
+    EXPECT_THAT(run_ogr2ogr(source, path(named("other")), "-dsco CONF=" + path("")).errors,
+                HasSubstr("is a folder"));
+}
+
 TEST_P(VectorWrite, EveryCompressionHoldsTheSameFeatures) {
     const std::string source = features("in", random_features(30, 200));
     const std::vector<std::string> expected =
