@@ -38,8 +38,10 @@ def count(bench: Bench) -> None:
         peer = bench.once(f"timeout {max(45, 40 * ours.seconds):.0f} {command}", peer=True)
         bench.compare(f"ogrinfo on {archive.split('.')[1]}", ours, peer, 30)
         if peer.finished:
-            counts = re.findall(r"Feature Count: (\d+)", ours.output + peer.output)
-            check_close(bench, "features", counts[0], counts[1])
+            # The peer's count ignores clipping: it includes what lies only in a tile's buffer.
+            unclipped = bench.once(f"{command} -oo CLIP=NO")
+            mine, theirs = re.findall(r"Feature Count: (\d+)", unclipped.output + peer.output)
+            bench.check(mine == theirs, f"features before clipping: {mine}; peer {theirs}")
 
 
 def copy(bench: Bench) -> None:

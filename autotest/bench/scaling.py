@@ -45,8 +45,8 @@ def raster(bench: Bench) -> None:
         left, top = 158000 + i % 2 * side, 9120000 - i // 2 * side
         bench.once(f"gdal_translate -q -a_ullr {left} {top} {left + side} {top - side} "
                    f"scene.tif part{i}.vrt")
-    bench.once("gdalbuildvrt -q large.vrt part?.vrt && "
-               "gdal_translate -q -co TILED=YES -co BIGTIFF=YES large.vrt large.tif", "large.tif")
+    bench.once("gdalbuildvrt -q mosaic.vrt part?.vrt && "
+               "gdal_translate -q -co TILED=YES -co BIGTIFF=YES mosaic.vrt large.tif", "large.tif")
     for output in ("ours.mbtiles", "ours.pmtiles"):
         small = bench.median(f"gdal_translate -q scene.tif {output}", output)
         large = bench.once(f"gdal_translate -q large.tif {output}", output)
