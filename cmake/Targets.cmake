@@ -37,6 +37,10 @@ function(tilewright_target target)
   # GCC 12 raises these inside its own std::string and std::vector (GCC bugs 105329 and 105651).
   if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
     target_compile_options(${target} PRIVATE -Wno-restrict -Wno-stringop-overflow)
+    # From 13 on, it takes any reference from a call with a temporary argument for dangling.
+    if(CMAKE_CXX_COMPILER_VERSION VERSION_GREATER_EQUAL 13)
+      target_compile_options(${target} PRIVATE -Wno-dangling-reference)
+    endif()
     # In a unity build, GCC takes each source file for a header.
     target_compile_options(${target} PRIVATE $<$<BOOL:${CMAKE_UNITY_BUILD}>:-Wno-subobject-linkage>)
   endif()
