@@ -1,5 +1,6 @@
 #include "alg/raster/source_handles.h"
 
+#include <algorithm>
 #include <array>
 
 #include "frmts/port/error.h"

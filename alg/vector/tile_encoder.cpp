@@ -194,7 +194,7 @@ ByteView TileEncoder::thin(std::size_t whole_size) {
             chosen[piece] = geometries_[piece];
         }
         const ByteView tile = pack(chosen);
-        (fits(tile) ? under : over) = {count, static_cast<double>(tile.size())};
+        (fits(tile) ? under : over) = Trial{count, static_cast<double>(tile.size())};
         if (fits(tile)) thinned_.assign(tile.begin(), tile.end());
     }
     losses_.dropped_pieces[zoom_] += (candidates - under.count) * span_.count;
