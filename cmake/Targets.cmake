@@ -22,6 +22,8 @@ function(tilewright_target target)
   target_compile_features(${target} PUBLIC cxx_std_20)
   target_include_directories(${target} PUBLIC ${PROJECT_SOURCE_DIR})
   target_compile_definitions(${target} PRIVATE TILEWRIGHT_VERSION="${PROJECT_VERSION}")
+  # Newer Highway would leave out the scalar path, which the tests compare the others with.
+  target_compile_definitions(${target} PRIVATE HWY_COMPILE_ALL_ATTAINABLE)
   set_target_properties(${target} PROPERTIES
     CXX_EXTENSIONS OFF
     CXX_VISIBILITY_PRESET hidden
