@@ -106,8 +106,9 @@ void GridMaker::draw(TileId tile, const std::vector<Part>& parts, TileWriter& wr
                      (coord.y * across - tile.y) * grid_side};
         }
         const auto mark = [&](int x, int y) {
-            if (x >= 0 && y >= 0 && x < grid_side && y < grid_side)
+            if (x >= 0 && y >= 0 && x < grid_side && y < grid_side) {
                 owners[y * grid_side + x] = part.feature + 1;
+            }
         };
         if (part.type == GeometryType::Polygon) {
             fill(cells, mark);

@@ -116,8 +116,9 @@ TEST_F(RasterPixels, EachKernelMatchesGdalwarp) {
         for (const int zoom : {10, 11, 12, 13}) {
             // Before 3.10, gdalwarp's Lanczos shifts what it shrinks (GDAL's issue 11042).
             if (kernel == "lanczos" && zoom < 12 &&
-                GDAL_VERSION_NUM < GDAL_COMPUTE_VERSION(3, 10, 0))
+                GDAL_VERSION_NUM < GDAL_COMPUTE_VERSION(3, 10, 0)) {
                 continue;
+            }
             const GDALDatasetUniquePtr ours =
                 open(translate(source, "out.pmtiles",
                                fmt::format("-co RESAMPLING={} -co MAXZOOM={}", kernel, zoom)));

@@ -121,8 +121,9 @@ bool is_remote_path(const std::string& path) {
 }
 
 Bytes read_file(const std::string& path, std::size_t limit) {
-    if (VSIStatBufL status; VSIStatL(path.c_str(), &status) == 0 && VSI_ISDIR(status.st_mode))
+    if (VSIStatBufL status; VSIStatL(path.c_str(), &status) == 0 && VSI_ISDIR(status.st_mode)) {
         throw IoError("{} is a folder", path);
+    }
     File file(path, File::Mode::Read);
     const std::uint64_t size = file.size();
     if (size > limit) throw FormatError("{}: {} bytes is past the limit of {}", path, size, limit);
