@@ -16,19 +16,17 @@ namespace {
 
 class Copier {
   public:
-    Copier(std::span<const Input> inputs, const Request& request, const OptionValues& values,
-           const Progress& progress)
+    Copier(std::span<const Input> inputs, std::uint64_t total_bytes, const Request& request,
+           const OptionValues& values, const Progress& progress)
         : inputs_(inputs),
+          total_bytes_(total_bytes),
           request_(request),
           values_(values),
           progress_(progress),
           resources_(resources_for(request.output, values)),
           metadata_(merged_metadata(inputs, resources_.threads)) {
         ZoomRange zooms = *metadata_.zooms;
-        for (const Input& input : inputs) {
-            zooms = zooms.united(*input.survey.metadata.zooms);
-            total_bytes_ += input.reader->file_size();
-        }
+        for (const Input& input : inputs) zooms = zooms.united(*input.survey.metadata.zooms);
         zooms = {std::max(zooms.min, request.zooms.min), std::min(zooms.max, request.zooms.max)};
         if (request.region && zooms.min <= zooms.max) spans_ = request.region->spans(zooms);
         for (int zoom = zooms.min; !request.region && zoom <= zooms.max; ++zoom) {
@@ -150,13 +148,13 @@ class Copier {
     }
 
     std::span<const Input> inputs_;
+    std::uint64_t total_bytes_;
     const Request& request_;
     const OptionValues& values_;
     const Progress& progress_;
     Resources resources_;
     Metadata metadata_;
     std::vector<TileSpan> spans_;
-    std::uint64_t total_bytes_ = 0;
 };
 
 }  // namespace
@@ -179,7 +177,7 @@ void copy_archives(std::span<TileReader* const> readers, const Request& request,
         }
     }
     check_compatible(inputs, request.zooms.max);
-    Copier(inputs, request, values, progress).run();
+    Copier(inputs, total_size(readers), request, values, progress).run();
 }
 
 }  // namespace tilewright::copy

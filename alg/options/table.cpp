@@ -2,6 +2,8 @@
 
 #include <array>
 
+#include "alg/vector/options.h"
+
 namespace tilewright {
 namespace {
 
@@ -11,7 +13,7 @@ using enum OptionType;
 using Range = OptionSpec::Range;
 
 constexpr Range any_zoom{0, max_zoom};
-constexpr Range vector_zoom{0, 22};
+constexpr Range vector_zoom{0, vector::highest_zoom};
 constexpr Range threads{1, 1024};
 constexpr double most_units = 1 << 24;
 constexpr double most_count = INT32_MAX;

@@ -64,7 +64,8 @@ class Tiler::State {
         return layers_[sources_[source].layer].add_field(name, type);
     }
 
-    void add(Source& source, const Feature& feature) {
+    void add(std::size_t number, const Feature& feature) {
+        Source& source = sources_[number];
         ++report_.features;
         const std::uint64_t first = sequence_;
         if (feature.geometry != nullptr) {
@@ -81,8 +82,6 @@ class Tiler::State {
         if (sequence_ == first) ++report_.without_geometry;
         if (source.batch.size() >= batch_size) submit(source);
     }
-
-    Source& source(std::size_t number) { return sources_[number]; }
 
     Outcome finish(TileSink& sink, const Progress& progress) {
         for (Source& source : sources_) submit(source);
@@ -236,7 +235,7 @@ std::size_t Tiler::add_field(std::size_t source, const std::string& name, mvt::F
 }
 
 void Tiler::add(std::size_t source, const Feature& feature) {
-    state_->add(state_->source(source), feature);
+    state_->add(source, feature);
 }
 
 Outcome Tiler::finish(TileSink& sink, const Progress& progress) {
