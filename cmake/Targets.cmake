@@ -39,6 +39,9 @@ function(tilewright_target target)
   # GCC 12 raises these inside its own std::string and std::vector (GCC bugs 105329 and 105651).
   if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
     target_compile_options(${target} PRIVATE -Wno-restrict -Wno-stringop-overflow)
+    # It would join a pair such as x and y into one wide load just after they were stored apart,
+    # which stalls the processor for every piece of every feature. Loops are still vectorised.
+    target_compile_options(${target} PRIVATE -fno-tree-slp-vectorize)
     # From 13 on, it takes any reference from a call with a temporary argument for dangling.
     if(CMAKE_CXX_COMPILER_VERSION VERSION_GREATER_EQUAL 13)
       target_compile_options(${target} PRIVATE -Wno-dangling-reference)

@@ -185,6 +185,11 @@ vector::Options vector_options(const OptionValues& values) {
     options.max_features = static_cast<std::size_t>(*values.number("MAX_FEATURES"));
     options.thinning = values.choice<vector::Thinning>("THINNING");
     options.shard = shard_for(values);
+    if (options.shard && options.thinning == vector::Thinning::Uniform) {
+        throw UsageError(
+            "THINNING=UNIFORM cannot be used with SHARD, as it needs every tile of a zoom; use "
+            "THINNING=DENSEST");
+    }
     options.compression = compression_for(values, "TILE_COMPRESSION");
     if (!values.flag("COMPRESS")) {
         if (values.has("TILE_COMPRESSION") && options.compression != Compression::None) {

@@ -1,6 +1,7 @@
 // What decides the content of vector tiles.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <optional>
 
@@ -11,7 +12,7 @@ namespace tilewright::vector {
 
 inline constexpr int highest_zoom = 22;
 
-enum class Thinning : std::uint8_t { Densest, Smallest, None };
+enum class Thinning : std::uint8_t { Uniform, Densest, Smallest, None };
 
 struct Options {
     int min_zoom = 0;
@@ -31,6 +32,24 @@ struct Options {
     Compression compression = Compression::Gzip;
 
     std::optional<shard::Shard> shard;
+
+    static constexpr std::size_t unlimited = SIZE_MAX / 2;
+    std::size_t most_bytes() const { return max_size == 0 ? unlimited : max_size; }
+    std::size_t most_features() const { return max_features == 0 ? unlimited : max_features; }
+
+    /// Whether the way that a tile is thinned depends on other tiles.
+    bool matches_tiles() const {
+        return (thinning == Thinning::Densest || thinning == Thinning::Uniform) &&
+               (max_size > 0 || max_features > 0);
+    }
+
+    /// How many of a tile's pieces have a chance of being kept. A border can be denser than the
+    /// rest of its tile only with spare ones, and these cost memory. Otherwise one shows that there
+    /// were more.
+    std::size_t most_candidates(int zoom) const {
+        const std::size_t spares = std::min<std::size_t>(7 * max_features, 200'000);
+        return most_features() + (matches_tiles() && zoom > 0 ? spares : 1);
+    }
 
     /// Only once max_zoom is settled.
     double tolerance_at(int zoom) const {

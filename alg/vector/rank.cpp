@@ -11,18 +11,29 @@
 namespace tilewright::vector {
 namespace {
 
-// A standing is a depth above a lot. A key is another depth, a standing, and a position.
-constexpr int lot_bits = 20;
-constexpr int standing_bits = lot_bits + 6;
-
-/// Places have 16 bits a side, for four tiles' width with the tile itself second.
-constexpr double cells_in_tile = 1 << 14;
+// A standing is a class of size above a lot. A key is a level, a standing, and a position.
+constexpr int lot_bits = 15;
+constexpr int standing_bits = lot_bits + 5;
+constexpr int level_shift = 32 + standing_bits;
 
 std::uint32_t spread_bits(std::uint32_t value) {
     value = (value | value << 8) & 0x00FF00FF;
     value = (value | value << 4) & 0x0F0F0F0F;
     value = (value | value << 2) & 0x33333333;
     return (value | value << 1) & 0x55555555;
+}
+
+/// The top bits of a standing are a level: a class of size is a quarter of the area of the last.
+std::uint64_t level_of_standing(std::uint64_t standing) {
+    return standing * 2 * levels_in_doubling >> lot_bits;
+}
+
+/// The cells of one depth come in by lot. The lot belongs to the cell that was halved, and not to
+/// a piece, so that it stays the same as pieces come and go.
+std::uint64_t level_of_cell(std::uint32_t place, int depth) {
+    const std::uint64_t halved_cell = std::uint64_t{place & 0x0FFFFFFF} << depth >> 33;
+    return depth * std::uint64_t{levels_in_doubling} +
+           scatter(halved_cell << 6 | depth) % levels_in_doubling;
 }
 
 std::uint32_t position_in(std::uint64_t key) {
@@ -42,12 +53,14 @@ double size_of(const mvt::Geometry& geometry, mvt::GeometryType type) {
     return sum;
 }
 
-/// Visits each stretch of neighbours for which `same` holds.
+/// Visits each stretch of neighbours for which `same` holds. Items that are the same are together.
 template <class Same, class Visit>
 void for_each_stretch(std::span<std::uint32_t> items, const Same& same, const Visit& visit) {
     for (auto at = items.begin(); at != items.end();) {
-        const auto end = std::find_if(at + 1, items.end(),
-                                      [&](std::uint32_t other) { return !same(*at, other); });
+        const auto end = same(*at, items.back())
+                             ? items.end()
+                             : std::find_if(at + 1, items.end(),
+                                            [&](std::uint32_t other) { return !same(*at, other); });
         visit(std::span(std::exchange(at, end), end));
     }
 }
@@ -64,25 +77,26 @@ Ranker::Measures Ranker::measure(const Piece& piece) {
         for (const mvt::Point point : geometry_.points) box.add(point.x, point.y);
         if (options_.thinning == Thinning::Smallest) size = size_of(geometry_, piece.feature.type);
     }
-    const double scale = cells_in_tile / extent;
+    const double scale = Rank::cells_in_tile / extent;
     const auto cell = [&](double units) {
-        return static_cast<std::uint32_t>(std::clamp(units * scale, 0.0, 65535.0));
+        return static_cast<std::uint16_t>(std::clamp(units * scale, 0.0, 65535.0));
     };
-    const std::uint32_t place = spread_bits(cell((box.min_x + box.max_x) / 2 + extent)) << 1 |
-                                spread_bits(cell((box.min_y + box.max_y) / 2 + extent));
     // A piece is never part of a crowd that is finer than a quarter of its own width.
-    const auto depth = static_cast<std::uint32_t>(
-        2 * (19 - std::bit_width(cell(std::max(box.width(), box.height())))));
+    const auto size_class =
+        static_cast<std::uint32_t>(19 - std::bit_width(cell(std::max(box.width(), box.height()))));
     const auto lot = static_cast<std::uint32_t>(scatter(piece.sequence + 1) >> (64 - lot_bits));
-    return {place, depth << lot_bits | lot,
-            options_.thinning == Thinning::Smallest ? static_cast<float>(size) : 0};
+    return {
+        {cell((box.min_x + box.max_x) / 2 + extent), cell((box.min_y + box.max_y) / 2 + extent)},
+        size_class << lot_bits | lot,
+        options_.thinning == Thinning::Smallest ? static_cast<float>(size) : 0};
 }
 
 /// Leaves the sorted keys of `members` in keys_.
 void Ranker::order_by_loneliness(std::span<const std::uint32_t> members) {
     keys_.clear();
     for (const std::uint32_t member : members) {
-        keys_.push_back(std::uint64_t{measures_[member].place} << 32 | member);
+        const auto [x, y] = measures_[member].middle;
+        keys_.push_back(std::uint64_t{spread_bits(x) << 1 | spread_bits(y)} << 32 | member);
     }
     sort_keys(keys_);
 
@@ -97,9 +111,10 @@ void Ranker::order_by_loneliness(std::span<const std::uint32_t> members) {
     std::size_t settled = 0;
     const auto settle = [&](int depth_on_right) {
         const Waiting& piece = stack.back();
-        const auto depth = std::min<std::uint64_t>(std::max(piece.depth, depth_on_right),
-                                                   piece.standing >> (32 + lot_bits));
-        keys_[settled++] = depth << (32 + standing_bits) | piece.standing;
+        const std::uint64_t level =
+            std::min(level_of_cell(piece.place, std::max(piece.depth, depth_on_right)),
+                     level_of_standing(piece.standing >> 32));
+        keys_[settled++] = level << level_shift | piece.standing;
         stack.pop_back();
     };
     for (const std::uint64_t key : keys_) {
@@ -114,65 +129,77 @@ void Ranker::order_by_loneliness(std::span<const std::uint32_t> members) {
     sort_keys(keys_);
 }
 
-void Ranker::rank_layer(std::span<const Piece> pieces, std::span<std::uint32_t> members) {
+/// Positive floats sort as their bits do. Points have no size, and keep their loneliness.
+void Ranker::take_turns_by_size() {
+    for (std::uint64_t& key : keys_) {
+        const float size = measures_[position_in(key)].size;
+        key = size > 0 ? std::uint64_t{~std::bit_cast<std::uint32_t>(size) >> 1} << 32
+                       : key >> 1 | std::uint64_t{1} << 63;
+    }
+    sort_keys(keys_);
+}
+
+/// Priorities mean nothing between layers or tiles. So a layer earns its turns by its loneliness or
+/// sizes, and spends them in its own order. This leaves the turns in keys_.
+void Ranker::rank_layer(std::span<const Piece> pieces, std::span<std::uint32_t> members,
+                        std::size_t most, std::vector<Rank>& order) {
     const auto weight = [&](std::uint32_t i) {
         return std::pair(pieces[i].priority, measures_[i].size);
     };
     const auto heavier = [&](std::uint32_t a, std::uint32_t b) { return weight(a) > weight(b); };
-    if (!std::is_sorted(members.begin(), members.end(), heavier)) {
+    const auto rank_equals = [&](std::span<std::uint32_t> equals) {
+        order_by_loneliness(equals);
+        std::transform(keys_.begin(), keys_.end(), equals.begin(), position_in);
+    };
+    if (has_weights_) {
         std::sort(members.begin(), members.end(), heavier);
+        for_each_stretch(
+            members, [&](std::uint32_t a, std::uint32_t b) { return weight(a) == weight(b); },
+            rank_equals);
+    } else {
+        rank_equals(members);
     }
-    for_each_stretch(
-        members, [&](std::uint32_t a, std::uint32_t b) { return weight(a) == weight(b); },
-        [&](std::span<std::uint32_t> equals) {
-            order_by_loneliness(equals);
-            std::transform(keys_.begin(), keys_.end(), equals.begin(), position_in);
-        });
+
+    const std::span<const std::uint32_t> best = members.first(std::min(members.size(), most));
+    if (keys_.size() < members.size()) order_by_loneliness(best);
+    keys_.resize(best.size());
+    if (options_.thinning == Thinning::Smallest) take_turns_by_size();
+    const bool by_level_alone = weight(best.front()) == weight(best.back());
+    for (std::size_t i = 0; i < best.size(); ++i) {
+        order.push_back({best[i], static_cast<Level>(keys_[i] >> level_shift),
+                         measures_[best[i]].middle, by_level_alone});
+    }
 }
 
-/// Priorities mean nothing between layers. So each layer earns its turns by its own loneliness or
-/// sizes, and spends them in its own order.
-void Ranker::interleave_layers(std::span<const Piece> pieces, std::vector<std::uint32_t>& order) {
-    std::vector<std::uint64_t> turns;
-    for_each_stretch(
-        order, [&](std::uint32_t a, std::uint32_t b) { return pieces[a].layer == pieces[b].layer; },
-        [&](std::span<std::uint32_t> members) {
-            order_by_loneliness(members);
-            if (options_.thinning == Thinning::Smallest) {
-                // Positive floats sort as their bits do. Points have no size, and keep their
-                // loneliness.
-                for (std::uint64_t& key : keys_) {
-                    const float size = measures_[position_in(key)].size;
-                    key = size > 0 ? std::uint64_t{~std::bit_cast<std::uint32_t>(size) >> 1} << 32
-                                   : key >> 1 | std::uint64_t{1} << 63;
-                }
-                sort_keys(keys_);
-            }
-            for (const std::uint64_t key : keys_) turns.push_back((key >> 32) << 32 | turns.size());
-        });
-    sort_keys(turns);
-    const std::vector<std::uint32_t> by_layer = order;
-    std::transform(turns.begin(), turns.end(), order.begin(),
-                   [&](std::uint64_t turn) { return by_layer[position_in(turn)]; });
-}
-
-std::vector<std::uint32_t> Ranker::rank(std::span<const Piece> pieces) {
+std::vector<Rank> Ranker::rank(std::span<const Piece> pieces, std::size_t most) {
     measures_.clear();
-    for (const Piece& piece : pieces) measures_.push_back(measure(piece));
+    measures_.reserve(pieces.size());
+    keys_.reserve(pieces.size());
+    has_weights_ = options_.thinning == Thinning::Smallest;
+    for (const Piece& piece : pieces) {
+        measures_.push_back(measure(piece));
+        has_weights_ |= piece.priority != Piece::no_priority;
+    }
     std::vector<std::uint32_t> all(pieces.size());
     std::iota(all.begin(), all.end(), 0);
 
-    std::vector<std::uint32_t> order;
+    const bool has_layers = pieces.front().layer != pieces.back().layer;
+    std::vector<Rank> by_layer;
+    by_layer.reserve(std::min(pieces.size(), most));
+    std::vector<std::uint64_t> turns;
     for_each_stretch(
         all, [&](std::uint32_t a, std::uint32_t b) { return pieces[a].layer == pieces[b].layer; },
         [&](std::span<std::uint32_t> members) {
-            rank_layer(pieces, members);
-            if (options_.max_features > 0) {
-                members = members.first(std::min(members.size(), options_.max_features));
-            }
-            order.insert(order.end(), members.begin(), members.end());
+            rank_layer(pieces, members, most, by_layer);
+            if (!has_layers) return;
+            for (const std::uint64_t key : keys_) turns.push_back((key >> 32) << 32 | turns.size());
         });
-    if (pieces.front().layer != pieces.back().layer) interleave_layers(pieces, order);
+    if (!has_layers) return by_layer;
+
+    sort_keys(turns);
+    std::vector<Rank> order(turns.size());
+    std::transform(turns.begin(), turns.end(), order.begin(),
+                   [&](std::uint64_t turn) { return by_layer[position_in(turn)]; });
     return order;
 }
 

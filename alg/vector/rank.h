@@ -6,12 +6,28 @@
 
 namespace tilewright::vector {
 
+/// A density on a logarithmic scale. Keeping the pieces up to one level caps density alike in all
+/// the tiles of a zoom.
+using Level = std::uint16_t;
+inline constexpr Level levels_in_doubling = 64;
+inline constexpr Level every_level = UINT16_MAX;
+
+struct Rank {
+    /// Places have 16 bits a side, for four tiles' width with the tile itself second.
+    static constexpr double cells_in_tile = 1 << 14;
+
+    std::uint32_t piece;
+    Level level;
+    std::array<std::uint16_t, 2> middle;
+    bool by_level_alone;  ///< Its layer has no priorities or sizes to go by.
+};
+
 /// Higher priority goes first, then (for Smallest) greater size, and then loneliness.
 ///
 /// For loneliness, halve the tile again and again. Each cell is won by its largest piece, or by
-/// lot, and a piece ranks by the largest cell that it wins. Keeping the first n therefore caps
-/// density evenly and leaves sparse places alone. The lot is drawn from the feature's number, so
-/// tiles agree on what they share.
+/// lot, and a piece's level is that of the largest cell that it wins. Keeping the first n therefore
+/// caps density evenly and leaves sparse places alone. The lot is drawn from the feature's number,
+/// so tiles agree on what they share.
 ///
 /// Pieces behind the first n have no effect on the order of the first n. So a tile that is too big
 /// for memory can be cut down while it is read, with the same result.
@@ -19,23 +35,25 @@ class Ranker {
   public:
     explicit Ranker(const Options& options) : options_(options) {}
 
-    /// Positions in `pieces`, which are in tile order, from the first to keep to the last. It has
-    /// at most max_features from each layer.
-    std::vector<std::uint32_t> rank(std::span<const Piece> pieces);
+    /// Ranks `pieces`, which are in tile order, from the first to keep to the last. The result has
+    /// at most `most` from each layer.
+    std::vector<Rank> rank(std::span<const Piece> pieces, std::size_t most);
 
   private:
     struct Measures {
-        std::uint32_t place;     ///< The middle, with the bits of x and y interleaved.
+        std::array<std::uint16_t, 2> middle;
         std::uint32_t standing;  ///< Lower wins a cell.
         float size;              ///< 0 unless thinning by size.
     };
 
     Measures measure(const Piece& piece);
-    void rank_layer(std::span<const Piece> pieces, std::span<std::uint32_t> members);
+    void rank_layer(std::span<const Piece> pieces, std::span<std::uint32_t> members,
+                    std::size_t most, std::vector<Rank>& order);
     void order_by_loneliness(std::span<const std::uint32_t> members);
-    void interleave_layers(std::span<const Piece> pieces, std::vector<std::uint32_t>& order);
+    void take_turns_by_size();
 
     const Options& options_;
+    bool has_weights_ = false;  ///< Whether any piece has a priority or a size.
     mvt::Geometry geometry_;
     std::vector<Measures> measures_;
     std::vector<std::uint64_t> keys_;

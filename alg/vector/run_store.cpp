@@ -81,8 +81,9 @@ void RunStore::spill() {
     memory_bytes_ = 0;
 }
 
-RunMerger RunStore::merge() {
-    if (on_disk_.empty()) return {std::move(in_memory_), file_};
+/// Returns the runs, all in one place and few enough to be merged at once.
+std::vector<Run>& RunStore::settle() {
+    if (on_disk_.empty()) return in_memory_;
     if (!in_memory_.empty()) spill();
     platform::release_free_memory();
     // With more runs than the budget has blocks for, the oldest are merged first.
@@ -94,7 +95,15 @@ RunMerger RunStore::merge() {
         on_disk_.erase(on_disk_.begin(), on_disk_.begin() + most_runs);
         on_disk_.push_back(merge_to_disk(std::move(oldest)));
     }
-    return {std::move(on_disk_), file_};
+    return on_disk_;
+}
+
+RunMerger RunStore::preview() {
+    return {settle(), file_};
+}
+
+RunMerger RunStore::merge() {
+    return {std::move(settle()), file_};
 }
 
 }  // namespace tilewright::vector

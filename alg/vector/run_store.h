@@ -49,14 +49,18 @@ class RunStore {
     /// Any thread may call this. While one spills, the others wait.
     void add(std::uint64_t order, Block block);
 
-    /// Only after the last add(). The store must outlive the result.
+    /// Only after the last add(). The store must outlive the result. merge() empties it as it goes.
+    RunMerger preview();
     RunMerger merge();
 
-    std::uint64_t total_bytes() const { return total_bytes_; }
+    double share_of(std::uint64_t bytes) const {
+        return static_cast<double>(bytes) / static_cast<double>(total_bytes_ + 1);
+    }
 
   private:
     Run merge_to_disk(std::vector<Run> runs);
     void spill();
+    std::vector<Run>& settle();
 
     std::mutex mutex_;
     std::size_t budget_;

@@ -1,5 +1,7 @@
 #include "alg/vector/territory.h"
 
+#include <set>
+
 #include "frmts/port/hash.h"
 
 namespace tilewright::vector {
@@ -8,6 +10,18 @@ namespace {
 constexpr std::size_t most_vertices = 32768;
 
 }  // namespace
+
+Territory Territory::of_tiles(std::vector<TileIndex> tiles) {
+    std::set<TileIndex> ways;
+    for (const TileIndex index : tiles) {
+        TileId tile = tile_at(index);
+        while (ways.insert(index_of(tile)).second && tile.z > 0) tile = tile.parent();
+    }
+    Territory territory({0, 0});
+    territory.tiles_ = std::move(tiles);
+    territory.ways_.assign(ways.begin(), ways.end());
+    return territory;
+}
 
 void Workload::add(std::span<const Coord> vertices, std::uint64_t sequence) {
     for (std::uint64_t number = scatter(sequence + 1); const Coord vertex : vertices) {

@@ -1,6 +1,7 @@
 // Which tiles one shard of a vector job makes.
 #pragma once
 
+#include <algorithm>
 #include <vector>
 
 #include "alg/common/projection.h"
@@ -21,16 +22,24 @@ class Territory {
     explicit Territory(TileSpan stretch)
         : stretch_(stretch), is_whole_(stretch == whole_zoom(zoom)) {}
 
+    /// Just these tiles, which are in order: the neighbours that a shard has to look at.
+    static Territory of_tiles(std::vector<TileIndex> tiles);
+
     bool is_whole() const { return is_whole_; }
 
     /// Whether it has the tile, or any of its descendants.
     bool reaches(const HilbertCell& cell) const {
+        if (!tiles_.empty()) return std::binary_search(ways_.begin(), ways_.end(), cell.index());
         const TileSpan span = cell.descendants(zoom);
         return span.first < stretch_.end() && span.end() > stretch_.first;
     }
 
-    /// The part of `span`, which is at `span_zoom`, that it has.
+    /// The part of `span`, which is at `span_zoom`, that it has. Of single tiles it is all or none.
     TileSpan part_of(int span_zoom, TileSpan span) const {
+        if (!tiles_.empty()) {
+            const auto tile = std::lower_bound(tiles_.begin(), tiles_.end(), span.first);
+            return {span.first, tile != tiles_.end() && *tile < span.end() ? span.count : 0};
+        }
         const int shift = 2 * (zoom - span_zoom);
         const auto first_from = [&](TileIndex index) {
             return first_index(span_zoom) +
@@ -43,6 +52,8 @@ class Territory {
   private:
     TileSpan stretch_ = whole_zoom(zoom);
     bool is_whole_ = true;
+    std::vector<TileIndex> tiles_;  ///< If it has any, they take the place of the stretch.
+    std::vector<TileIndex> ways_;   ///< Those and their ancestors.
 };
 
 /// Where the work of a job is. Each worker keeps one; their sum does not depend on who saw what.

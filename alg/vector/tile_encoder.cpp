@@ -2,25 +2,20 @@
 
 #include <algorithm>
 
+#include "alg/vector/crowd.h"
 #include "frmts/port/error.h"
 
 namespace tilewright::vector {
 namespace {
 
-/// Tiles that lie inside the same polygons are equal, and are compressed once.
-constexpr std::size_t remembered_tiles = 4096;
-constexpr std::size_t largest_remembered_tile = 4096;
-
 /// Where pieces have this many bytes of geometry each, detail is given up before features are.
 constexpr std::size_t detailed_piece = 256;
 constexpr double coarsening_step = 1.4;
 
-/// Thinning aims for the first share of the size limit, and stops at anything above the second.
-constexpr double aimed_share = 0.96;
-constexpr double enough_share = 0.88;
-
-/// How many pieces that are each too big for the room left may be passed over for smaller ones.
-constexpr int most_skips = 32;
+/// For a first guess at a tile's size: what a feature adds to its attributes and geometry, and how
+/// much compression usually saves.
+constexpr std::size_t feature_overhead = 4;
+constexpr std::size_t usual_compression = 3;
 
 }  // namespace
 
@@ -32,19 +27,15 @@ void Losses::add(const Losses& other) {
 }
 
 TileEncoder::TileEncoder(const Options& options, std::span<const LayerKeys> layers)
-    : options_(options),
-      layers_(layers),
-      ranker_(options),
-      finisher_(options),
-      compressor_(options.compression) {}
+    : options_(options), ranker_(options), finisher_(options), packer_(options, layers) {}
 
 void TileEncoder::read_pieces(TileSpan span, std::span<const Group> groups) {
     span_ = span;
     zoom_ = zoom_at(span.first);
-    order_.clear();
+    candidates_.clear();
+    pieces_.clear();
     std::size_t count = 0;
     for (const Group& group : groups) count += group.count;
-    pieces_.clear();
     pieces_.reserve(count);
     for (const Group& group : groups) {
         for (RecordReader in(group.records); !in.done();) pieces_.emplace_back().read(in);
@@ -52,18 +43,24 @@ void TileEncoder::read_pieces(TileSpan span, std::span<const Group> groups) {
     if (!std::is_sorted(pieces_.begin(), pieces_.end())) std::sort(pieces_.begin(), pieces_.end());
 }
 
-/// Drops the other pieces, and leaves the new positions of these in order_.
-void TileEncoder::keep_only(std::span<const std::uint32_t> positions) {
+bool TileEncoder::is_interior() const {
+    return std::all_of(pieces_.begin(), pieces_.end(),
+                       [](const Piece& piece) { return piece.fills_tile(); });
+}
+
+/// Drops the pieces that are not among the candidates.
+void TileEncoder::keep_only_ranked() {
+    if (candidates_.size() == pieces_.size()) return;
     constexpr std::uint32_t dropped = UINT32_MAX;
-    std::vector<std::uint32_t> ranks(pieces_.size(), dropped);
-    for (std::uint32_t rank = 0; rank < positions.size(); ++rank) ranks[positions[rank]] = rank;
-    order_.resize(positions.size());
+    std::vector<std::uint32_t> positions(pieces_.size(), dropped);
+    for (const Rank& rank : candidates_) positions[rank.piece] = 0;
     std::uint32_t kept = 0;
     for (std::size_t i = 0; i < pieces_.size(); ++i) {
-        if (ranks[i] == dropped) continue;
-        order_[ranks[i]] = kept;
+        if (positions[i] == dropped) continue;
+        positions[i] = kept;
         pieces_[kept++] = pieces_[i];
     }
+    for (Rank& rank : candidates_) rank.piece = positions[rank.piece];
     losses_.dropped_pieces[zoom_] += (pieces_.size() - kept) * span_.count;
     pieces_.resize(kept);
 }
@@ -76,129 +73,141 @@ void TileEncoder::require_thinning(const char* limit, std::size_t value) const {
         tile_at(span_.first).name(), limit, value, limit);
 }
 
-std::size_t TileEncoder::condense(TileSpan span, std::span<const Group> groups,
+std::size_t TileEncoder::condense(TileIndex tile, std::span<const Group> groups,
                                   ByteBuffer& records) {
-    read_pieces(span, groups);
+    read_pieces({tile}, groups);
     require_thinning("MAX_FEATURES", options_.max_features);
-    keep_only(ranker_.rank(pieces_));
+    candidates_ = ranker_.rank(pieces_, options_.most_candidates(zoom_));
+    keep_only_ranked();
     for (const Piece& piece : pieces_) piece.write(records);
     return pieces_.size();
 }
 
-void TileEncoder::cut_to_most_features() {
-    if (options_.max_features == 0 || pieces_.size() <= options_.max_features) return;
-    require_thinning("MAX_FEATURES", options_.max_features);
-    keep_only(std::span<const std::uint32_t>(ranker_.rank(pieces_)).first(options_.max_features));
-}
-
-/// Leaves out the pieces whose geometry is empty.
-void TileEncoder::build(std::span<const ByteView> geometries) {
-    builder_.clear();
-    for (std::size_t i = 0; i < pieces_.size();) {
-        const std::uint32_t layer = pieces_[i].layer;
-        builder_.begin_layer(layers_[layer].name, options_.extent, layers_[layer].keys);
-        for (; i < pieces_.size() && pieces_[i].layer == layer; ++i) {
-            const mvt::EncodedFeature& feature = pieces_[i].feature;
-            if (!geometries[i].empty()) {
-                builder_.add({feature.id, feature.type, feature.attributes, geometries[i]});
-            }
-        }
-        builder_.end_layer();
+/// Most tiles need no ranking, and get none.
+void TileEncoder::choose_candidates(Level deepest) {
+    if (pieces_.size() > options_.most_features()) {
+        require_thinning("MAX_FEATURES", options_.max_features);
+    } else if (deepest == every_level) {
+        return;
     }
+    const std::size_t most = options_.most_candidates(zoom_);
+    candidates_ = ranker_.rank(pieces_, most);
+    candidates_.resize(std::min(candidates_.size(), most));
+    std::erase_if(candidates_, [&](const Rank& rank) { return rank.level > deepest; });
+    keep_only_ranked();
 }
 
-ByteView TileEncoder::pack(std::span<const ByteView> geometries) {
-    build(geometries);
-    return builder_.bytes().empty() ? ByteView() : compressor_.compress(builder_.bytes());
+void TileEncoder::finish(double tolerance, bool coarse) {
+    geometries_ = finisher_.finish(pieces_, tolerance, coarse);
+    list_survivors();
 }
 
-ByteView TileEncoder::pack_repeated() {
-    build(geometries_);
-    if (builder_.bytes().size() > largest_remembered_tile) {
-        return compressor_.compress(builder_.bytes());
+void TileEncoder::list_survivors() {
+    order_ = candidates_;
+    std::erase_if(order_, [&](const Rank& rank) { return geometries_[rank.piece].empty(); });
+}
+
+/// Packs as many of the best pieces as MAX_FEATURES allows.
+ByteView TileEncoder::pack_most() {
+    if (order_.size() > room().features) {
+        return packer_.pack(contents(), std::span(order_).first(room().features));
     }
-    if (repeated_.size() == remembered_tiles) repeated_.clear();
-    Bytes& tile = repeated_[digest(builder_.bytes())];
-    if (tile.empty()) tile = to_bytes(compressor_.compress(builder_.bytes()));
-    return tile;
+    return is_interior() ? packer_.pack_repeated(contents()) : packer_.pack(contents());
 }
 
-ByteView TileEncoder::encode(TileSpan span, std::span<const Group> groups) {
-    read_pieces(span, groups);
-    cut_to_most_features();
-    geometries_ = finisher_.finish(pieces_, options_.tolerance_at(zoom_), false);
-    const bool is_interior = std::all_of(pieces_.begin(), pieces_.end(),
-                                         [](const Piece& piece) { return piece.fills_tile(); });
-    ByteView tile = is_interior ? pack_repeated() : pack(geometries_);
-    if (fits(tile)) return tile;
-
-    require_thinning("MAX_SIZE", options_.max_size);
-    tile = coarsen(tile);
-    return fits(tile) ? tile : thin(tile.size());
+/// Up to two screen pixels for many shapes, and whatever it takes for one that fills the limit.
+bool TileEncoder::could_coarsen(double tolerance) const {
+    std::size_t total = 0;
+    std::size_t largest = 0;
+    for (const ByteView geometry : geometries_) {
+        total += geometry.size();
+        largest = std::max(largest, geometry.size());
+    }
+    return (total > detailed_piece * pieces_.size() && tolerance < options_.extent / 256.0) ||
+           (2 * largest >= room().bytes && tolerance < options_.extent);
 }
 
 /// Dropping a country or an ocean is worse than drawing it with fewer points.
 ByteView TileEncoder::coarsen(ByteView tile) {
     const double usual = options_.tolerance_at(zoom_);
     double tolerance = usual;
-    while (!fits(tile) && tolerance < options_.extent) {
-        std::size_t total = 0;
-        std::size_t largest = 0;
-        for (const ByteView geometry : geometries_) {
-            total += geometry.size();
-            largest = std::max(largest, geometry.size());
-        }
-        // Up to two screen pixels for many shapes, and whatever it takes for one that fills the
-        // limit.
-        const bool detailed =
-            total > detailed_piece * pieces_.size() && tolerance < options_.extent / 256.0;
-        if (!detailed && 2 * largest < options_.max_size) break;
+    while (tile.size() > room().bytes && could_coarsen(tolerance)) {
         tolerance = std::max(0.5, tolerance * coarsening_step);
-        geometries_ = finisher_.finish(pieces_, tolerance, true);
-        tile = pack(geometries_);
+        finish(tolerance, true);
+        tile = pack_most();
     }
     if (tolerance > usual) losses_.coarsened_tiles[zoom_] += span_.count;
     return tile;
 }
 
-/// Searches for how many of the best pieces fit, guessing each time from the sizes so far.
-ByteView TileEncoder::thin(std::size_t whole_size) {
-    if (order_.empty()) order_ = ranker_.rank(pieces_);
-    std::erase_if(order_, [&](std::uint32_t piece) { return geometries_[piece].empty(); });
-    const std::size_t candidates = order_.size();
-    const auto limit = static_cast<double>(options_.max_size);
-
-    struct Trial {
-        std::size_t count;
-        double size;
-    };
-    Trial under{0, 0};
-    Trial over{order_.size(), static_cast<double>(whole_size)};
-    thinned_.clear();
-    std::vector<ByteView> chosen;
-    for (int trials = 0, skips = 0; under.size < enough_share * limit; ++trials) {
-        if (over.count - under.count <= 1) {
-            if (under.count + 1 >= order_.size() || ++skips > most_skips) break;
-            order_.erase(order_.begin() + static_cast<std::ptrdiff_t>(under.count));
-            over = {order_.size() + 1, std::max(over.size, static_cast<double>(whole_size))};
-        }
-        // Pieces of very different sizes mislead the guess, so every third trial just halves.
-        const double share =
-            trials % 3 == 2 ? 0.5 : (aimed_share * limit - under.size) / (over.size - under.size);
-        const std::size_t count =
-            under.count +
-            std::max<std::size_t>(
-                1, static_cast<std::size_t>(share * static_cast<double>(over.count - under.count)));
-        chosen.assign(pieces_.size(), {});
-        for (const std::uint32_t piece : std::span(order_).first(count)) {
-            chosen[piece] = geometries_[piece];
-        }
-        const ByteView tile = pack(chosen);
-        (fits(tile) ? under : over) = Trial{count, static_cast<double>(tile.size())};
-        if (fits(tile)) thinned_.assign(tile.begin(), tile.end());
+std::size_t TileEncoder::guess_unpacked() const {
+    std::size_t bytes = 0;
+    for (std::size_t i = 0; i < pieces_.size(); ++i) {
+        bytes += feature_overhead + pieces_[i].feature.attributes.size() + geometries_[i].size();
     }
-    losses_.dropped_pieces[zoom_] += (candidates - under.count) * span_.count;
-    return thinned_;
+    return TilePacker::guess_from(pieces_.size(), bytes / usual_compression, room().bytes);
+}
+
+/// Returns the tile if it fits. Otherwise it leaves order_ and guess_ ready for thinning.
+std::optional<ByteView> TileEncoder::pack_whole(Level deepest) {
+    choose_candidates(deepest);
+    const double tolerance = options_.tolerance_at(zoom_);
+    finish(tolerance, false);
+    if (order_.size() > room().features && !could_coarsen(tolerance)) {
+        guess_ = guess_unpacked();
+        guess_is_near_ = false;
+        return std::nullopt;
+    }
+
+    ByteView tile = pack_most();
+    if (tile.size() > room().bytes) {
+        require_thinning("MAX_SIZE", options_.max_size);
+        tile = coarsen(tile);
+    }
+    if (tile.size() <= room().bytes && order_.size() <= room().features) return tile;
+    if (candidates_.empty()) {
+        candidates_ = ranker_.rank(pieces_, pieces_.size());
+        list_survivors();
+    }
+    const std::size_t packed = std::min(order_.size(), room().features);
+    guess_ = std::min(packed, TilePacker::guess_from(packed, tile.size(), room().bytes));
+    guess_is_near_ = TilePacker::is_near(tile.size(), room().bytes);
+    return std::nullopt;
+}
+
+ByteView TileEncoder::thin() {
+    thinned_ = packer_.fit(contents(), order_, room(), guess_);
+    losses_.dropped_pieces[zoom_] += (order_.size() - thinned_.count) * span_.count;
+    return thinned_.tile;
+}
+
+ByteView TileEncoder::encode(TileSpan span, std::span<const Group> groups, Level deepest) {
+    read_pieces(span, groups);
+    const std::optional<ByteView> whole = pack_whole(deepest);
+    return whole ? *whole : thin();
+}
+
+Draft TileEncoder::draft(TileIndex tile, std::span<const Group> groups) {
+    read_pieces({tile}, groups);
+    const std::optional<ByteView> whole = pack_whole(every_level);
+    if (whole || is_interior()) {
+        return {every_level, std::make_shared<const Bytes>(to_bytes(whole ? *whole : thin()))};
+    }
+    const std::size_t fitting =
+        guess_is_near_ ? guess_ : packer_.estimate(contents(), order_, room(), guess_);
+    const Level cut = order_[std::min(fitting, order_.size() - 1)].level;
+    const std::size_t survivors = order_.size();
+    trim_for_feathering(order_, tile_at(tile), fitting, options_);
+    losses_.dropped_pieces[zoom_] += survivors - order_.size();
+    return {cut, std::make_shared<const Bytes>(Crowd::write(contents(), order_, fitting))};
+}
+
+ByteView TileEncoder::complete(TileIndex tile, ByteView draft, const Surroundings& surroundings) {
+    if (surroundings.own == every_level) return draft;
+    Crowd crowd(draft);
+    thinned_ = crowd.thin(tile_at(tile), surroundings, options_, packer_);
+    losses_.dropped_pieces[zoom_at(tile)] += crowd.size() - thinned_.count;
+    return thinned_.tile;
 }
 
 }  // namespace tilewright::vector

@@ -1,20 +1,12 @@
 // From a tile's pieces to its stored bytes, within the limits on size and features.
 #pragma once
 
-#include <unordered_map>
-
+#include "alg/vector/feather.h"
 #include "alg/vector/piece_finisher.h"
-#include "alg/vector/rank.h"
 #include "alg/vector/run.h"
-#include "frmts/port/hash.h"
+#include "alg/vector/tile_packer.h"
 
 namespace tilewright::vector {
-
-/// A tile layer's name, and the keys that its attributes refer to by position.
-struct LayerKeys {
-    std::string name;
-    std::vector<std::string> keys;
-};
 
 /// What the limits cost, by zoom.
 struct Losses {
@@ -24,49 +16,66 @@ struct Losses {
     void add(const Losses& other);
 };
 
+/// A tile as it comes out alone.
+struct Draft {
+    Level cut = every_level;
+
+    /// With no cut, the finished tile. Otherwise all that it takes to thin the tile again.
+    Block bytes;
+};
+
 /// Keeps its memory from tile to tile. One thread at a time may use it.
 class TileEncoder {
   public:
     TileEncoder(const Options& options, std::span<const LayerKeys> layers);
 
-    /// The bytes for each tile of `span`, valid until the next call. Empty if nothing is left.
-    ByteView encode(TileSpan span, std::span<const Group> groups);
+    /// The bytes for each tile of `span`, with no piece above the level `deepest`. They are valid
+    /// until the next call, and empty if nothing is left.
+    ByteView encode(TileSpan span, std::span<const Group> groups, Level deepest);
 
-    /// Writes the records of only those pieces that encode() could still keep, whatever others join
-    /// them, and returns how many they are.
-    std::size_t condense(TileSpan span, std::span<const Group> groups, ByteBuffer& records);
+    /// The two halves of encoding a tile that has to match its neighbours.
+    Draft draft(TileIndex tile, std::span<const Group> groups);
+    ByteView complete(TileIndex tile, ByteView draft, const Surroundings& surroundings);
+
+    /// Writes the records of only those pieces that could still be kept, whatever others join them,
+    /// and returns how many they are.
+    std::size_t condense(TileIndex tile, std::span<const Group> groups, ByteBuffer& records);
 
     const Losses& losses() const { return losses_; }
 
   private:
     void read_pieces(TileSpan span, std::span<const Group> groups);
-    void keep_only(std::span<const std::uint32_t> positions);
-    void cut_to_most_features();
+    void keep_only_ranked();
+    void choose_candidates(Level deepest);
     void require_thinning(const char* limit, std::size_t value) const;
-    void build(std::span<const ByteView> geometries);
-    ByteView pack(std::span<const ByteView> geometries);
-    ByteView pack_repeated();
-    bool fits(ByteView tile) const {
-        return options_.max_size == 0 || tile.size() <= options_.max_size;
-    }
+    void finish(double tolerance, bool coarse);
+    void list_survivors();
+    ByteView pack_most();
+    bool could_coarsen(double tolerance) const;
     ByteView coarsen(ByteView tile);
-    ByteView thin(std::size_t whole_size);
+    std::optional<ByteView> pack_whole(Level deepest);
+    std::size_t guess_unpacked() const;
+    ByteView thin();
+
+    Contents contents() const { return {pieces_, geometries_}; }
+    Room room() const { return {options_.most_features(), options_.most_bytes()}; }
+    bool is_interior() const;
 
     const Options& options_;
-    std::span<const LayerKeys> layers_;
     Ranker ranker_;
     PieceFinisher finisher_;
-    mvt::TileBuilder builder_;
-    Compressor compressor_;
+    TilePacker packer_;
     Losses losses_;
 
     TileSpan span_;
     int zoom_ = 0;
     std::vector<Piece> pieces_;
     std::span<const ByteView> geometries_;
-    std::vector<std::uint32_t> order_;  ///< Empty until the pieces have been ranked.
-    Bytes thinned_;
-    std::unordered_map<Digest, Bytes, Digest::Hash> repeated_;
+    std::vector<Rank> candidates_;  ///< Empty until the pieces have been ranked.
+    std::vector<Rank> order_;       ///< The candidates that have geometry left.
+    std::size_t guess_ = 0;         ///< How many of those fit.
+    bool guess_is_near_ = false;
+    Fit thinned_;
 };
 
 }  // namespace tilewright::vector

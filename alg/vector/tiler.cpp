@@ -1,12 +1,10 @@
 #include "alg/vector/tiler.h"
 
 #include <deque>
-#include <variant>
 
-#include "alg/common/thread_pool.h"
 #include "alg/vector/assemble.h"
 #include "alg/vector/batch.h"
-#include "alg/vector/batch_worker.h"
+#include "alg/vector/crew.h"
 #include "frmts/port/error.h"
 #include "frmts/port/limits.h"
 
@@ -25,7 +23,7 @@ struct Source {
 /// A batch that has to wait until all the data has been seen.
 struct ParkedBatch {
     const Source* source;
-    std::variant<Block, BlockFile::Place> where;
+    Parking::Ticket ticket;
 };
 
 }  // namespace
@@ -36,11 +34,9 @@ class Tiler::State {
         : options_(options),
           resources_(resources),
           looks_first_(!options.max_zoom || options.shard),
-          store_(resources.memory / 2, resources.scratch),
-          parking_(resources.scratch),
-          workers_(resources.threads) {
-        jobs_.emplace(
-            resources_.threads, [](std::monostate /*nothing*/) {}, resources_.memory / 8);
+          store_(resources.memory / (options.shard ? 3 : 2), resources.scratch),
+          parking_(resources.memory / 8, resources.scratch) {
+        crew_.emplace(options_, territory_, store_, resources_);
     }
 
     std::size_t add_source(const SourceOptions& source, const OGRSpatialReference& crs) {
@@ -85,19 +81,25 @@ class Tiler::State {
 
     Outcome finish(TileSink& sink, const Progress& progress) {
         for (Source& source : sources_) submit(source);
-        const double slicing_share = looks_first_ ? 0.4 : 0;
-        if (looks_first_) slice_parked(part_of(progress, 0, slicing_share));
-        jobs_->finish();
-        jobs_.reset();
-
+        const double sliced = looks_first_ ? 0.4 : 0;
+        const double surveyed = sliced + 0.3 * (1 - sliced);
+        if (looks_first_) {
+            plan();
+            slice_parked(*crew_, options_.shard.has_value(), part_of(progress, 0, sliced));
+        }
         Census census;
-        workers_.for_each([&](const BatchWorker& worker) { census.add(worker.census); });
-        workers_ = PerWorker<BatchWorker>(0);
+        crew_->collect([&](const BatchWorker& worker) { census.add(worker.census); });
+        crew_.reset();
+
+        const std::vector<LayerKeys> keys = layer_keys();
+        Survey survey(options_, keys, resources_);
+        survey.draft_tiles(store_, part_of(progress, sliced, surveyed));
+        if (options_.shard) survey_neighbours(survey, part_of(progress, surveyed, surveyed));
         report_.unplaced = census.unplaced;
         report_.off_map = census.off_map;
         report_.too_small = census.too_small;
-        report_.losses = assemble_tiles(store_, options_, layer_keys(), resources_, sink,
-                                        part_of(progress, slicing_share, 1));
+        report_.losses = assemble_tiles(store_, survey, options_, keys, resources_, sink,
+                                        part_of(progress, surveyed, 1));
         describe_layers(census);
         return {std::move(layers_),
                 bounds_of(census.box),
@@ -112,45 +114,23 @@ class Tiler::State {
         return {min, std::max(min, source.options.max_zoom.value_or(*options_.max_zoom))};
     }
 
-    template <class Work>
-    void run(const Block& batch, const Work& work) {
-        jobs_->submit(
-            [this, batch, work](std::size_t worker) {
-                work(workers_.get(worker, options_, territory_, store_), *batch);
-                return std::monostate();
-            },
-            batch->size());
-    }
-
-    void slice(const Source& source, const Block& batch) {
-        run(batch, [&source, zooms = zooms_of(source)](BatchWorker& worker, ByteView bytes) {
-            worker.slice(bytes, source.projection, zooms);
-        });
-    }
-
     void submit(Source& source) {
         if (source.batch.size() == 0) return;
         const auto batch = std::make_shared<const Bytes>(to_bytes(source.batch.view()));
         source.batch.clear();
         if (!looks_first_) {
-            slice(source, batch);
+            crew_->slice(batch, source.projection, zooms_of(source));
             return;
         }
-        run(batch, [&source](BatchWorker& worker, ByteView bytes) {
-            worker.measure(bytes, source.projection);
-        });
-        if ((parked_bytes_ += batch->size()) <= resources_.memory / 4) {
-            parked_.push_back({&source, batch});
-        } else {
-            parked_.push_back({&source, parking_.write(*batch)});
-        }
+        crew_->measure(batch, source.projection);
+        parked_.push_back({&source, parking_.park(batch)});
     }
 
-    void slice_parked(const Progress& progress) {
-        jobs_->finish();
+    /// Settles what depends on all of the data.
+    void plan() {
         Spacing spacing;
         Workload workload;
-        workers_.for_each([&](const BatchWorker& worker) {
+        crew_->collect([&](const BatchWorker& worker) {
             spacing.add(worker.spacing);
             workload.add(worker.workload);
             fingerprint_ += worker.fingerprint;
@@ -159,15 +139,27 @@ class Tiler::State {
             options_.max_zoom = std::max(options_.min_zoom, spacing.zoom(options_.extent));
         }
         if (options_.shard) territory_ = workload.territory_of(*options_.shard);
+    }
 
-        for (const auto total = static_cast<double>(parked_.size()); !parked_.empty();
-             parked_.pop_front()) {
-            const auto& [source, where] = parked_.front();
-            const Block* in_memory = std::get_if<Block>(&where);
-            slice(*source, in_memory != nullptr ? *in_memory
-                                                : parking_.read(std::get<BlockFile::Place>(where)));
-            progress(1 - static_cast<double>(parked_.size()) / total);
+    void slice_parked(Crew& crew, bool keep, const Progress& progress) {
+        for (double done = 0; auto& [source, ticket] : parked_) {
+            crew.slice(parking_.fetch(ticket), source->projection, zooms_of(*source));
+            if (!keep) ticket = Block();
+            progress(++done / static_cast<double>(parked_.size()));
         }
+    }
+
+    /// A shard's thinned tiles have to match tiles of other shards, so it tries those too.
+    void survey_neighbours(Survey& survey, const Progress& progress) {
+        if (std::vector<TileIndex> tiles = survey.neighbours_outside(territory_); !tiles.empty()) {
+            const Territory beyond = Territory::of_tiles(std::move(tiles));
+            RunStore store(resources_.memory / 8, resources_.scratch);
+            Crew crew(options_, beyond, store, resources_);
+            slice_parked(crew, false, progress);
+            crew.wait();
+            survey.note_cuts(store, progress);
+        }
+        parked_.clear();
     }
 
     std::vector<LayerKeys> layer_keys() const {
@@ -214,11 +206,9 @@ class Tiler::State {
     std::uint64_t sequence_ = 0;
     Report report_;
     RunStore store_;
-    BlockFile parking_;
-    std::deque<ParkedBatch> parked_;
-    std::size_t parked_bytes_ = 0;
-    PerWorker<BatchWorker> workers_;
-    std::optional<OrderedJobs<std::monostate>> jobs_;
+    Parking parking_;
+    std::vector<ParkedBatch> parked_;
+    std::optional<Crew> crew_;
 };
 
 Tiler::Tiler(const Options& options, const Resources& resources)

@@ -56,6 +56,17 @@ TEST_P(Shards, OfVectorsMergeToOneRunThinnedTilesIncluded) {
     });
 }
 
+TEST_P(Shards, OfVectorsMatchTheThinnedTilesOfOtherShards) {
+    std::vector<Sketch> sketches = random_features(72, 3000);
+    sketches.push_back({box_wkt(-30, 20, 30, 60)});
+    const std::string source = ogr2ogr(features("in", sketches), "in.fgb");
+    expect_same_as_one_run([&](const std::string& name, const std::string& option) {
+        return run_ogr2ogr(
+            source, name,
+            "-dsco MAXZOOM=7 -dsco MAX_SIZE=1200 -dsco MAX_MEMORY=1MB -dsco " + option);
+    });
+}
+
 using ShardSet = Workspace;
 
 TEST_F(ShardSet, AMissingRepeatedOrForeignShardIsNamed) {

@@ -163,6 +163,8 @@ TEST_F(VectorLimits, ThreadsAndSpillingChangeNothing) {
     for (const std::string options :
          {"-dsco MAXZOOM=7 -dsco SIMPLIFICATION=1 -dsco MAX_FEATURES=400",
           "-dsco MAXZOOM=AUTO -dsco MAX_FEATURES=900 -dsco MAX_SIZE=9000 -lco PRIORITY_FIELD=n",
+          "-dsco MAXZOOM=5 -dsco MAX_FEATURES=100 -dsco MAX_SIZE=2500",
+          "-dsco MAXZOOM=5 -dsco MAX_FEATURES=200 -dsco THINNING=UNIFORM",
           "-dsco MAXZOOM=3 -dsco MAX_FEATURES=300 -dsco THINNING=SMALLEST"}) {
         std::vector<Bytes> archives;
         for (const char* resources : {"NUM_THREADS=1", "NUM_THREADS=8", "MAX_MEMORY=1MB"}) {
