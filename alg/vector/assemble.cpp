@@ -2,6 +2,7 @@
 
 #include "alg/common/thread_pool.h"
 #include "alg/common/tile_batch.h"
+#include "alg/vector/encoder_pool.h"
 
 namespace tilewright::vector {
 namespace {
@@ -12,7 +13,7 @@ TileJob next_job(TileStream& tiles, Survey& survey) {
         const TileIndex tile = tiles.upcoming();
         if (Block draft = survey.take_draft(tile)) {
             tiles.skip();
-            job.add_tile({tile}, std::move(draft));
+            job.add_draft(tile, std::move(draft));
         } else {
             tiles.read();
             tiles.add_to(job);
@@ -21,15 +22,17 @@ TileJob next_job(TileStream& tiles, Survey& survey) {
     return job;
 }
 
-TileBatch encode(const TileJob& job, const Survey& survey, TileEncoder& encoder) {
+TileBatch encode(const TileJob& job, const Survey& survey, EncoderPool& encoders,
+                 std::size_t worker) {
     TileBatch batch;
-    job.for_each([&](const TileJob::Tile& tile, std::span<const Group> groups) {
-        const TileIndex first = tile.span.first;
-        const ByteView data =
-            tile.draft ? encoder.complete(first, *tile.draft, survey.surroundings_of(first))
-                       : encoder.encode(tile.span, groups, survey.deepest_at(zoom_at(first)));
-        if (!data.empty()) batch.write(tile.span, data);
-    });
+    encoders.run(worker, job,
+                 [&](TileEncoder& encoder, const TileInput& input, const Block& draft) {
+                     const TileIndex first = input.span.first;
+                     const ByteView data =
+                         draft ? encoder.complete(first, *draft, survey.surroundings_of(first))
+                               : encoder.encode(input, survey.deepest_at(zoom_at(first)));
+                     if (!data.empty()) batch.write(input.span, data);
+                 });
     return batch;
 }
 
@@ -38,22 +41,22 @@ TileBatch encode(const TileJob& job, const Survey& survey, TileEncoder& encoder)
 Losses assemble_tiles(RunStore& store, Survey& survey, const Options& options,
                       std::span<const LayerKeys> layers, const Resources& resources, TileSink& sink,
                       const Progress& progress) {
-    TileStream tiles(store.merge(), options, layers, resources);
-    PerWorker<TileEncoder> encoders(resources.threads);
+    TileStream tiles(store.merge(), options, resources);
+    EncoderPool encoders(options, layers, resources);
     OrderedJobs<TileBatch> jobs(
         resources.threads,
         [&](const TileBatch& batch) {
             batch.write_to(sink);
             progress(batch.progress);
         },
-        resources.memory / 3);
+        store.memory_for_jobs(resources.memory));
     while (!tiles.done()) {
         TileJob job = next_job(tiles, survey);
         const std::size_t weight = job.weight();
         jobs.submit(
             [&, done = store.share_of(tiles.bytes_passed()),
              job = std::move(job)](std::size_t worker) {
-                TileBatch batch = encode(job, survey, encoders.get(worker, options, layers));
+                TileBatch batch = encode(job, survey, encoders, worker);
                 batch.progress = done;
                 return batch;
             },
@@ -62,8 +65,7 @@ Losses assemble_tiles(RunStore& store, Survey& survey, const Options& options,
     jobs.finish();
 
     Losses losses = survey.losses();
-    losses.add(tiles.losses());
-    encoders.for_each([&](const TileEncoder& encoder) { losses.add(encoder.losses()); });
+    losses.add(encoders.losses());
     return losses;
 }
 

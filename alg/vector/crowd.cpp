@@ -10,33 +10,24 @@ namespace {
 constexpr double least_share = 0.72;
 constexpr double refilled_share = 0.82;
 
-constexpr std::uint32_t absent = UINT32_MAX;
-
 std::size_t share_of(std::size_t limit, double share) {
     return static_cast<std::size_t>(std::ceil(static_cast<double>(limit) * share));
 }
 
 }  // namespace
 
-Bytes Crowd::write(Contents contents, std::span<const Rank> order, std::size_t fitting) {
-    std::vector<std::uint32_t> positions(contents.pieces.size(), absent);
-    for (const Rank& rank : order) positions[rank.piece] = 0;
+Bytes Crowd::write(Contents contents, std::vector<Rank> order, std::size_t fitting) {
     ByteBuffer records;
-    for (std::uint32_t i = 0, written = 0; i < positions.size(); ++i) {
-        if (positions[i] == absent) continue;
-        positions[i] = written++;
-        Piece finished = contents.pieces[i];
-        finished.feature.geometry = contents.geometries[i];
+    renumber(order, contents.pieces.size(), [&](std::size_t piece) {
+        Piece finished = contents.pieces[piece];
+        finished.feature.geometry = contents.geometries[piece];
         finished.write(records);
-    }
+    });
     Bytes bytes;
-    bytes.reserve(2 * max_varint_size + order.size_bytes() + records.size());
+    bytes.reserve(2 * max_varint_size + order.size() * sizeof(Rank) + records.size());
     append_varint(bytes, fitting);
     append_varint(bytes, order.size());
-    for (Rank rank : order) {
-        rank.piece = positions[rank.piece];
-        append_raw(bytes, rank);
-    }
+    for (const Rank& rank : order) append_raw(bytes, rank);
     append(bytes, records.view());
     return bytes;
 }

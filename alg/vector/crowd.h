@@ -9,7 +9,7 @@ namespace tilewright::vector {
 class Crowd {
   public:
     /// About `fitting` of `order` fit in the tile.
-    static Bytes write(Contents contents, std::span<const Rank> order, std::size_t fitting);
+    static Bytes write(Contents contents, std::vector<Rank> order, std::size_t fitting);
 
     /// Reads what write() gave, which must outlive it.
     explicit Crowd(ByteView bytes);

@@ -22,6 +22,20 @@ struct Rank {
     bool by_level_alone;  ///< Its layer has no priorities or sizes to go by.
 };
 
+/// Visits the ranked ones of `count` pieces in tile order, and numbers them as though there were no
+/// others.
+template <class Visit>
+void renumber(std::span<Rank> ranks, std::size_t count, const Visit& visit) {
+    std::vector<std::uint32_t> numbers(count);
+    for (const Rank& rank : ranks) numbers[rank.piece] = 1;
+    for (std::uint32_t piece = 0, next = 0; piece < count; ++piece) {
+        if (numbers[piece] == 0) continue;
+        numbers[piece] = next++;
+        visit(piece);
+    }
+    for (Rank& rank : ranks) rank.piece = numbers[rank.piece];
+}
+
 /// Higher priority goes first, then (for Smallest) greater size, and then loneliness.
 ///
 /// For loneliness, halve the tile again and again. Each cell is won by its largest piece, or by

@@ -53,6 +53,12 @@ class RunStore {
     RunMerger preview();
     RunMerger merge();
 
+    /// The part of `memory` that the readers of a merge may take. It is more if the runs are on
+    /// disk.
+    std::size_t memory_for_jobs(std::size_t memory) const {
+        return memory / 3 + (budget_ - memory_bytes_) * 3 / 4;
+    }
+
     double share_of(std::uint64_t bytes) const {
         return static_cast<double>(bytes) / static_cast<double>(total_bytes_ + 1);
     }

@@ -1,6 +1,7 @@
 #include "alg/vector/survey.h"
 
 #include "alg/common/thread_pool.h"
+#include "alg/vector/encoder_pool.h"
 #include "frmts/port/limits.h"
 
 namespace tilewright::vector {
@@ -52,8 +53,8 @@ void Survey::note_cuts(RunStore& store, const Progress& progress) {
 }
 
 void Survey::look(RunStore& store, bool keep_drafts, const Progress& progress) {
-    TileStream tiles(store.preview(), options_, layers_, resources_);
-    PerWorker<TileEncoder> encoders(resources_.threads);
+    TileStream tiles(store.preview(), options_, resources_);
+    EncoderPool encoders(options_, layers_, resources_);
     OrderedJobs<Findings> jobs(
         resources_.threads,
         [&](const Findings& findings) {
@@ -63,7 +64,7 @@ void Survey::look(RunStore& store, bool keep_drafts, const Progress& progress) {
             }
             progress(findings.progress);
         },
-        resources_.memory / 3);
+        store.memory_for_jobs(resources_.memory));
 
     // The one tile of zoom 0 has nothing to match.
     if (!tiles.done() && tiles.upcoming() == 0) tiles.skip();
@@ -77,20 +78,18 @@ void Survey::look(RunStore& store, bool keep_drafts, const Progress& progress) {
         jobs.submit(
             [&, done = store.share_of(tiles.bytes_passed()),
              job = std::move(job)](std::size_t worker) {
-                TileEncoder& encoder = encoders.get(worker, options_, layers_);
                 Findings findings{{}, done};
-                job.for_each([&](const TileJob::Tile& tile, std::span<const Group> groups) {
-                    findings.drafts.emplace_back(tile.span.first,
-                                                 encoder.draft(tile.span.first, groups));
-                });
+                encoders.run(
+                    worker, job,
+                    [&](TileEncoder& encoder, const TileInput& input, const Block& /*draft*/) {
+                        findings.drafts.emplace_back(input.span.first, encoder.draft(input));
+                    });
                 return findings;
             },
             weight);
     }
     jobs.finish();
-    if (!keep_drafts) return;
-    losses_ = tiles.losses();
-    encoders.for_each([&](const TileEncoder& encoder) { losses_.add(encoder.losses()); });
+    if (keep_drafts) losses_ = encoders.losses();
 }
 
 std::vector<TileIndex> Survey::neighbours_outside(const Territory& territory) const {

@@ -4,9 +4,11 @@
 #include <map>
 
 #include "alg/common/progress.h"
+#include "alg/common/resources.h"
 #include "alg/vector/parking.h"
+#include "alg/vector/run_store.h"
 #include "alg/vector/territory.h"
-#include "alg/vector/tile_stream.h"
+#include "alg/vector/tile_encoder.h"
 
 namespace tilewright::vector {
 

@@ -27,42 +27,11 @@ void Losses::add(const Losses& other) {
 }
 
 TileEncoder::TileEncoder(const Options& options, std::span<const LayerKeys> layers)
-    : options_(options), ranker_(options), finisher_(options), packer_(options, layers) {}
-
-void TileEncoder::read_pieces(TileSpan span, std::span<const Group> groups) {
-    span_ = span;
-    zoom_ = zoom_at(span.first);
-    candidates_.clear();
-    pieces_.clear();
-    std::size_t count = 0;
-    for (const Group& group : groups) count += group.count;
-    pieces_.reserve(count);
-    for (const Group& group : groups) {
-        for (RecordReader in(group.records); !in.done();) pieces_.emplace_back().read(in);
-    }
-    if (!std::is_sorted(pieces_.begin(), pieces_.end())) std::sort(pieces_.begin(), pieces_.end());
-}
+    : options_(options), shortlist_(options), finisher_(options), packer_(options, layers) {}
 
 bool TileEncoder::is_interior() const {
     return std::all_of(pieces_.begin(), pieces_.end(),
                        [](const Piece& piece) { return piece.fills_tile(); });
-}
-
-/// Drops the pieces that are not among the candidates.
-void TileEncoder::keep_only_ranked() {
-    if (candidates_.size() == pieces_.size()) return;
-    constexpr std::uint32_t dropped = UINT32_MAX;
-    std::vector<std::uint32_t> positions(pieces_.size(), dropped);
-    for (const Rank& rank : candidates_) positions[rank.piece] = 0;
-    std::uint32_t kept = 0;
-    for (std::size_t i = 0; i < pieces_.size(); ++i) {
-        if (positions[i] == dropped) continue;
-        positions[i] = kept;
-        pieces_[kept++] = pieces_[i];
-    }
-    for (Rank& rank : candidates_) rank.piece = positions[rank.piece];
-    losses_.dropped_pieces[zoom_] += (pieces_.size() - kept) * span_.count;
-    pieces_.resize(kept);
 }
 
 void TileEncoder::require_thinning(const char* limit, std::size_t value) const {
@@ -73,37 +42,13 @@ void TileEncoder::require_thinning(const char* limit, std::size_t value) const {
         tile_at(span_.first).name(), limit, value, limit);
 }
 
-std::size_t TileEncoder::condense(TileIndex tile, std::span<const Group> groups,
-                                  ByteBuffer& records) {
-    read_pieces({tile}, groups);
-    require_thinning("MAX_FEATURES", options_.max_features);
-    candidates_ = ranker_.rank(pieces_, options_.most_candidates(zoom_));
-    keep_only_ranked();
-    for (const Piece& piece : pieces_) piece.write(records);
-    return pieces_.size();
-}
-
-/// Most tiles need no ranking, and get none.
-void TileEncoder::choose_candidates(Level deepest) {
-    if (pieces_.size() > options_.most_features()) {
-        require_thinning("MAX_FEATURES", options_.max_features);
-    } else if (deepest == every_level) {
-        return;
-    }
-    const std::size_t most = options_.most_candidates(zoom_);
-    candidates_ = ranker_.rank(pieces_, most);
-    candidates_.resize(std::min(candidates_.size(), most));
-    std::erase_if(candidates_, [&](const Rank& rank) { return rank.level > deepest; });
-    keep_only_ranked();
-}
-
 void TileEncoder::finish(double tolerance, bool coarse) {
     geometries_ = finisher_.finish(pieces_, tolerance, coarse);
     list_survivors();
 }
 
 void TileEncoder::list_survivors() {
-    order_ = candidates_;
+    order_.assign(shortlist_.ranks().begin(), shortlist_.ranks().end());
     std::erase_if(order_, [&](const Rank& rank) { return geometries_[rank.piece].empty(); });
 }
 
@@ -149,8 +94,14 @@ std::size_t TileEncoder::guess_unpacked() const {
 }
 
 /// Returns the tile if it fits. Otherwise it leaves order_ and guess_ ready for thinning.
-std::optional<ByteView> TileEncoder::pack_whole(Level deepest) {
-    choose_candidates(deepest);
+std::optional<ByteView> TileEncoder::pack_whole(const TileInput& input, Level deepest) {
+    span_ = input.span;
+    zoom_ = zoom_at(span_.first);
+    if (input.count > room().features) require_thinning("MAX_FEATURES", options_.max_features);
+    shortlist_.read(input, deepest);
+    pieces_ = shortlist_.pieces();
+    losses_.dropped_pieces[zoom_] += (input.count - pieces_.size()) * span_.count;
+
     const double tolerance = options_.tolerance_at(zoom_);
     finish(tolerance, false);
     if (order_.size() > room().features && !could_coarsen(tolerance)) {
@@ -165,10 +116,8 @@ std::optional<ByteView> TileEncoder::pack_whole(Level deepest) {
         tile = coarsen(tile);
     }
     if (tile.size() <= room().bytes && order_.size() <= room().features) return tile;
-    if (candidates_.empty()) {
-        candidates_ = ranker_.rank(pieces_, pieces_.size());
-        list_survivors();
-    }
+    shortlist_.rank();
+    list_survivors();
     const std::size_t packed = std::min(order_.size(), room().features);
     guess_ = std::min(packed, TilePacker::guess_from(packed, tile.size(), room().bytes));
     guess_is_near_ = TilePacker::is_near(tile.size(), room().bytes);
@@ -181,15 +130,13 @@ ByteView TileEncoder::thin() {
     return thinned_.tile;
 }
 
-ByteView TileEncoder::encode(TileSpan span, std::span<const Group> groups, Level deepest) {
-    read_pieces(span, groups);
-    const std::optional<ByteView> whole = pack_whole(deepest);
+ByteView TileEncoder::encode(const TileInput& input, Level deepest) {
+    const std::optional<ByteView> whole = pack_whole(input, deepest);
     return whole ? *whole : thin();
 }
 
-Draft TileEncoder::draft(TileIndex tile, std::span<const Group> groups) {
-    read_pieces({tile}, groups);
-    const std::optional<ByteView> whole = pack_whole(every_level);
+Draft TileEncoder::draft(const TileInput& input) {
+    const std::optional<ByteView> whole = pack_whole(input, every_level);
     if (whole || is_interior()) {
         return {every_level, std::make_shared<const Bytes>(to_bytes(whole ? *whole : thin()))};
     }
@@ -197,9 +144,10 @@ Draft TileEncoder::draft(TileIndex tile, std::span<const Group> groups) {
         guess_is_near_ ? guess_ : packer_.estimate(contents(), order_, room(), guess_);
     const Level cut = order_[std::min(fitting, order_.size() - 1)].level;
     const std::size_t survivors = order_.size();
-    trim_for_feathering(order_, tile_at(tile), fitting, options_);
+    trim_for_feathering(order_, tile_at(span_.first), fitting, options_);
     losses_.dropped_pieces[zoom_] += survivors - order_.size();
-    return {cut, std::make_shared<const Bytes>(Crowd::write(contents(), order_, fitting))};
+    return {cut,
+            std::make_shared<const Bytes>(Crowd::write(contents(), std::move(order_), fitting))};
 }
 
 ByteView TileEncoder::complete(TileIndex tile, ByteView draft, const Surroundings& surroundings) {

@@ -3,22 +3,17 @@
 
 #include "alg/common/resources.h"
 #include "alg/vector/run_store.h"
-#include "alg/vector/tile_encoder.h"
+#include "alg/vector/shortlist.h"
 
 namespace tilewright::vector {
 
 /// Tiles in a row, for one worker.
 class TileJob {
   public:
-    struct Tile {
-        TileSpan span;
-        std::size_t end_of_groups;
-        Block draft;  ///< If it has one, it has no groups.
-    };
-
-    /// The groups since the last tile are those of the next.
+    /// The groups since the last tile are those of the next, whatever its `input` says.
     void add_group(const Group& group, const Block& block);
-    void add_tile(TileSpan span, Block draft = nullptr);
+    void add_tile(TileInput input);
+    void add_draft(TileIndex tile, Block draft);
 
     /// Roughly the memory that it takes to do it.
     std::size_t weight() const { return weight_; }
@@ -26,15 +21,24 @@ class TileJob {
     /// Whether it is a few milliseconds of work.
     bool is_full() const;
 
+    /// Visits each tile's input and its draft. It has only one of the two.
     template <class Visit>
     void for_each(const Visit& visit) const {
         for (std::size_t start = 0; const Tile& tile : tiles_) {
-            visit(tile, std::span(groups_).subspan(start, tile.end_of_groups - start));
+            TileInput input = tile.input;
+            input.groups = std::span(groups_).subspan(start, tile.end_of_groups - start);
+            visit(input, tile.draft);
             start = tile.end_of_groups;
         }
     }
 
   private:
+    struct Tile {
+        TileInput input;
+        std::size_t end_of_groups;
+        Block draft;
+    };
+
     std::vector<Tile> tiles_;
     std::vector<Group> groups_;
     std::vector<Block> blocks_;  ///< They hold the groups' records.
@@ -43,8 +47,7 @@ class TileJob {
 
 class TileStream {
   public:
-    TileStream(RunMerger merger, const Options& options, std::span<const LayerKeys> layers,
-               const Resources& resources);
+    TileStream(RunMerger merger, const Options& options, const Resources& resources);
 
     bool done() const { return merger_.done() && !spans_on_; }
 
@@ -59,12 +62,9 @@ class TileStream {
     bool is_big() const;
 
     /// Adds what was read.
-    void add_to(TileJob& job) const;
+    void add_to(TileJob& job);
 
     std::uint64_t bytes_passed() const { return bytes_passed_; }
-
-    /// What was dropped on the way, from tiles too big for memory.
-    const Losses& losses() const { return condenser_.losses(); }
 
   private:
     struct HeldGroup {
@@ -73,17 +73,23 @@ class TileStream {
     };
 
     TileSpan advance(bool gather);
-    void condense(TileIndex tile);
+    void gather_own(const Group& group);
+    void flush_overflow();
 
     const Options& options_;
+    const std::string& scratch_;
     std::size_t heaviest_tile_;
     RunMerger merger_;
-    TileEncoder condenser_;
     std::uint64_t bytes_passed_ = 0;
+
     TileSpan span_;
-    std::vector<HeldGroup> own_;       ///< The groups for just the current tile.
-    std::vector<HeldGroup> spanning_;  ///< The polygon interiors that it lies in.
+    std::size_t count_ = 0;
+    std::size_t bytes_ = 0;
+    std::vector<HeldGroup> spanning_;  ///< The polygon interiors that the span lies in.
     bool spans_on_ = false;            ///< Whether one of those covers the next tile too.
+    std::vector<HeldGroup> own_;       ///< The groups for just this tile.
+    std::shared_ptr<Overflow> overflow_;
+    ByteBuffer overflowing_;
 };
 
 }  // namespace tilewright::vector
