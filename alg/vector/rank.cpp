@@ -6,7 +6,6 @@
 
 #include "alg/common/sort.h"
 #include "frmts/port/hash.h"
-#include "frmts/tileset/tile_matrix.h"
 
 namespace tilewright::vector {
 namespace {
@@ -67,28 +66,31 @@ void for_each_stretch(std::span<std::uint32_t> items, const Same& same, const Vi
 
 }  // namespace
 
-Ranker::Measures Ranker::measure(const Piece& piece) {
-    const double extent = options_.extent;
-    Box box{0, 0, extent, extent};
+void Ranker::measure(const Piece& piece, Measures& out) {
+    const std::int32_t extent = options_.extent;
+    mvt::Point low{0, 0};
+    mvt::Point high{extent, extent};
     double size = extent + 2 * options_.buffer;
     if (!piece.fills_tile()) {
         mvt::decode_geometry(piece.feature.geometry, piece.feature.type, geometry_);
-        box = {};
-        for (const mvt::Point point : geometry_.points) box.add(point.x, point.y);
+        low = high = geometry_.points.front();
+        for (const mvt::Point point : std::span(geometry_.points).subspan(1)) {
+            low = {std::min(low.x, point.x), std::min(low.y, point.y)};
+            high = {std::max(high.x, point.x), std::max(high.y, point.y)};
+        }
         if (options_.thinning == Thinning::Smallest) size = size_of(geometry_, piece.feature.type);
     }
-    const double scale = Rank::cells_in_tile / extent;
     const auto cell = [&](double units) {
-        return static_cast<std::uint16_t>(std::clamp(units * scale, 0.0, 65535.0));
+        return static_cast<std::uint16_t>(
+            std::clamp(static_cast<int>(units * cells_in_unit_), 0, 65535));
     };
     // A piece is never part of a crowd that is finer than a quarter of its own width.
-    const auto size_class =
-        static_cast<std::uint32_t>(19 - std::bit_width(cell(std::max(box.width(), box.height()))));
+    const auto size_class = static_cast<std::uint32_t>(
+        19 - std::bit_width(cell(std::max(high.x - low.x, high.y - low.y))));
     const auto lot = static_cast<std::uint32_t>(scatter(piece.sequence + 1) >> (64 - lot_bits));
-    return {
-        {cell((box.min_x + box.max_x) / 2 + extent), cell((box.min_y + box.max_y) / 2 + extent)},
-        size_class << lot_bits | lot,
-        options_.thinning == Thinning::Smallest ? static_cast<float>(size) : 0};
+    out.middle = {cell((low.x + high.x) / 2.0 + extent), cell((low.y + high.y) / 2.0 + extent)};
+    out.standing = size_class << lot_bits | lot;
+    out.size = options_.thinning == Thinning::Smallest ? static_cast<float>(size) : 0;
 }
 
 /// Leaves the sorted keys of `members` in keys_.
@@ -99,6 +101,11 @@ void Ranker::order_by_loneliness(std::span<const std::uint32_t> members) {
         keys_.push_back(std::uint64_t{spread_bits(x) << 1 | spread_bits(y)} << 32 | member);
     }
     sort_keys(keys_);
+
+    // Fetched in a loop of their own, many are on their way from memory at once.
+    std::vector<std::uint32_t> standings(keys_.size());
+    std::transform(keys_.begin(), keys_.end(), standings.begin(),
+                   [&](std::uint64_t key) { return measures_[position_in(key)].standing; });
 
     // A piece wins the cells that are too small to hold the nearest better piece on either side of
     // it along the curve. The stack holds the pieces that have not met a better one on their right.
@@ -117,10 +124,10 @@ void Ranker::order_by_loneliness(std::span<const std::uint32_t> members) {
         keys_[settled++] = level << level_shift | piece.standing;
         stack.pop_back();
     };
-    for (const std::uint64_t key : keys_) {
+    for (std::size_t i = 0; i < keys_.size(); ++i) {
+        const std::uint64_t key = keys_[i];
         const auto place = static_cast<std::uint32_t>(key >> 32);
-        const std::uint64_t standing =
-            std::uint64_t{measures_[position_in(key)].standing} << 32 | position_in(key);
+        const std::uint64_t standing = std::uint64_t{standings[i]} << 32 | position_in(key);
         const auto parting_depth = [&] { return std::countl_zero(place ^ stack.back().place) + 1; };
         while (!stack.empty() && stack.back().standing > standing) settle(parting_depth());
         stack.push_back({standing, place, stack.empty() ? 0 : parting_depth()});
@@ -177,7 +184,7 @@ std::vector<Rank> Ranker::rank(std::span<const Piece> pieces, std::size_t most) 
     keys_.reserve(pieces.size());
     has_weights_ = options_.thinning == Thinning::Smallest;
     for (const Piece& piece : pieces) {
-        measures_.push_back(measure(piece));
+        measure(piece, measures_.emplace_back());
         has_weights_ |= piece.priority != Piece::no_priority;
     }
     std::vector<std::uint32_t> all(pieces.size());

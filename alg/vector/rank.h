@@ -47,7 +47,8 @@ void renumber(std::span<Rank> ranks, std::size_t count, const Visit& visit) {
 /// for memory can be cut down while it is read, with the same result.
 class Ranker {
   public:
-    explicit Ranker(const Options& options) : options_(options) {}
+    explicit Ranker(const Options& options)
+        : options_(options), cells_in_unit_(Rank::cells_in_tile / options.extent) {}
 
     /// Ranks `pieces`, which are in tile order, from the first to keep to the last. The result has
     /// at most `most` from each layer.
@@ -60,13 +61,14 @@ class Ranker {
         float size;              ///< 0 unless thinning by size.
     };
 
-    Measures measure(const Piece& piece);
+    void measure(const Piece& piece, Measures& out);
     void rank_layer(std::span<const Piece> pieces, std::span<std::uint32_t> members,
                     std::size_t most, std::vector<Rank>& order);
     void order_by_loneliness(std::span<const std::uint32_t> members);
     void take_turns_by_size();
 
     const Options& options_;
+    double cells_in_unit_;
     bool has_weights_ = false;  ///< Whether any piece has a priority or a size.
     mvt::Geometry geometry_;
     std::vector<Measures> measures_;

@@ -66,13 +66,16 @@ void Survey::look(RunStore& store, bool keep_drafts, const Progress& progress) {
         },
         store.memory_for_jobs(resources_.memory));
 
-    // The one tile of zoom 0 has nothing to match.
-    if (!tiles.done() && tiles.upcoming() == 0) tiles.skip();
     while (!tiles.done()) {
         TileJob job;
         const std::uint64_t next_report = tiles.bytes_passed() + bytes_between_reports;
         while (!tiles.done() && !job.is_full() && tiles.bytes_passed() < next_report) {
-            if (tiles.read().count == 1 && tiles.is_big()) tiles.add_to(job);
+            const TileSpan span = tiles.read();
+            // Zoom 0 has nothing to match. It is drafted only where other tiles will keep it
+            // company.
+            const bool is_wanted =
+                span.first == 0 ? keep_drafts && tiles.is_crowded() : tiles.is_big();
+            if (is_wanted && span.count == 1) tiles.add_to(job);
         }
         const std::size_t weight = job.weight();
         jobs.submit(

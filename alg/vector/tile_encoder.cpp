@@ -137,7 +137,7 @@ ByteView TileEncoder::encode(const TileInput& input, Level deepest) {
 
 Draft TileEncoder::draft(const TileInput& input) {
     const std::optional<ByteView> whole = pack_whole(input, every_level);
-    if (whole || is_interior()) {
+    if (whole || zoom_ == 0 || is_interior()) {
         return {every_level, std::make_shared<const Bytes>(to_bytes(whole ? *whole : thin()))};
     }
     const std::size_t fitting =

@@ -47,6 +47,7 @@ TileSpan TileStream::advance(bool gather) {
     const TileIndex first = upcoming();
     std::erase_if(spanning_, [&](const HeldGroup& held) { return held.group.span.end() <= first; });
     own_.clear();
+    overflow_.reset();
     count_ = bytes_ = 0;
 
     TileIndex end = end_index;
@@ -78,7 +79,7 @@ TileSpan TileStream::advance(bool gather) {
 void TileStream::gather_own(const Group& group) {
     count_ += group.count;
     bytes_ += group.records.size();
-    if (bytes_ <= heaviest_tile_ / 4 || count_ <= options_.most_features()) {
+    if (bytes_ <= heaviest_tile_ / 4 || !is_crowded()) {
         own_.push_back({group, merger_.block()});
         return;
     }
@@ -98,14 +99,14 @@ void TileStream::flush_overflow() {
 /// still is thinned too, but not to match its neighbours.
 bool TileStream::is_big() const {
     const std::size_t most = options_.compression == Compression::None ? 2 * bytes_ : bytes_;
-    return count_ > options_.most_features() || most > options_.most_bytes();
+    return is_crowded() || most > options_.most_bytes();
 }
 
 void TileStream::add_to(TileJob& job) {
     for (const HeldGroup& held : spanning_) job.add_group(held.group, held.block);
     for (const HeldGroup& held : own_) job.add_group(held.group, held.block);
     std::size_t at_once = count_;
-    if (count_ > options_.most_features()) {
+    if (is_crowded()) {
         const std::size_t candidates = options_.most_candidates(zoom_at(span_.first));
         const std::size_t room = heaviest_tile_ / (piece_overhead + bytes_ / count_);
         at_once = std::min(count_, std::max(room, candidates + candidates / 2 + 1));

@@ -58,7 +58,8 @@ class TileStream {
     TileSpan read() { return advance(true); }
     void skip() { advance(false); }
 
-    /// Whether what was read could be over a limit.
+    /// Whether what was read is over MAX_FEATURES, and whether it could be over either limit.
+    bool is_crowded() const { return count_ > options_.most_features(); }
     bool is_big() const;
 
     /// Adds what was read.
