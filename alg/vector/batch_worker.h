@@ -1,4 +1,4 @@
-// The first half of tiling, as one thread does it: project, repair and slice a batch of features.
+// The first step of tiling, as one thread does it: project, repair and slice a batch of features.
 #pragma once
 
 #include <map>

@@ -22,14 +22,25 @@ std::uint32_t spread_bits(std::uint32_t value) {
     return (value | value << 1) & 0x55555555;
 }
 
-/// The top bits of a standing are a level: a class of size is a quarter of the area of the last.
-std::uint64_t level_of_standing(std::uint64_t standing) {
-    return standing * 2 * levels_in_doubling >> lot_bits;
+constexpr std::uint32_t class_of_points = 19;
+constexpr int deepest_cell = 32;
+
+/// The level at which a piece is kept even if it wins no cell. A class of size is a quarter of the
+/// area of the last. Points on one spot come after those, twice as many with each doubling.
+std::uint64_t level_of_standing(std::uint32_t standing) {
+    constexpr std::uint32_t first_point = class_of_points << lot_bits;
+    const std::uint32_t level =
+        std::min(standing, first_point) * 2 * levels_in_doubling >> lot_bits;
+    if (standing <= first_point) return level;
+    // A float's bits are its logarithm, near enough.
+    const auto bits = std::bit_cast<std::uint32_t>(static_cast<float>(standing - first_point));
+    return level + (bits - std::bit_cast<std::uint32_t>(1.0F)) / ((1 << 23) / levels_in_doubling);
 }
 
 /// The cells of one depth come in by lot. The lot belongs to the cell that was halved, and not to
 /// a piece, so that it stays the same as pieces come and go.
 std::uint64_t level_of_cell(std::uint32_t place, int depth) {
+    if (depth > deepest_cell) return every_level;
     const std::uint64_t halved_cell = std::uint64_t{place & 0x0FFFFFFF} << depth >> 33;
     return depth * std::uint64_t{levels_in_doubling} +
            scatter(halved_cell << 6 | depth) % levels_in_doubling;
@@ -86,7 +97,7 @@ void Ranker::measure(const Piece& piece, Measures& out) {
     };
     // A piece is never part of a crowd that is finer than a quarter of its own width.
     const auto size_class = static_cast<std::uint32_t>(
-        19 - std::bit_width(cell(std::max(high.x - low.x, high.y - low.y))));
+        class_of_points - std::bit_width(cell(std::max(high.x - low.x, high.y - low.y))));
     const auto lot = static_cast<std::uint32_t>(scatter(piece.sequence + 1) >> (64 - lot_bits));
     out.middle = {cell((low.x + high.x) / 2.0 + extent), cell((low.y + high.y) / 2.0 + extent)};
     out.standing = size_class << lot_bits | lot;
@@ -120,7 +131,7 @@ void Ranker::order_by_loneliness(std::span<const std::uint32_t> members) {
         const Waiting& piece = stack.back();
         const std::uint64_t level =
             std::min(level_of_cell(piece.place, std::max(piece.depth, depth_on_right)),
-                     level_of_standing(piece.standing >> 32));
+                     level_of_standing(static_cast<std::uint32_t>(piece.standing >> 32)));
         keys_[settled++] = level << level_shift | piece.standing;
         stack.pop_back();
     };

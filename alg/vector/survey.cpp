@@ -71,8 +71,8 @@ void Survey::look(RunStore& store, bool keep_drafts, const Progress& progress) {
         const std::uint64_t next_report = tiles.bytes_passed() + bytes_between_reports;
         while (!tiles.done() && !job.is_full() && tiles.bytes_passed() < next_report) {
             const TileSpan span = tiles.read();
-            // Zoom 0 has nothing to match. It is drafted only where other tiles will keep it
-            // company.
+            // Zoom 0 has nothing to match. But a crowded one is slow, and is best done beside the
+            // other slow tiles.
             const bool is_wanted =
                 span.first == 0 ? keep_drafts && tiles.is_crowded() : tiles.is_big();
             if (is_wanted && span.count == 1) tiles.add_to(job);

@@ -1,7 +1,7 @@
 #include "alg/vector/tile_packer.h"
 
 #include <algorithm>
-#include <ranges>
+#include <functional>
 
 #include "alg/common/sort.h"
 
@@ -35,13 +35,13 @@ std::size_t between(Trial under, Trial over, double aim, bool halve) {
 TilePacker::TilePacker(const Options& options, std::span<const LayerKeys> layers)
     : extent_(options.extent), layers_(layers), compressor_(options.compression) {}
 
-template <class Positions>
-void TilePacker::build(Contents contents, const Positions& positions) {
+template <class Position>
+void TilePacker::build(Contents contents, std::size_t count, const Position& position) {
     builder_.clear();
     std::optional<std::uint32_t> layer;
-    for (const std::size_t i : positions) {
-        const Piece& piece = contents.pieces[i];
-        const ByteView geometry = contents.geometries[i];
+    for (std::size_t i = 0; i < count; ++i) {
+        const Piece& piece = contents.pieces[position(i)];
+        const ByteView geometry = contents.geometries[position(i)];
         if (geometry.empty()) continue;
         if (layer != piece.layer) {
             if (layer) builder_.end_layer();
@@ -58,7 +58,7 @@ ByteView TilePacker::compress() {
 }
 
 ByteView TilePacker::pack(Contents contents) {
-    build(contents, std::views::iota(std::size_t{0}, contents.pieces.size()));
+    build(contents, contents.pieces.size(), std::identity());
     return compress();
 }
 
@@ -66,12 +66,12 @@ ByteView TilePacker::pack(Contents contents, std::span<const Rank> chosen) {
     chosen_.clear();
     for (const Rank& rank : chosen) chosen_.push_back(rank.piece);
     sort_keys(chosen_);
-    build(contents, chosen_);
+    build(contents, chosen_.size(), [&](std::size_t i) { return chosen_[i]; });
     return compress();
 }
 
 ByteView TilePacker::pack_repeated(Contents contents) {
-    build(contents, std::views::iota(std::size_t{0}, contents.pieces.size()));
+    build(contents, contents.pieces.size(), std::identity());
     if (builder_.bytes().size() > largest_remembered_tile) return compress();
     if (repeated_.size() == remembered_tiles) repeated_.clear();
     Bytes& tile = repeated_[digest(builder_.bytes())];

@@ -58,8 +58,8 @@ class TilePacker {
   private:
     Fit search(Contents contents, std::span<const Rank> order, Room room, std::size_t guess,
                bool roughly);
-    template <class Positions>
-    void build(Contents contents, const Positions& positions);
+    template <class Position>
+    void build(Contents contents, std::size_t count, const Position& position);
     ByteView compress();
 
     std::int32_t extent_;

@@ -9,14 +9,14 @@
 namespace tilewright::vector {
 namespace {
 
-/// Lines of many lengths in a small patch, many of them in the same place.
+/// Lines of many lengths, down to none, in a small patch, many of them in the same place.
 std::vector<Piece> crowd(std::mt19937& random, bool prioritised, std::deque<Bytes>& storage) {
     const auto below = [&](unsigned end) { return static_cast<std::int32_t>(random() % end); };
     const unsigned spread = 4U << below(10);
     std::vector<Piece> pieces;
     for (std::uint64_t sequence = 0; sequence < 1500; ++sequence) {
         const mvt::Point from{below(spread), below(spread)};
-        const mvt::Geometry line{{from, {from.x + 1 + (below(512) >> below(16)), from.y}}, {2}};
+        const mvt::Geometry line{{from, {from.x + (below(512) >> below(16)), from.y}}, {2}};
         Bytes& bytes = storage.emplace_back(mvt::encoded_size_bound(line));
         const ByteView geometry(bytes.data(),
                                 mvt::put_geometry(bytes.data(), mvt::GeometryType::Line, line));

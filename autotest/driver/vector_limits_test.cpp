@@ -39,6 +39,21 @@ TEST_F(VectorLimits, ThinningIsEvenAndKeepsSparsePlaces) {
     EXPECT_THAT(warnings, AllOf(HasSubstr("4050 at zoom 0"), HasSubstr("MAX_FEATURES")));
 }
 
+TEST_F(VectorLimits, EqualHeapsOnSingleSpotsAreThinnedAlike) {
+    std::vector<Sketch> points;
+    points.reserve(6000);
+    for (int i = 0; i < 6000; ++i) {
+        points.push_back({fmt::format("POINT({} 11)", 13 + i / 2000 * 20),
+                          fmt::format(R"("heap":{})", i / 2000)});
+    }
+    const std::string archive =
+        ogr2ogr(features("in", points), "out.pmtiles", "-dsco MAXZOOM=1 -dsco MAX_FEATURES=1500");
+    for (const char* zoom : {"ZOOM_LEVEL=0", "ZOOM_LEVEL=1"}) {
+        std::map<int, int> kept = count_by("heap", read_features(archive, zoom));
+        for (const int heap : {0, 1, 2}) EXPECT_NEAR(kept[heap], 500, 75) << zoom;
+    }
+}
+
 TEST_F(VectorLimits, NeighbouringTilesAreThinnedAlike) {
     // An even field of points over four tiles: the strips along their borders are as full as the
     // rest.

@@ -34,8 +34,8 @@ class VectorSeams : public Workspace {
     /// Tiles the points, and notes which of them a reader gets back.
     std::string tile(const std::string& options) {
         if (source_.empty()) source_ = ogr2ogr(features("in", sketches_, "EPSG:3857"), "in.gpkg");
-        const std::string archive = ogr2ogr(source_, fmt::format("{}.pmtiles", ++archives_),
-                                            "-dsco MINZOOM=2 -dsco MAXZOOM=2 " + options);
+        std::string archive = ogr2ogr(source_, fmt::format("{}.pmtiles", ++archives_),
+                                      "-dsco MINZOOM=2 -dsco MAXZOOM=2 " + options);
         kept.clear();
         for (const OGRFeatureUniquePtr& feature : read_features(archive)) {
             kept.insert(feature->GetFieldAsInteger("n"));
