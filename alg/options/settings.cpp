@@ -80,9 +80,7 @@ std::string temp_folder(const OptionValues& values) {
     if (values.text(option).empty()) return "";
     std::string folder =
         values.has("TEMP_DIR") ? values.text(option) : CPLGetDirname(values.text(option).c_str());
-    VSIStatBufL status;
-    if (is_native_path(folder) &&
-        (VSIStatL(folder.c_str(), &status) != 0 || !VSI_ISDIR(status.st_mode))) {
+    if (is_native_path(folder) && !is_folder(folder)) {
         throw UsageError("{}={} is not valid: there is no folder {}", option, values.text(option),
                          folder);
     }

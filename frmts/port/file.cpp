@@ -112,6 +112,11 @@ bool file_exists(const std::string& path) {
     return VSIStatExL(path.c_str(), &status, VSI_STAT_EXISTS_FLAG) == 0;
 }
 
+bool is_folder(const std::string& path) {
+    VSIStatBufL status;
+    return VSIStatL(path.c_str(), &status) == 0 && VSI_ISDIR(status.st_mode);
+}
+
 bool is_native_path(const std::string& path) {
     return !path.starts_with("/vsi");
 }
@@ -121,9 +126,7 @@ bool is_remote_path(const std::string& path) {
 }
 
 Bytes read_file(const std::string& path, std::size_t limit) {
-    if (VSIStatBufL status; VSIStatL(path.c_str(), &status) == 0 && VSI_ISDIR(status.st_mode)) {
-        throw IoError("{} is a folder", path);
-    }
+    if (is_folder(path)) throw IoError("{} is a folder", path);
     File file(path, File::Mode::Read);
     const std::uint64_t size = file.size();
     if (size > limit) throw FormatError("{}: {} bytes is past the limit of {}", path, size, limit);

@@ -60,6 +60,7 @@ class File {
 };
 
 bool file_exists(const std::string& path);
+bool is_folder(const std::string& path);
 
 /// Whether the operating system, rather than one of GDAL's /vsi handlers, knows this path.
 bool is_native_path(const std::string& path);
