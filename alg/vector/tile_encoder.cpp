@@ -141,7 +141,7 @@ Draft TileEncoder::draft(const TileInput& input) {
         return {every_level, std::make_shared<const Bytes>(to_bytes(whole ? *whole : thin()))};
     }
     const std::size_t fitting =
-        guess_is_near_ ? guess_ : packer_.estimate(contents(), order_, room(), guess_);
+        packer_.estimate(contents(), order_, room(), guess_, guess_is_near_);
     const Level cut = order_[std::min(fitting, order_.size() - 1)].level;
     const std::size_t survivors = order_.size();
     trim_for_feathering(order_, tile_at(span_.first), fitting, options_);

@@ -90,9 +90,16 @@ Fit TilePacker::fit(Contents contents, std::span<const Rank> order, Room room, s
 }
 
 std::size_t TilePacker::estimate(Contents contents, std::span<const Rank> order, Room room,
-                                 std::size_t guess) {
+                                 std::size_t guess, bool guess_is_near) {
+    // Size follows count only if no one piece takes much of the room.
+    bool is_fine = true;
+    for (std::size_t i = 0; i < contents.pieces.size() && is_fine; ++i) {
+        is_fine = contents.pieces[i].feature.attributes.size() + contents.geometries[i].size() <
+                  room.bytes / 8;
+    }
+    if (is_fine && guess_is_near) return guess;
     return std::min(
-        {search(contents, order, room, guess, true).count, room.features, order.size()});
+        {search(contents, order, room, guess, is_fine).count, room.features, order.size()});
 }
 
 bool TilePacker::is_near(std::size_t taken, std::size_t size) {

@@ -45,9 +45,9 @@ class TilePacker {
     /// pass over a few pieces that are too big for the room left.
     Fit fit(Contents contents, std::span<const Rank> order, Room room, std::size_t guess);
 
-    /// About the count that fit() would find, in fewer trials.
+    /// About the count that fit() would find, in fewer trials: none if the guess is already near.
     std::size_t estimate(Contents contents, std::span<const Rank> order, Room room,
-                         std::size_t guess);
+                         std::size_t guess, bool guess_is_near);
 
     /// How many pieces fit() would try, given that `count` of them take `taken` bytes.
     static std::size_t guess_from(std::size_t count, std::size_t taken, std::size_t size);

@@ -31,6 +31,15 @@ class VectorSeams : public Workspace {
         }
     }
 
+    /// Adds a line that ranks first, with `bytes` of text that does not compress well.
+    void add_giant(int bytes) {
+        std::string text;
+        while (std::ssize(text) < bytes) text += fmt::format("{:x}", random_());
+        sketches_.push_back({"LINESTRING(-9e6 1e6,-1e6 9e6)",
+                             fmt::format(R"("n":{},"text":"{}")", sown.size(), text)});
+        sown.push_back({1.5, 1.5});
+    }
+
     /// Tiles the points, and notes which of them a reader gets back.
     std::string tile(const std::string& options) {
         if (source_.empty()) source_ = ogr2ogr(features("in", sketches_, "EPSG:3857"), "in.gpkg");
@@ -135,6 +144,15 @@ TEST_F(VectorSeams, ACrowdedBorderLeavesRoomForTheRest) {
     tile("-dsco MAX_FEATURES=3000");
     EXPECT_GT(count_in(town), 0.3 * 3000);
     EXPECT_EQ(share_kept_in(country), 1);
+}
+
+TEST_F(VectorSeams, AFeatureTooBigForAnyTileDoesNotEmptyItsOwn) {
+    sow({1.1, 1.1, 1.9, 1.9}, 20000);
+    add_giant(40000);
+    for (const int limit : {18000, 20000, 22000}) {
+        const Tiles tiles = tiles_of(tile(fmt::format("-dsco MAX_SIZE={}", limit)));
+        EXPECT_THAT(tiles.begin()->second.size(), AllOf(Ge(0.7 * limit), Le(limit)));
+    }
 }
 
 TEST_F(VectorSeams, PriorityComesBeforeTheFade) {
