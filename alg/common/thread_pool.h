@@ -113,6 +113,9 @@ class PerWorker {
         return *slots_[worker];
     }
 
+    /// The worker's next get() makes a new one.
+    void release(std::size_t worker) { slots_[worker].reset(); }
+
     /// Only while no job is running.
     template <class Visit>
     void for_each(const Visit& visit) {

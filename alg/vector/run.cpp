@@ -45,7 +45,7 @@ Block RunBuilder::take() {
     sorted_.clear();
     for (Level& level : levels_) write_level(level);
     size_ = 0;
-    return std::make_shared<const Bytes>(to_bytes(sorted_.view()));
+    return to_block(sorted_.view());
 }
 
 }  // namespace tilewright::vector

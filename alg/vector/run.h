@@ -34,6 +34,10 @@ struct Group {
 /// Whole groups, in ascending order.
 using Block = std::shared_ptr<const Bytes>;
 
+inline Block to_block(ByteView bytes) {
+    return std::make_shared<const Bytes>(to_bytes(bytes));
+}
+
 /// Collects pieces in any order. It is kept small enough to be sorted in the processor's cache.
 class RunBuilder {
   public:

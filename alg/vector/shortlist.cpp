@@ -10,7 +10,7 @@ void Shortlist::read(const TileInput& input, Level deepest) {
     ranks_.clear();
     blocks_.clear();
     pieces_.clear();
-    pieces_.reserve(std::min(input.count, at_once_));
+    pieces_.reserve(at_once_);
     for (const Group& group : input.groups) add(group);
     if (input.overflow) {
         for (const BlockFile::Place place : input.overflow->blocks) {
@@ -49,12 +49,12 @@ void Shortlist::make_room() {
     ranks_ = ranker_.rank(pieces_, most_);
     keep_only_ranked();
     // Each layer keeps its own best, so several may not leave enough room.
-    at_once_ = std::max(at_once_, pieces_.size() + pieces_.size() / 2 + 1);
+    at_once_ = std::max(at_once_, least_at_once(pieces_.size()));
     if (blocks_.empty()) return;
 
     ByteBuffer records;
     for (const Piece& piece : pieces_) piece.write(records);
-    blocks_ = {std::make_shared<const Bytes>(to_bytes(records.view()))};
+    blocks_ = {to_block(records.view())};
     RecordReader in(*blocks_.front());
     for (Piece& piece : pieces_) piece.read(in);
 }

@@ -20,7 +20,7 @@ struct TileInput {
     std::span<const Group> groups;
     std::shared_ptr<Overflow> overflow;
     std::size_t count = 0;    ///< Of pieces, with the overflow.
-    std::size_t at_once = 0;  ///< How many of them may be in memory together.
+    std::size_t at_once = 0;  ///< How many of them are in memory together.
 };
 
 class Shortlist {
@@ -29,6 +29,9 @@ class Shortlist {
 
     /// Keeps no piece above the level `deepest`. The groups must outlive the result.
     void read(const TileInput& input, Level deepest);
+
+    /// The fewest pieces to hold at once if `kept` of them stay each time that they are cut down.
+    static std::size_t least_at_once(std::size_t kept) { return kept + kept / 2 + 1; }
 
     /// In tile order.
     std::span<const Piece> pieces() const { return pieces_; }

@@ -23,7 +23,7 @@ void TileJob::add_group(const Group& group, const Block& block) {
 }
 
 void TileJob::add_tile(TileInput input) {
-    weight_ += tile_overhead + piece_overhead * std::min(input.count, input.at_once);
+    weight_ += tile_overhead + piece_overhead * input.at_once;
     if (input.overflow) weight_ += input.overflow->bytes / input.count * input.at_once;
     tiles_.push_back({std::move(input), groups_.size(), nullptr});
 }
@@ -109,7 +109,7 @@ void TileStream::add_to(TileJob& job) {
     if (is_crowded()) {
         const std::size_t candidates = options_.most_candidates(zoom_at(span_.first));
         const std::size_t room = heaviest_tile_ / (piece_overhead + bytes_ / count_);
-        at_once = std::min(count_, std::max(room, candidates + candidates / 2 + 1));
+        at_once = std::min(count_, std::max(room, Shortlist::least_at_once(candidates)));
     }
     job.add_tile({span_, {}, std::move(overflow_), count_, at_once});
 }

@@ -116,7 +116,7 @@ class Tiler::State {
 
     void submit(Source& source) {
         if (source.batch.size() == 0) return;
-        const auto batch = std::make_shared<const Bytes>(to_bytes(source.batch.view()));
+        const Block batch = to_block(source.batch.view());
         source.batch.clear();
         if (!looks_first_) {
             crew_->slice(batch, source.projection, zooms_of(source));

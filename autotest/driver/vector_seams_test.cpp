@@ -1,4 +1,5 @@
 // How thinned tiles meet their neighbours. Places are in tiles of zoom 2, from the top left.
+#include "alg/common/projection.h"
 #include "autotest/support/shapes.h"
 
 namespace tilewright::test {
@@ -6,11 +7,6 @@ namespace {
 
 using testing::Ge;
 using testing::Le;
-
-struct Spot {
-    double x;
-    double y;
-};
 
 double tile_side() {
     return 4096 * unit_at(2);
@@ -23,7 +19,7 @@ class VectorSeams : public Workspace {
         std::uniform_real_distribution<double> along_x(box.min_x, box.max_x);
         std::uniform_real_distribution<double> along_y(box.min_y, box.max_y);
         for (int left = static_cast<int>(density * box.width() * box.height()); left > 0; --left) {
-            const Spot place{along_x(random_), along_y(random_)};
+            const Coord place{along_x(random_), along_y(random_)};
             sown.push_back(place);
             sketches_.push_back({fmt::format("POINT({} {})", (place.x - 2) * tile_side(),
                                              (2 - place.y) * tile_side()),
@@ -59,14 +55,14 @@ class VectorSeams : public Workspace {
 
     double share_kept_in(const Box& box) const {
         return count_in(box) / static_cast<double>(std::ranges::count_if(
-                                   sown, [&](Spot place) { return is_in(box, place); }));
+                                   sown, [&](Coord place) { return is_in(box, place); }));
     }
 
-    std::vector<Spot> sown;
+    std::vector<Coord> sown;
     std::set<std::size_t> kept;
 
   private:
-    static bool is_in(const Box& box, Spot place) {
+    static bool is_in(const Box& box, Coord place) {
         return box.contains(Box{place.x, place.y, place.x, place.y});
     }
 
