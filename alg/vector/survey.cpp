@@ -85,7 +85,9 @@ void Survey::look(RunStore& store, bool keep_drafts, const Progress& progress) {
                 encoders.run(
                     worker, job,
                     [&](TileEncoder& encoder, const TileInput& input, const Block& /*draft*/) {
-                        findings.drafts.emplace_back(input.span.first, encoder.draft(input));
+                        findings.drafts.emplace_back(
+                            input.span.first, keep_drafts ? encoder.draft(input)
+                                                          : Draft{encoder.cut_of(input), nullptr});
                     });
                 return findings;
             },

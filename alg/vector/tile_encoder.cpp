@@ -135,14 +135,28 @@ ByteView TileEncoder::encode(const TileInput& input, Level deepest) {
     return whole ? *whole : thin();
 }
 
+/// Whether the tile has no border to match.
+bool TileEncoder::stands_alone() const {
+    return zoom_ == 0 || is_interior();
+}
+
+std::size_t TileEncoder::estimate() {
+    return packer_.estimate(contents(), order_, room(), guess_, guess_is_near_);
+}
+
+Level TileEncoder::cut_after(std::size_t fitting) const {
+    return order_[std::min(fitting, order_.size() - 1)].level;
+}
+
+Level TileEncoder::cut_of(const TileInput& input) {
+    return pack_whole(input, every_level) || stands_alone() ? every_level : cut_after(estimate());
+}
+
 Draft TileEncoder::draft(const TileInput& input) {
     const std::optional<ByteView> whole = pack_whole(input, every_level);
-    if (whole || zoom_ == 0 || is_interior()) {
-        return {every_level, std::make_shared<const Bytes>(to_bytes(whole ? *whole : thin()))};
-    }
-    const std::size_t fitting =
-        packer_.estimate(contents(), order_, room(), guess_, guess_is_near_);
-    const Level cut = order_[std::min(fitting, order_.size() - 1)].level;
+    if (whole || stands_alone()) return {every_level, to_block(whole ? *whole : thin())};
+    const std::size_t fitting = estimate();
+    const Level cut = cut_after(fitting);
     const std::size_t survivors = order_.size();
     trim_for_feathering(order_, tile_at(span_.first), fitting, options_);
     losses_.dropped_pieces[zoom_] += survivors - order_.size();

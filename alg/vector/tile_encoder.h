@@ -37,6 +37,9 @@ class TileEncoder {
     Draft draft(const TileInput& input);
     ByteView complete(TileIndex tile, ByteView draft, const Surroundings& surroundings);
 
+    /// Just the cut that draft() would give.
+    Level cut_of(const TileInput& input);
+
     Losses take_losses() { return std::exchange(losses_, {}); }
 
   private:
@@ -49,6 +52,9 @@ class TileEncoder {
     std::optional<ByteView> pack_whole(const TileInput& input, Level deepest);
     std::size_t guess_unpacked() const;
     ByteView thin();
+    bool stands_alone() const;
+    std::size_t estimate();
+    Level cut_after(std::size_t fitting) const;
 
     Contents contents() const { return {pieces_, geometries_}; }
     Room room() const { return {options_.most_features(), options_.most_bytes()}; }
