@@ -2,9 +2,11 @@
 
 import hashlib
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Optional, Sequence
+
+from .inputs import Stamps, stamps_of
 
 OPTION_FLAGS = {"gdal_translate": "-co", "ogr2ogr": "-dsco"}
 SUFFIXES = (".mbtiles", ".pmtiles")
@@ -26,6 +28,8 @@ class Job:
     output_position: int
     shards: int
     folder: Path
+    # Of the input's files, when the job was made. None if the input is not just files.
+    stamps: Optional[Stamps] = field(default=None, compare=False)
 
     @classmethod
     def parse(cls, command: Sequence[str], shards: int, parts: Optional[Path] = None) -> "Job":
@@ -48,12 +52,12 @@ class Job:
             raise JobError("for a /vsi output, name a shared folder with --parts")
 
         # Shards of another command, or of an input that has changed since, are never reused.
-        inputs = [Path(word) for i, word in enumerate(command) if i != position]
-        stamps = [(p.stat().st_size, p.stat().st_mtime_ns) for p in inputs if is_file(p)]
-        identity = hashlib.sha256(json.dumps([list(command), shards, stamps]).encode()).hexdigest()
+        stamps = stamps_of(input_words(command, position))
+        described = json.dumps([list(command), shards, stamps], sort_keys=True)
+        identity = hashlib.sha256(described.encode()).hexdigest()
         output = Path(command[position])
         folder = (parts or output.parent) / f"{output.name}.{identity[:12]}.parts"
-        return cls(tuple(command), position, shards, folder.absolute())
+        return cls(tuple(command), position, shards, folder.absolute(), stamps)
 
     @property
     def output(self) -> str:
@@ -62,6 +66,11 @@ class Job:
     @property
     def option_flag(self) -> str:
         return OPTION_FLAGS[Path(self.command[0]).name]
+
+    def has_same_input(self) -> bool:
+        """Whether no file of the input is known to have changed since the job was made."""
+        words = input_words(self.command, self.output_position)
+        return self.stamps is None or stamps_of(words) == self.stamps
 
     def part(self, index: int) -> Path:
         return self.folder / f"{index}{Path(self.output).suffix}"
@@ -83,9 +92,5 @@ class Job:
         return [*words, *(str(self.part(index)) for index in range(self.shards)), self.output]
 
 
-def is_file(path: Path) -> bool:
-    """A word of a command line may be too long to be a name at all."""
-    try:
-        return path.is_file()
-    except OSError:
-        return False
+def input_words(command: Sequence[str], output_position: int) -> list[str]:
+    return [word for i, word in enumerate(command) if i not in (0, output_position)]

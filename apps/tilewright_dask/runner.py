@@ -17,8 +17,11 @@ def run(job: Job, client: Client, progress: Optional[Progress] = None) -> list[s
     """Writes the job's archive, and returns the distinct warnings of its shards.
 
     `progress` gets the number of finished shards and the number of all. If any shard fails, the
-    finished ones are kept for the next run.
+    finished ones are kept for the next run, which uses them if it can tell that the input is the same.
     """
+    if job.stamps is None:
+        for index in range(job.shards):
+            job.part(index).unlink(missing_ok=True)
     job.folder.mkdir(parents=True, exist_ok=True)
     waiting = job.unfinished()
     # Only the standard library goes to the workers, so they need not have this package.
@@ -41,6 +44,9 @@ def run(job: Job, client: Client, progress: Optional[Progress] = None) -> list[s
         done += 1
         report(done, job.shards)
 
+    if not job.has_same_input():
+        shutil.rmtree(job.folder, ignore_errors=True)
+        raise JobError("the input changed while its shards were being made; run the job again")
     merge = subprocess.run(job.merge_command(), text=True, stderr=subprocess.PIPE, check=False)
     if merge.returncode != 0:
         raise JobError(f"the merge failed: {merge.stderr.strip()}")

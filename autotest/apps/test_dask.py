@@ -77,6 +77,45 @@ class DaskTest(unittest.TestCase):
         os.utime("in.tif", (0, 0))
         self.assertNotEqual(Job.parse(RASTER_JOB, 3).folder, before)
 
+    def test_every_file_behind_the_input_counts(self):
+        Path("in.csv").write_text("n,WKT\n1,POINT(2 48)\n")
+        Path("conf.json").write_text("{}")
+        Path("in.vrt").write_text(
+            "<OGRVRTDataSource><OGRVRTLayer name='in'><SrcDataSource relativeToVRT='1'>in.shp"
+            "</SrcDataSource></OGRVRTLayer></OGRVRTDataSource>")
+        Path("in.tif.aux.xml").write_text("<PAMDataset/>")
+        subprocess.run("gdalbuildvrt -q inner.vrt in.tif && gdalbuildvrt -q outer.vrt inner.vrt && "
+                       "gdalwarp -q -of VRT in.tif warped.vrt && ogr2ogr in.shp in.csv",
+                       shell=True, check=True)
+        for command, file in (("gdal_translate outer.vrt out.pmtiles", "in.tif"),
+                              ("gdal_translate outer.vrt out.pmtiles", "in.tif.aux.xml"),
+                              ("gdal_translate warped.vrt out.pmtiles", "in.tif"),
+                              ("gdal_translate GTIFF_DIR:1:in.tif out.pmtiles", "in.tif"),
+                              ("ogr2ogr out.pmtiles in.shp", "in.dbf"),
+                              ("ogr2ogr out.pmtiles in.vrt", "in.dbf"),
+                              ("ogr2ogr out.pmtiles in.shp -dsco CONF=conf.json", "conf.json")):
+            with self.subTest(command=command, file=file):
+                job = Job.parse(command.split(), 3)
+                self.assertEqual(Job.parse(command.split(), 3).folder, job.folder)
+                os.utime(file, (0, os.stat(file).st_mtime + 1))
+                self.assertNotEqual(Job.parse(command.split(), 3).folder, job.folder)
+                self.assertFalse(job.has_same_input())
+
+    def test_shards_are_made_again_unless_the_input_is_known_to_be_the_same(self):
+        client = self.start_cluster()
+        subprocess.run("gdalbuildvrt -q in.vrt in.tif".split(), check=True)
+        # A VRT that is given as text is no file.
+        inline = Job.parse([Path("in.vrt").read_text() if word == "in.tif" else word
+                            for word in RASTER_JOB], 2)
+        inline.folder.mkdir()
+        subprocess.run(inline.shard_command(0), check=True)
+        counts = []
+        run(inline, client, lambda done, total: counts.append(done))
+        self.assertEqual(counts, [0, 1, 2])
+
+        with self.assertRaisesRegex(JobError, "the input changed"):
+            run(Job.parse(RASTER_JOB, 2), client, lambda done, total: os.utime("in.tif"))
+
     def test_the_command_starts_its_own_cluster(self):
         Path("in.csv").write_text("n,WKT\n1,POINT(2 48)\n2,POINT(-70 -30)\n")
         ogr2ogr = "ogr2ogr -a_srs EPSG:4326 {} in.csv"
