@@ -6,53 +6,26 @@
 #include "frmts/port/text.h"
 
 namespace tilewright::driver {
-namespace {
-
-constexpr const char* json_domain = "json:TILESET";
-
-/// Structured keys that are too long for an item, or only for us. The JSON domain has them.
-bool is_bulky(std::string_view name) {
-    return name == "vector_layers" || name == "tilestats" || name.starts_with("tilewright_");
-}
-
-std::string name_of(std::string_view item) {
-    return std::string(item.substr(0, item.find('=')));
-}
-
-bool describes_tiles(std::string_view name) {
-    constexpr std::array<std::string_view, 7> names{
-        "format", "minzoom", "maxzoom", "compression", "scheme", "zoom_level", "tilesize"};
-    return std::ranges::count(names, lower_case(name)) > 0;
-}
-
-void check_edit(const std::string& name, const char* value) {
-    const std::string key = lower_case(name);
-    if (describes_tiles(name)) {
-        throw UsageError(
-            "the metadata item {} describes the tiles, and cannot be changed on its own", name);
-    }
-    if (value != nullptr && key == "bounds" && !parse_bounds(value)) {
-        throw UsageError(
-            "bounds={} is not valid: it must be west,south,east,north in degrees, and have an area",
-            value);
-    }
-    if (value != nullptr && key == "center" && !parse_center(value)) {
-        throw UsageError("center={} is not valid: it must be longitude,latitude,zoom", value);
-    }
-}
-
-}  // namespace
 
 ArchiveDataset::ArchiveDataset(std::shared_ptr<OpenArchive> archive)
     : archive_(std::move(archive)) {
     eAccess = archive_->for_update() ? GA_Update : GA_ReadOnly;
 }
 
-void ArchiveDataset::publish_metadata(int zoom) {
+void ArchiveDataset::load_metadata(int zoom, bool with_sidecar) {
     published_zoom_ = zoom;
+    // As with GDAL's own driver, no request is spent on the sidecar of a plain URL.
+    if (with_sidecar && !archive_->path().starts_with("/vsicurl")) {
+        use_sidecar(archive_->path());
+        load_sidecar();
+    }
+    publish_metadata();
+}
+
+void ArchiveDataset::publish_metadata() {
     const Metadata& metadata = archive_->survey().metadata;
     CPLStringList items;
-    items.AddNameValue("ZOOM_LEVEL", std::to_string(zoom).c_str());
+    items.AddNameValue("ZOOM_LEVEL", std::to_string(published_zoom_).c_str());
     const Items rows = metadata.to_rows();
     for (const auto& [name, value] : rows) {
         if (name != "json" && !equal_ignoring_case(name, "ZOOM_LEVEL")) {
@@ -64,31 +37,35 @@ void ArchiveDataset::publish_metadata(int zoom) {
             items.AddNameValue(name.c_str(), json.c_str());
         }
     }
+    for (int i = 0; i < sidecar_items_.size(); ++i) {
+        // GDAL's own driver leaves its ZOOM_LEVEL in a sidecar.
+        const std::string name = name_of_item(sidecar_items_[i]);
+        if (!describes_tiles(name)) items.SetNameValue(name.c_str(), sidecar_items_[name.c_str()]);
+    }
     GDALDataset::SetMetadata(items.List(), "");
     GDALDataset::SetMetadata(CPLStringList().AddString(metadata.to_json().c_str()).List(),
                              json_domain);
 }
 
-bool ArchiveDataset::is_saved(const char* domain) const {
-    return archive_->for_update() && (domain == nullptr || *domain == '\0');
-}
-
 CPLErr ArchiveDataset::SetMetadataItem(const char* name, const char* value, const char* domain) {
+    if (!is_default_domain(domain)) return GDALPamDataset::SetMetadataItem(name, value, domain);
     return guard(GetDescription(), [&] {
         const char* old = GetMetadataItem(name, domain);
         const bool is_same =
             old == nullptr || value == nullptr ? old == value : std::string_view(old) == value;
         if (is_same) return;
-        if (is_saved(domain)) {
-            check_edit(name, value);
-            edits_[name] = value == nullptr ? std::nullopt : std::optional<std::string>(value);
+        const bool is_update = archive_->for_update();
+        if (is_update) edits_.set(name, value);
+        if (!is_update || sidecar_items_[name] != nullptr) {
+            sidecar_items_.SetNameValue(name, is_update ? nullptr : value);
+            MarkPamDirty();
         }
         GDALDataset::SetMetadataItem(name, value, domain);
     });
 }
 
 CPLErr ArchiveDataset::SetMetadata(char** items, const char* domain) {
-    if (!is_saved(domain)) return GDALDataset::SetMetadata(items, domain);
+    if (!is_default_domain(domain)) return GDALPamDataset::SetMetadata(items, domain);
     return guard(GetDescription(), CE_Failure, [&] {
         const CPLStringList wanted(CSLDuplicate(items));
         const CPLStringList current(CSLDuplicate(GetMetadata("")));
@@ -106,14 +83,16 @@ CPLErr ArchiveDataset::SetMetadata(char** items, const char* domain) {
 
         CPLErr result = CE_None;
         for (int i = 0; i < wanted.size(); ++i) {
-            const std::string name = name_of(wanted[i]);
+            const std::string name = name_of_item(wanted[i]);
             if (name != GDALMD_AREA_OR_POINT) {
                 result = std::max(result, SetMetadataItem(name.c_str(), wanted[name.c_str()], ""));
             }
         }
-        for (int i = 0; i < current.size() && is_tileset_list; ++i) {
-            const std::string name = name_of(current[i]);
-            if (wanted[name.c_str()] == nullptr && !describes_tiles(name)) {
+        for (int i = 0; i < current.size(); ++i) {
+            const std::string name = name_of_item(current[i]);
+            const bool may_go = is_tileset_list || (!archive_->for_update() &&
+                                                    sidecar_items_[name.c_str()] != nullptr);
+            if (may_go && wanted[name.c_str()] == nullptr && !describes_tiles(name)) {
                 SetMetadataItem(name.c_str(), nullptr, "");
             }
         }
@@ -124,15 +103,11 @@ CPLErr ArchiveDataset::SetMetadata(char** items, const char* domain) {
 void ArchiveDataset::commit(const std::function<void(TileEditor&, Metadata&)>& change) {
     const auto edits = std::exchange(edits_, {});
     archive_->edit([&](TileEditor& editor, Metadata& metadata) {
-        for (const auto& [name, value] : edits) {
-            metadata.erase_row(name);
-            if (!is_bulky(name)) metadata.structured.erase(name);
-            if (value) metadata.add_row(name, *value);
-        }
+        edits.apply_to(metadata);
         change(editor, metadata);
         complete_metadata(archive_->path(), metadata);
     });
-    publish_metadata(published_zoom_);
+    publish_metadata();
 }
 
 }  // namespace tilewright::driver

@@ -1,25 +1,26 @@
 // What raster and vector datasets have in common: the archive, and its metadata as GDAL's.
 #pragma once
 
-#include <map>
-
-#include "driver/gdal_versions.h"
+#include "driver/metadata_edits.h"
 #include "driver/open_archive.h"
+#include "driver/sidecar_dataset.h"
 
 namespace tilewright::driver {
 
-class ArchiveDataset : public Dataset {
+class ArchiveDataset : public SidecarDataset {
   public:
     const OpenArchive& archive() const { return *archive_; }
 
-    /// In update mode, changes to the default domain are saved with the archive.
+    /// In update mode, changes to the default domain are saved in the archive. All others go to the
+    /// sidecar.
     CPLErr SetMetadata(char** items, const char* domain) override;
     CPLErr SetMetadataItem(const char* name, const char* value, const char* domain) override;
 
   protected:
     explicit ArchiveDataset(std::shared_ptr<OpenArchive> archive);
 
-    void publish_metadata(int zoom);
+    /// Call it once the bands exist.
+    void load_metadata(int zoom, bool with_sidecar);
     bool has_metadata_edits() const { return !edits_.empty(); }
 
     /// OpenArchive::edit(), with the metadata edits so far.
@@ -28,10 +29,10 @@ class ArchiveDataset : public Dataset {
     std::shared_ptr<OpenArchive> archive_;
 
   private:
-    bool is_saved(const char* domain) const;
+    void publish_metadata();
 
     int published_zoom_ = 0;
-    std::map<std::string, std::optional<std::string>> edits_;
+    MetadataEdits edits_;
 };
 
 }  // namespace tilewright::driver

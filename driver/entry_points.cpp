@@ -14,6 +14,11 @@ namespace {
 /// GDAL wants a dataset back even from an output that cannot be read again, such as a stream.
 class Placeholder final : public Dataset {};
 
+OptionValues creation_options(int bands, CSLConstList list) {
+    return OptionValues::from_gdal(OptionKind::Create,
+                                   bands > 0 ? OptionScope::Raster : OptionScope::Vector, list);
+}
+
 void check_readable(const OpenArchive& archive) {
     const Metadata& metadata = archive.survey().metadata;
     const bool has_tiles = !archive.survey().zooms.empty();
@@ -22,7 +27,9 @@ void check_readable(const OpenArchive& archive) {
             "its tiles are MapLibre Tiles (MLT), which cannot be decoded here; `tilewright copy` "
             "can still copy them");
     }
-    if (!has_tiles && (!archive.for_update() || metadata.format == TileFormat::Unknown)) {
+    // A blank archive can be read if it says what it would hold.
+    const bool has_grid = archive.for_update() || metadata.zooms;
+    if (!has_tiles && (!has_grid || metadata.format == TileFormat::Unknown)) {
         throw FormatError("it has no tiles");
     }
     if (metadata.format == TileFormat::Unknown) {
@@ -33,18 +40,12 @@ void check_readable(const OpenArchive& archive) {
     }
 }
 
-bool is_writable(const char* path) {
-    const QuietErrors quiet;
-    return Handle<VSILFILE, VSIFCloseL>(is_remote_path(path) ? nullptr : VSIFOpenL(path, "r+b")) !=
-           nullptr;
-}
-
 GDALDataset* open_dataset(const GDALOpenInfo& info) {
     // Programs try one way after another. Only a caller that wants to know hears why this one
     // failed.
     const bool is_verbose = (info.nOpenFlags & GDAL_OF_VERBOSE_ERROR) != 0;
     const bool for_update = info.eAccess == GA_Update;
-    if (for_update && !is_writable(info.pszFilename)) {
+    if (for_update && !can_update(info.pszFilename)) {
         if (is_verbose) {
             throw IoError(
                 "it cannot be opened for update: the file or its file system is read-only");
@@ -56,7 +57,8 @@ GDALDataset* open_dataset(const GDALOpenInfo& info) {
     check_readable(*archive);
     const bool is_vector = archive->survey().metadata.format == TileFormat::Mvt;
     if ((info.nOpenFlags & (is_vector ? GDAL_OF_VECTOR : GDAL_OF_RASTER)) == 0) {
-        if (is_verbose) {
+        // A database under some other name may have tables that the SQLite driver is to open.
+        if (is_verbose && container_for(info.pszFilename)) {
             throw UsageError("it has {}",
                              is_vector ? "vector tiles; open it as vector data, as ogrinfo does"
                                        : "raster tiles; open it as a raster, as gdalinfo does");
@@ -64,12 +66,11 @@ GDALDataset* open_dataset(const GDALOpenInfo& info) {
         return nullptr;
     }
     if (is_vector) return new VectorDataset(archive);
-    return RasterDataset::open(archive).release();
+    return RasterDataset::open(archive, true).release();
 }
 
 GDALDataset* open_result(Container container, const char* path) {
-    if (is_native_path(path) || std::string_view(path).starts_with("/vsimem/") ||
-        is_remote_path(path)) {
+    if (can_rename_onto(path) || is_remote_path(path)) {
         const QuietErrors quiet;
         const std::array<const char*, 2> drivers{container_name(container), nullptr};
         const unsigned access = is_remote_path(path) ? GDAL_OF_READONLY : GDAL_OF_UPDATE;
@@ -89,7 +90,7 @@ void tile_layers(Container container, const char* path, GDALDataset& source,
         for (int i = 0; i < source.GetLayerCount(); ++i) {
             progress(0.5 * i / source.GetLayerCount());
             OGRLayer* layer = source.GetLayer(i);
-            const QuietErrors quiet;
+            const QuietErrors quiet(QuietErrors::Warnings::PassOn);
             if (output.CopyLayer(layer, layer->GetName()) == nullptr || !quiet.failure().empty()) {
                 throw IoError("{}", quiet.failure());
             }
@@ -111,15 +112,19 @@ bool identify(Container container, const GDALOpenInfo& info) {
     });
 }
 
-GDALDataset* open(Container container, const GDALOpenInfo& info) {
+GDALDataset* open(Container container, GDALOpenInfo& info) {
     if (!identify(container, info)) return nullptr;
+    // Where SQLite has to use ordinary locks, closing this later would cancel them.
+    if (container_for(info.pszFilename) == Container::MBTiles && info.fpL != nullptr) {
+        VSIFCloseL(std::exchange(info.fpL, nullptr));
+    }
     return guard<GDALDataset*>(info.pszFilename, nullptr, [&] { return open_dataset(info); });
 }
 
 GDALDataset* create(Container container, const char* path, int width, int height, int bands,
                     GDALDataType type, CSLConstList options) {
     return guard<GDALDataset*>(path, nullptr, [&]() -> GDALDataset* {
-        const OptionValues values(OptionKind::Create, options);
+        const OptionValues values = creation_options(bands, options);
         if (bands == 0) return new NewVectorDataset(path, container, values);
         if (GDALGetDataTypeSizeBytes(type) == 0) throw UsageError("a raster needs a data type");
         return new Draft(path, container, {width, height}, bands, type, values);
@@ -129,13 +134,14 @@ GDALDataset* create(Container container, const char* path, int width, int height
 GDALDataset* create_copy(Container container, const char* path, GDALDataset& source,
                          CSLConstList options, GDALProgressFunc progress, void* progress_data) {
     return guard<GDALDataset*>(path, nullptr, [&] {
-        const OptionValues values(OptionKind::Create, options);
+        const OptionValues values = creation_options(source.GetRasterCount(), options);
         const Progress report = gdal_progress(progress, progress_data);
         if (can_pass_through(source, values)) {
             pass_through(source, path, container, values, report);
         } else if (source.GetRasterCount() > 0) {
             Output output(path, container, values, inherited_metadata(source));
-            write_raster(source, values, output, false, report);
+            write_raster(source, tiling_options(values, output), values, output, report);
+            if (output.is_blank()) warn_of_blank(path);
         } else if (source.GetLayerCount() > 0) {
             tile_layers(container, path, source, values, report);
         } else {
@@ -147,15 +153,15 @@ GDALDataset* create_copy(Container container, const char* path, GDALDataset& sou
 }
 
 CPLErr remove(Container container, const char* path) {
-    return guard(path, [&] {
-        // A journal that outlived its database would be played back into the next one of that name.
-        for (const char* suffix : {"-journal", "-wal", "-shm"}) {
-            if (container == Container::MBTiles && !is_remote_path(path)) {
-                VSIUnlink((std::string(path) + suffix).c_str());
-            }
-        }
-        if (VSIUnlink(path) != 0) throw IoError("cannot delete {}: {}", path, VSIStrerror(errno));
-    });
+    return guard(path, [&] { delete_archive(container, path); });
+}
+
+CPLErr rename(Container container, const char* from, const char* to) {
+    return guard(from, [&] { rename_archive(container, from, to); });
+}
+
+CPLErr copy_files(Container container, const char* from, const char* to) {
+    return guard(from, [&] { copy_archive_files(container, from, to); });
 }
 
 bool can_translate(const char* path, GDALDataset& source, CSLConstList arguments) {
@@ -163,8 +169,7 @@ bool can_translate(const char* path, GDALDataset& source, CSLConstList arguments
     const QuietErrors quiet;
     return guard(path, false, [&] {
         const std::optional<CPLStringList> options = plain_copy_options(arguments);
-        return options &&
-               can_pass_through(source, OptionValues(OptionKind::Create, options->List()));
+        return options && can_pass_through(source, creation_options(0, options->List()));
     });
 }
 

@@ -1,7 +1,7 @@
 // Everything that differs between the versions of GDAL that we build against.
 #pragma once
 
-#include <gdal_priv.h>
+#include <gdal_pam.h>
 #include <ogrsf_frmts.h>
 
 #include <algorithm>
@@ -33,18 +33,22 @@ using GeoTransform = std::array<double, 6>;
 
 /// A GDALDataset whose changing methods go by names of our own. The destructor of each final class
 /// must call close_once(), because GDAL 3.6 has no other way to close a dataset.
-class Dataset : public GDALDataset {
+class Dataset : public GDALPamDataset {
   public:
+    /// It has no sidecar unless it asks for one.
+    Dataset() { nPamFlags |= GPF_DISABLED; }
+
 #if TILEWRIGHT_GDAL_AT_LEAST(3, 7)
     CPLErr FlushCache(bool at_closing) final {
-        return flush(at_closing);
+        return flush_all(at_closing);
     }
     CPLErr Close() final {
-        return std::max(close_once(), GDALDataset::Close());
+        const CPLErr result = close_once();
+        return std::max(result, GDALDataset::Close());
     }
 #else
     void FlushCache(bool at_closing) final {
-        flush(at_closing);
+        flush_all(at_closing);
     }
 #endif
 
@@ -63,7 +67,10 @@ class Dataset : public GDALDataset {
     }
 
     CPLErr close_once() {
-        return std::exchange(is_closed_, true) ? CE_None : close();
+        if (std::exchange(is_closed_, true)) return CE_None;
+        const CPLErr result = close();
+        save_sidecar();
+        return result;
     }
 
     CPLErr flush_blocks(bool at_closing) {
@@ -94,6 +101,18 @@ class Dataset : public GDALDataset {
 #endif
 
   private:
+    CPLErr flush_all(bool at_closing) {
+        if (is_closed_) return CE_None;
+        const CPLErr result = flush(at_closing);
+        save_sidecar();
+        return result;
+    }
+
+    /// GDAL warns if it cannot.
+    void save_sidecar() {
+        if ((nPamFlags & GPF_DIRTY) != 0) TrySaveXML();
+    }
+
     bool is_closed_ = false;
 };
 

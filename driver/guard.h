@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cpl_error.h>
+#include <ogr_core.h>
 
 namespace tilewright::driver {
 
@@ -25,6 +26,11 @@ CPLErr guard(const char* path, const Action& action) noexcept {
         action();
         return CE_None;
     });
+}
+
+template <class Action>
+OGRErr guard_ogr(const char* path, const Action& action) noexcept {
+    return guard(path, action) == CE_None ? OGRERR_NONE : OGRERR_FAILURE;
 }
 
 /// GDAL's utilities close their output in the same way whether they finished or gave up. This tells

@@ -5,18 +5,42 @@
 #include "frmts/port/text.h"
 
 namespace tilewright::driver {
+namespace {
+
+/// Whether tiles that were made for one archive also suit the other.
+bool has_same_kind(const Survey& a, const Survey& b) {
+    const bool is_vector = a.metadata.format == TileFormat::Mvt;
+    if (is_vector != (b.metadata.format == TileFormat::Mvt)) return false;
+    if (a.zooms.empty() || b.zooms.empty()) return true;
+    return is_vector ? a.metadata.compression == b.metadata.compression
+                     : a.tile_size == b.tile_size;
+}
+
+}  // namespace
 
 OpenArchive::OpenArchive(std::string path, CSLConstList options, bool for_update)
-    : path_(std::move(path)), options_(OptionKind::Open, options), for_update_(for_update) {
+    : path_(std::move(path)),
+      location_(for_update ? real_path(path_) : path_),
+      options_(OptionValues::from_gdal(OptionKind::Open, OptionScope::Both, options)),
+      for_update_(for_update) {
     resources_.threads = thread_count(options_);
-    resources_.scratch = scratch_folder(path_, "");
+    resources_.scratch = scratch_folder(location_, "");
     load(options_.choice<Scheme>("SCHEME"));
+    if (for_update && reader_->is_truncated()) {
+        throw FormatError("it is truncated, and an update would hide that");
+    }
 }
 
 void OpenArchive::load(Scheme scheme) {
-    std::unique_ptr<TileReader> reader = open_archive(path_, scheme);
+    std::unique_ptr<TileReader> reader = open_archive(location_, scheme);
     survey_ = tilewright::survey(*reader);
     reader_ = std::move(reader);
+}
+
+void OpenArchive::reload() {
+    // Its warnings were given on opening.
+    const QuietErrors quiet;
+    load(scheme_of(*reader_));
 }
 
 int OpenArchive::zoom() const {
@@ -31,7 +55,10 @@ int OpenArchive::zoom() const {
     const bool may_be_empty = survey_.metadata.format == TileFormat::Mvt
                                   ? !zooms.empty() && *asked <= zooms.back()
                                   : for_update_;
-    if (may_be_empty || std::binary_search(zooms.begin(), zooms.end(), *asked)) return *asked;
+    const bool is_blank =
+        zooms.empty() && survey_.metadata.zooms && survey_.metadata.zooms->contains(*asked);
+    if (may_be_empty || is_blank || std::binary_search(zooms.begin(), zooms.end(), *asked))
+        return *asked;
     std::vector<std::string> names(zooms.size());
     std::transform(zooms.begin(), zooms.end(), names.begin(),
                    [](int zoom) { return std::to_string(zoom); });
@@ -73,10 +100,22 @@ bool OpenArchive::is_plain_view() const {
 
 void OpenArchive::edit(const std::function<void(TileEditor&, Metadata&)>& change) {
     const std::unique_ptr<TileEditor> editor = edit_archive(*reader_);
+    has_met_another_ |= reader_->has_changed();
+    const Survey known = survey_;
+    const std::shared_ptr<TileReader> known_reader = reader_;
+    reload();
+    const bool has_same_format = allows_mixed_tiles(container_of(*reader_)) ||
+                                 known.metadata.format == survey_.metadata.format;
+    if (container_of(*reader_) != container_of(*known_reader) || !has_same_format ||
+        !has_same_kind(known, survey_) || reader_->is_truncated()) {
+        survey_ = known;
+        reader_ = known_reader;
+        throw IoError("it was replaced while it was open, so nothing was saved");
+    }
     Metadata metadata = survey_.metadata;
     change(*editor, metadata);
-    editor->finish(metadata);
-    load(scheme_of(*reader_));
+    editor->finish(survey_.metadata, metadata);
+    reload();
 }
 
 }  // namespace tilewright::driver

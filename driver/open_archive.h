@@ -18,8 +18,9 @@ class OpenArchive {
     const Resources& resources() const { return resources_; }
     bool for_update() const { return for_update_; }
 
-    /// These two change with each edit().
+    /// These change with each edit().
     TileReader& reader() const { return *reader_; }
+    std::shared_ptr<TileReader> share_reader() const { return reader_; }
     const Survey& survey() const { return survey_; }
 
     /// ZOOM_LEVEL, or else the highest. Throws a UsageError if there are no tiles to read there.
@@ -31,18 +32,25 @@ class OpenArchive {
     /// Whether the options leave every tile as it is, so that a copy need not look inside them.
     bool is_plain_view() const;
 
-    /// Lets `change` write tiles and alter the metadata, applies that, and reads the archive
-    /// afresh. No cursor may be open.
+    /// Keeps other updaters out, catches up with what they have done, and lets `change` write tiles
+    /// and alter the metadata. Then it applies that, and reads the archive afresh. No cursor may be
+    /// open.
     void edit(const std::function<void(TileEditor&, Metadata&)>& change);
+
+    /// Whether some edit() has found that another updater was there before it.
+    bool has_met_another_updater() const { return has_met_another_; }
 
   private:
     void load(Scheme scheme);
+    void reload();
 
     std::string path_;
+    std::string location_;  ///< For an update, where the path led when it was opened.
     OptionValues options_;
     bool for_update_;
     Resources resources_;
-    std::unique_ptr<TileReader> reader_;
+    bool has_met_another_ = false;
+    std::shared_ptr<TileReader> reader_;
     Survey survey_;
 };
 

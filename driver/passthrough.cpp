@@ -4,6 +4,8 @@
 #include "alg/shard/record.h"
 #include "driver/raster/dataset.h"
 #include "driver/vector/dataset.h"
+#include "frmts/port/error.h"
+#include "frmts/tileset/sidecar.h"
 
 namespace tilewright::driver {
 
@@ -15,7 +17,9 @@ bool can_pass_through(GDALDataset& source, const OptionValues& values) {
     }
     const OpenArchive& archive = static_cast<ArchiveDataset&>(source).archive();
     const Metadata& metadata = archive.survey().metadata;
-    if (!archive.is_plain_view() || archive.for_update() || shard::is_shard(metadata)) return false;
+    if (!archive.is_plain_view() || archive.for_update() || shard::is_shard(metadata) ||
+        archive.survey().zooms.empty())
+        return false;
     return std::all_of(values.given().begin(), values.given().end(),
                        [&](const Items::Item& option) {
                            // Zooms that the source has only choose among its tiles.
@@ -36,6 +40,14 @@ void pass_through(GDALDataset& source, const std::string& output, Container cont
         {}};
     const std::array readers{&static_cast<ArchiveDataset&>(source).archive().reader()};
     copy::copy_archives(readers, request, values, progress);
+
+    // What was set on the source while it was open goes into its sidecar first.
+    source.FlushCache(false);
+    const CPLStringList files(source.GetFileList());
+    if (files.size() > 1 && can_rename_onto(output) &&
+        CPLCopyFile(sidecar_of(output).c_str(), files[1]) != 0) {
+        warn("{} could not be copied with its archive", files[1]);
+    }
 }
 
 std::optional<CPLStringList> plain_copy_options(CSLConstList arguments) {

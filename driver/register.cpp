@@ -67,6 +67,12 @@ bool register_driver() {
         return create_copy(container, path, *source, options, progress, data);
     };
     driver->pfnDelete = [](const char* path) { return remove(container, path); };
+    driver->pfnRename = [](const char* to, const char* from) {
+        return rename(container, from, to);
+    };
+    driver->pfnCopyFiles = [](const char* to, const char* from) {
+        return copy_files(container, from, to);
+    };
     offer_vector_translation<can_translate_from, translate_from<container>>(*driver);
     GetGDALDriverManager()->RegisterDriver(driver.release());
     return true;

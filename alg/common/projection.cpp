@@ -56,6 +56,18 @@ OGRSpatialReference longitude_latitude() {
     return from_epsg(4326);
 }
 
+bool is_web_mercator(const OGRSpatialReference& crs) {
+    if (crs.IsProjected() == 0) return false;
+    const OGRSpatialReference known = web_mercator();
+    if (is_same(crs, known)) return true;
+    // It is the same if it leaves a point far from both axes where it is, to a millimetre.
+    const QuietErrors quiet;
+    const Transformation to_known(OGRCreateCoordinateTransformation(&crs, &known));
+    Coord point{5e6, 9e6};
+    return to_known && to_known->Transform(1, &point.x, &point.y) != FALSE &&
+           std::hypot(point.x - 5e6, point.y - 9e6) < 1e-3;
+}
+
 struct Projection::Transformations {
     std::mutex copying;
     Transformation to_degrees;

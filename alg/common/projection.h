@@ -29,6 +29,9 @@ inline Box box_of(std::span<const Coord> coords) {
 OGRSpatialReference web_mercator();
 OGRSpatialReference longitude_latitude();
 
+/// Under any of the names and definitions that it has had.
+bool is_web_mercator(const OGRSpatialReference& crs);
+
 /// A copy is for another thread: one thread at a time may use each.
 class Projection {
   public:

@@ -28,7 +28,10 @@ std::string as_xml(const OptionSpec& option) {
     if (option.type != OptionType::Choice) return xml + "/>";
     xml += '>';
     for (const std::string_view choice : option.choice_list()) {
-        xml += fmt::format("<Value>{}</Value>", choice);
+        const auto other = std::ranges::find(synonyms(), choice, &Synonym::choice);
+        xml +=
+            fmt::format("<Value{}>{}</Value>",
+                        other == synonyms().end() ? "" : attribute("alias", other->word), choice);
     }
     return xml + "</Option>";
 }

@@ -173,8 +173,9 @@ vector::Options vector_options(const OptionValues& values) {
     options.extent = *values.integer("EXTENT");
     options.buffer = values.has("BUFFER") ? *values.integer("BUFFER") : 5 * options.extent / 256;
     if (options.buffer > options.extent) {
-        throw UsageError("BUFFER={} is not valid: it must be from 0 to EXTENT, which is {}",
-                         options.buffer, options.extent);
+        warn("BUFFER={} is not valid: it must be from 0 to EXTENT; using {}", options.buffer,
+             options.extent);
+        options.buffer = options.extent;
     }
     options.simplification = *values.number("SIMPLIFICATION");
     options.simplification_at_max_zoom =
@@ -238,15 +239,8 @@ void apply_metadata_options(const OptionValues& values, Metadata& metadata) {
     for (const char* name : {"NAME", "DESCRIPTION", "ATTRIBUTION", "TYPE", "VERSION"}) {
         if (values.has(name)) metadata.text.set(lower_case(name), to_utf8(values.text(name)));
     }
-    if (values.has("BOUNDS") && !(metadata.bounds = parse_bounds(values.text("BOUNDS")))) {
-        throw UsageError(
-            "BOUNDS={} is not valid: it must be west,south,east,north in degrees, and have an area",
-            values.text("BOUNDS"));
-    }
-    if (values.has("CENTER") && !(metadata.center = parse_center(values.text("CENTER")))) {
-        throw UsageError("CENTER={} is not valid: it must be longitude,latitude,zoom",
-                         values.text("CENTER"));
-    }
+    if (values.has("BOUNDS")) metadata.bounds = parse_bounds(values.text("BOUNDS"));
+    if (values.has("CENTER")) metadata.center = parse_center(values.text("CENTER"));
 }
 
 }  // namespace tilewright

@@ -1,5 +1,6 @@
 #include "alg/options/table.h"
 
+#include <algorithm>
 #include <array>
 
 #include "alg/vector/options.h"
@@ -111,6 +112,59 @@ bool is_copy_option(std::string_view name) {
         "WRITE_BOUNDS", "WRITE_MINMAXZOOM", "TILE_COMPRESSION",
         "COMPRESS"};
     return std::find(names.begin(), names.end(), name) != names.end();
+}
+
+bool is_built_in_option(const OptionSpec& option) {
+    constexpr auto names = std::to_array<std::string_view>({"ZOOM_LEVEL",
+                                                            "USE_BOUNDS",
+                                                            "BAND_COUNT",
+                                                            "CLIP",
+                                                            "ZOOM_LEVEL_AUTO",
+                                                            "JSON_FIELD",
+                                                            "TYPE",
+                                                            "BOUNDS",
+                                                            "CENTER",
+                                                            "MINZOOM",
+                                                            "MAXZOOM",
+                                                            "BLOCKSIZE",
+                                                            "TILE_FORMAT",
+                                                            "QUALITY",
+                                                            "ZLEVEL",
+                                                            "DITHER",
+                                                            "ZOOM_LEVEL_STRATEGY",
+                                                            "RESAMPLING",
+                                                            "WRITE_BOUNDS",
+                                                            "WRITE_MINMAXZOOM",
+                                                            "SIMPLIFICATION",
+                                                            "SIMPLIFICATION_MAX_ZOOM",
+                                                            "EXTENT",
+                                                            "BUFFER",
+                                                            "COMPRESS",
+                                                            "MAX_SIZE",
+                                                            "MAX_FEATURES",
+                                                            "MINX",
+                                                            "MINY",
+                                                            "MAXX",
+                                                            "MAXY"});
+    return std::ranges::count(names, option.name) > 0;
+}
+
+std::span<const Synonym> synonyms() {
+    // GDAL's check of the options knows only the first synonym of each choice.
+    static constexpr auto list = std::to_array<Synonym>({{"JPG", "JPEG"},
+                                                         {"image/jpeg", "JPEG"},
+                                                         {"image/png", "PNG"},
+                                                         {"image/webp", "WEBP"},
+                                                         {"PNG_JPG", "PNG_JPEG"},
+                                                         {"NEAR", "NEAREST"},
+                                                         {"NEAREST_NEIGHBOUR", "NEAREST"},
+                                                         {"NEAREST_NEIGHBOR", "NEAREST"},
+                                                         {"AVG", "AVERAGE"},
+                                                         {"mapbox", "terrain-rgb"},
+                                                         {"GZ", "GZIP"},
+                                                         {"BR", "BROTLI"},
+                                                         {"NO", "NONE"}});
+    return list;
 }
 
 std::span<const OptionSpec> option_table() {

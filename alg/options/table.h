@@ -34,6 +34,8 @@ struct OptionSpec {
 
     std::vector<std::string_view> choice_list() const;
 
+    bool is_zoom() const { return name == "MINZOOM" || name == "MAXZOOM" || name == "ZOOM_LEVEL"; }
+
     /// What is allowed, in words. Empty for free text.
     std::string allowed() const;
 };
@@ -42,6 +44,16 @@ std::span<const OptionSpec> option_table();
 
 /// Whether a creation option can be honoured without making new pixels or features.
 bool is_copy_option(std::string_view name);
+
+/// Whether GDAL's own drivers have this option too. They carry on past a value that is not valid.
+bool is_built_in_option(const OptionSpec& option);
+
+/// Another way in which people write a choice.
+struct Synonym {
+    std::string_view word;
+    std::string_view choice;
+};
+std::span<const Synonym> synonyms();
 
 /// The list that a driver publishes.
 std::string options_as_xml(OptionKind kind, Container container);

@@ -1,5 +1,6 @@
 #include "alg/options/values.h"
 
+#include "alg/options/typed_value.h"
 #include "frmts/port/error.h"
 #include "frmts/port/file.h"
 #include "frmts/port/json.h"
@@ -29,48 +30,86 @@ const OptionSpec* find_spec(OptionKind kind, std::string_view name) {
     return nullptr;
 }
 
-/// The value as the table spells it, or nothing if it is not allowed.
-std::optional<std::string> tidy_value(const OptionSpec& option, std::string_view value) {
-    for (const std::string_view choice : option.choice_list()) {
-        if (equal_ignoring_case(choice, value)) return std::string(choice);
+/// Tiles are in Web Mercator, as both specifications say. GDAL's own vector writer refuses this
+/// option whatever its value, and its raster writer ignores it.
+void check_tiling_scheme(std::string_view value, bool is_raster) {
+    const bool is_mercator = equal_ignoring_case(value, "GoogleMapsCompatible") ||
+                             equal_ignoring_case(value, "WebMercatorQuad");
+    if (is_raster && is_mercator) return;
+    throw UsageError(
+        "TILING_SCHEME={} cannot be used: MBTiles and PMTiles are always in Web Mercator "
+        "(EPSG:3857), so leave it out",
+        value);
+}
+
+/// What is wrong with the text of BOUNDS or CENTER, or null.
+const char* fault_of_place(std::string_view name, std::string_view value) {
+    if (name == "BOUNDS" && !parse_bounds(value)) {
+        return "west,south,east,north in degrees, and have an area";
     }
-    if (option.type == OptionType::Flag) {
-        const std::string word = lower_case(value);
-        if (word == "yes" || word == "true" || word == "on" || word == "1") return "YES";
-        if (word == "no" || word == "false" || word == "off" || word == "0") return "NO";
-    }
-    if (option.type != OptionType::Integer && option.type != OptionType::Number) {
-        return std::nullopt;
-    }
-    const std::optional<double> number = parse_number(value);
-    if (!number || (option.type == OptionType::Integer && *number != std::floor(*number))) {
-        return std::nullopt;
-    }
-    if (option.range && (*number < option.range->min || *number > option.range->max)) {
-        return std::nullopt;
-    }
-    return std::string(value);
+    return name == "CENTER" && !parse_center(value) ? "longitude,latitude,zoom" : nullptr;
 }
 
 }  // namespace
 
 OptionValues::OptionValues(OptionKind kind, CSLConstList list) : kind_(kind) {
+    read(list, std::nullopt);
+}
+
+OptionValues OptionValues::from_gdal(OptionKind kind, OptionScope scope, CSLConstList list) {
+    OptionValues values(kind, nullptr);
+    values.read(list, scope);
+    return values;
+}
+
+void OptionValues::read(CSLConstList list, std::optional<OptionScope> forgiving) {
     for (; list != nullptr && *list != nullptr; ++list) {
         const std::string_view pair = *list;
         const std::size_t equals = pair.find_first_of("=:");
-        const OptionSpec* option = find_spec(kind, pair.substr(0, equals));
-        // Of two values for one name GDAL takes the first.
-        if (option == nullptr || equals == std::string_view::npos || has(option->name)) continue;
-        const std::string_view value = pair.substr(equals + 1);
-        if (option->type == OptionType::Text) {
-            given_.set(option->name, std::string(value));
-        } else if (const auto tidy = tidy_value(*option, trim(value))) {
-            given_.set(option->name, *tidy);
-        } else if (!trim(value).empty()) {
-            throw UsageError("{}={} is not valid: it must be {}", option->name, value,
-                             option->allowed());
+        if (equals == std::string_view::npos) continue;
+        const std::string_view name = trim(pair.substr(0, equals));
+        // Text keeps its padding, unless that is plainly just spaces round the sign.
+        const bool is_spaced = equals > 0 && pair[equals - 1] == ' ';
+        const std::string_view value =
+            is_spaced ? trim(pair.substr(equals + 1)) : pair.substr(equals + 1);
+        if (kind_ == OptionKind::Create && equal_ignoring_case(name, "TILING_SCHEME")) {
+            check_tiling_scheme(trim(value), forgiving == OptionScope::Raster);
         }
+        // Of two values for one name GDAL takes the first.
+        const OptionSpec* option = find_spec(kind_, name);
+        if (option != nullptr && !has(option->name)) take(*option, value, forgiving);
     }
+}
+
+void OptionValues::take(const OptionSpec& option, std::string_view value,
+                        std::optional<OptionScope> forgiving) {
+    const OptionScope scope = forgiving.value_or(OptionScope::Both);
+    if (scope != OptionScope::Both && option.scope != OptionScope::Both && option.scope != scope) {
+        warn("{}={} is ignored: it is an option for {} tiles", option.name, value,
+             option.scope == OptionScope::Raster ? "raster" : "vector");
+        return;
+    }
+    const char* misplaced = fault_of_place(option.name, value);
+    if (option.type == OptionType::Text && misplaced == nullptr) {
+        given_.set(option.name, std::string(value));
+        return;
+    }
+    if (const auto tidy = tidy_value(option, value)) {
+        given_.set(option.name, *tidy);
+        return;
+    }
+    if (trim(value).empty()) return;
+
+    const std::string fault = fmt::format("{}={} is not valid: it must be {}", option.name, value,
+                                          misplaced != nullptr ? misplaced : option.allowed());
+    const std::optional<std::string> nearest = nearest_value(option, value);
+    // GDAL's own drivers also refuse a zoom that is out of range, except where they ignore it.
+    const bool is_bad_zoom =
+        option.is_zoom() && !nearest && scope != OptionScope::Raster && parse_number(value);
+    if (!forgiving || !is_built_in_option(option) || is_bad_zoom) throw UsageError("{}", fault);
+    if (nearest) given_.set(option.name, *nearest);
+    const std::string used = text(option.name);
+    warn("{}; {}", fault, used.empty() ? "it is ignored" : "using " + used);
 }
 
 const OptionSpec& OptionValues::spec(std::string_view name) const {

@@ -15,6 +15,11 @@ class OptionValues {
     /// text.
     OptionValues(OptionKind kind, CSLConstList list);
 
+    /// For the options of a GDAL command, which has to keep working as it did with GDAL's own
+    /// drivers. A value that they would let pass, and an option that is not for `scope`, get only a
+    /// warning.
+    static OptionValues from_gdal(OptionKind kind, OptionScope scope, CSLConstList list);
+
     bool has(std::string_view name) const;
 
     /// These give the table's default for an option that was not given.
@@ -40,6 +45,9 @@ class OptionValues {
     const OptionSpec& spec(std::string_view name) const;
 
   private:
+    void read(CSLConstList list, std::optional<OptionScope> forgiving);
+    void take(const OptionSpec& option, std::string_view value,
+              std::optional<OptionScope> forgiving);
     std::size_t position(std::string_view name) const;
 
     OptionKind kind_;

@@ -35,15 +35,13 @@ Output::Output(std::string path, Container container, const OptionValues& values
       writer_(create_archive(path_, archive_options(container, values))),
       tally_(*writer_) {}
 
-void Output::write_blank_tile() {
+void Output::write_blank_tile(int zoom) {
     const Metadata& metadata = record_.metadata;
     Bytes tile;
     if (is_image(metadata.format)) {
         const auto side =
             static_cast<int>(parse_integer(metadata.text.get(tile_size_key)).value_or(256));
-        // All but transparent, since an encoder leaves out a tile that wholly is.
-        tile = ImageEncoder({image_format_for(metadata.format)})
-                   .encode(Image({side, side}, rgba(128, 0, 0, 1)));
+        tile = ImageEncoder({image_format_for(metadata.format)}).encode_clear({side, side});
     } else {
         const auto layers = mvt::read_layers(metadata);
         Bytes layer{mvt::key::layer_version, 2, mvt::key::layer_name};
@@ -51,15 +49,20 @@ void Output::write_blank_tile() {
         tile = {mvt::key::tile_layer};
         append_sized(tile, layer);
     }
-    const TileRange place =
-        Box::of(metadata.bounds.value_or(record_.data_bounds)).tiles(record_.zooms.min);
+    const TileRange place = Box::of(metadata.bounds.value_or(record_.data_bounds)).tiles(zoom);
     write({index_of({place.z, place.min_x, place.min_y})},
           Compressor(metadata.compression).compress(tile));
 }
 
 void Output::finish() {
+    is_blank_ = !shard_ && tally_.empty();
     record_.is_blank = shard_ && tally_.empty();
-    if (record_.is_blank) write_blank_tile();
+    if (record_.is_blank) write_blank_tile(record_.zooms.min);
+    if (is_blank_ && !may_have_no_tiles(container_) && is_image(record_.metadata.format)) {
+        // The tiles are what says which zooms a raster has.
+        for (int zoom = record_.zooms.min; zoom <= record_.zooms.max; ++zoom)
+            write_blank_tile(zoom);
+    }
     Metadata metadata = record_.metadata;
     tally_.describe(metadata, record_.data_bounds);
     if (tally_.empty()) metadata.zooms = record_.zooms;

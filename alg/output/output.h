@@ -19,7 +19,9 @@ class Output : public TileSink {
     Container container() const { return container_; }
     const std::optional<shard::Shard>& shard() const { return shard_; }
     TileWriter& writer() { return *writer_; }
-    bool has_tiles() const { return !tally_.empty(); }
+
+    /// After finish(): whether a whole tileset got no tiles from its tiler.
+    bool is_blank() const { return is_blank_; }
 
     /// The tiler sets `metadata`, `data_bounds` and `zooms`, and for a shard the rest.
     shard::Record& record() { return record_; }
@@ -27,7 +29,7 @@ class Output : public TileSink {
     void finish();
 
   private:
-    void write_blank_tile();
+    void write_blank_tile(int zoom);
 
     std::string path_;
     Container container_;
@@ -35,6 +37,7 @@ class Output : public TileSink {
     shard::Record record_;
     std::unique_ptr<TileWriter> writer_;
     TileTally tally_;
+    bool is_blank_ = false;
 };
 
 }  // namespace tilewright

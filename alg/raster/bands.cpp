@@ -18,25 +18,28 @@ int find_band(GDALDataset& source, GDALColorInterp meaning) {
 
 void choose_bands(GDALDataset& source, Bands& bands) {
     const int count = source.GetRasterCount();
-    bands.alpha = count > 1 ? find_band(source, GCI_AlphaBand) : 0;
-    bands.values = {find_band(source, GCI_RedBand), find_band(source, GCI_GreenBand),
-                    find_band(source, GCI_BlueBand)};
-    if (std::count(bands.values.begin(), bands.values.end(), 0) == 0) {
-        if (count > (bands.alpha != 0 ? 4 : 3)) {
-            warn(
-                "only the red, green and blue bands of the source's {} are tiled; if another is "
-                "transparency, "
-                "say so with -colorinterp_N alpha",
-                count);
-        }
+    bands.alpha = count > 1 && count != 3 ? find_band(source, GCI_AlphaBand) : 0;
+    const std::vector<int> labelled{find_band(source, GCI_RedBand),
+                                    find_band(source, GCI_GreenBand),
+                                    find_band(source, GCI_BlueBand)};
+    const bool has_labels = std::ranges::count(labelled, 0) == 0;
+    // Three colours, with or without alpha after them, go by position as in GDAL's own driver,
+    // because gdal_translate -b moves each label with its band.
+    const int colours = count - (bands.alpha != 0 ? 1 : 0);
+    if (has_labels && (colours > 3 || (bands.alpha != 0 && bands.alpha != count))) {
+        bands.values = labelled;
+        if (colours == 3) return;
+        warn(
+            "only the red, green and blue bands of the source's {} are tiled; if another is "
+            "transparency, say so with -colorinterp_N alpha",
+            count);
         return;
     }
-    if (find_band(source, GCI_CyanBand) != 0) {
+    if (colours > 3 && find_band(source, GCI_CyanBand) != 0) {
         throw UsageError("the source is CMYK; convert it to RGB first");
     }
     // With nothing to go by, the number of bands decides, as it does in a PNG.
     if (bands.alpha == 0 && (count == 2 || count == 4)) bands.alpha = count;
-    bands.values.clear();
     for (int band = 1; band <= count; ++band) {
         if (band != bands.alpha) bands.values.push_back(band);
     }
@@ -45,6 +48,13 @@ void choose_bands(GDALDataset& source, Bands& bands) {
             "the source has {} bands, and does not say which are red, green and blue; choose one "
             "or three with -b",
             count);
+    }
+    // In a VRT, the order is someone's choice.
+    if (has_labels && labelled != bands.values && !EQUAL(source.GetDriverName(), "VRT")) {
+        warn(
+            "the source's bands are tiled in their order, which is not that of their labels; "
+            "-b {} -b {} -b {} gives red, green and blue",
+            labelled[0], labelled[1], labelled[2]);
     }
 }
 

@@ -5,6 +5,7 @@
 #include "alg/common/thread_pool.h"
 #include "alg/raster/resample.h"
 #include "frmts/port/error.h"
+#include "frmts/port/hash.h"
 #include "frmts/tileset/tile_content.h"
 
 namespace tilewright::raster {
@@ -29,16 +30,24 @@ Image decode_tile(ByteView stored, Compression declared, const Options& options)
     return scaled;
 }
 
-Canvas::Canvas(TileReader& reader, const Options& options, const Resources& resources,
-               std::size_t cache_bytes)
-    : reader_(reader),
+Canvas::Canvas(std::shared_ptr<TileReader> reader, const Options& options,
+               const Resources& resources, std::size_t cache_bytes, bool for_update)
+    : reader_(std::move(reader)),
       options_(options),
       threads_(resources.threads),
       capacity_(std::max<std::size_t>(4, cache_bytes / (options.tile().area() * sizeof(Pixel)))),
+      for_update_(for_update),
       edits_(resources.memory / 4, resources.scratch) {}
+
+void Canvas::write_back(TileId tile, Cached& cached) {
+    if (!cached.is_dirty) return;
+    edits_.put(index_of(tile), std::as_bytes(std::span(cached.image.pixels)));
+    cached.is_dirty = false;
+}
 
 void Canvas::remember(TileId tile, Image image) {
     if (cached_.size() >= capacity_) {
+        write_back(by_age_.front(), cached_.at(by_age_.front()));
         cached_.erase(by_age_.front());
         by_age_.pop_front();
     }
@@ -46,11 +55,10 @@ void Canvas::remember(TileId tile, Image image) {
 }
 
 bool Canvas::visit_known(TileId tile, const Visit& visit) {
-    if (edits_.contains(index_of(tile))) {
-        scratch_.reset(options_.tile(), 0);
-        edits_.get(index_of(tile), std::as_writable_bytes(std::span(scratch_.pixels)));
-        visit(tile, &scratch_);
-        return true;
+    if (has_edits_ && !cached_.contains(tile) && edits_.contains(index_of(tile))) {
+        Image image(options_.tile());
+        edits_.get(index_of(tile), std::as_writable_bytes(std::span(image.pixels)));
+        remember(tile, std::move(image));
     }
     const auto found = cached_.find(tile);
     if (found == cached_.end()) return false;
@@ -58,6 +66,10 @@ bool Canvas::visit_known(TileId tile, const Visit& visit) {
     by_age_.splice(by_age_.end(), by_age_, cached.age);
     visit(tile, cached.image.empty() ? nullptr : &cached.image);
     return true;
+}
+
+void Canvas::note_stored(TileId tile, ByteView stored) {
+    if (for_update_) first_seen_.try_emplace(index_of(tile), hash(stored));
 }
 
 void Canvas::read(const TileRange& range, const Visit& visit,
@@ -81,16 +93,17 @@ void Canvas::read(const TileRange& range, const Visit& visit,
                                                           : Image(decoded.image));
         }
     });
-    const Compression declared = reader_.metadata().compression;
-    for (const auto cursor = reader_.scan(*to_scan); const auto run = cursor->next();) {
+    const Compression declared = reader_->metadata().compression;
+    for (const auto cursor = reader_->scan(*to_scan); const auto run = cursor->next();) {
         std::vector<TileId> tiles;
         for (TileIndex index = run->span.first; index < run->span.end(); ++index) {
             if (wanted.erase(tile_at(index)) > 0) tiles.push_back(tile_at(index));
         }
         if (tiles.empty()) continue;
+        for (const TileId tile : tiles) note_stored(tile, run->data);
         jobs.submit([&, tiles = std::move(tiles),
                      stored = to_bytes(run->data)](std::size_t /*worker*/) mutable {
-            Image image = with_context([&] { return reader_.name_of(tiles.front()); },
+            Image image = with_context([&] { return reader_->name_of(tiles.front()); },
                                        [&] { return decode_tile(stored, declared, options_); });
             for (const TileId tile : tiles) visit(tile, &image);
             std::erase_if(tiles, [&](TileId tile) { return !keep(tile); });
@@ -99,26 +112,31 @@ void Canvas::read(const TileRange& range, const Visit& visit,
     }
     jobs.finish();
     for (const TileId tile : wanted) {
+        note_stored(tile, {});
         visit(tile, nullptr);
         if (keep(tile)) remember(tile, {});
     }
 }
 
-void Canvas::edit(TileId tile, const std::function<Box(Image&)>& change) {
-    Image image;
+void Canvas::edit(TileId tile, const Change& change) {
     read(
-        TileRange::of(tile),
-        [&](TileId /*tile*/, const Image* old) {
-            image = old != nullptr ? *old : Image(options_.tile(), options_.blank());
-        },
+        TileRange::of(tile), [](TileId /*tile*/, const Image* /*image*/) {},
         [](TileId /*tile*/) { return true; });
-    const Box altered = change(image);
-    if (altered.empty()) return;
-    edits_.put(index_of(tile), std::as_bytes(std::span(image.pixels)));
-    const Box place = Box::of(tile);
-    const double pixel = place.width() / options_.tile_size;
-    edited_box_.add({place.min_x + altered.min_x * pixel, place.min_y + altered.min_y * pixel,
-                     place.min_x + altered.max_x * pixel, place.min_y + altered.max_y * pixel});
+    Cached& cached = cached_.at(tile);
+    if (cached.image.empty()) cached.image.reset(options_.tile(), options_.blank());
+    if (change(cached.image, first_seen_.at(index_of(tile)) != hash({}))) {
+        cached.is_dirty = has_edits_ = true;
+    }
+}
+
+BlockStore& Canvas::edits_for(TileReader& current) {
+    for (auto& [tile, cached] : cached_) write_back(tile, cached);
+    for (const TileIndex index : edits_.keys()) {
+        if (hash(current.read(tile_at(index))) == first_seen_.at(index)) continue;
+        throw IoError("{} was changed by another updater meanwhile, so nothing was saved",
+                      current.name_of(tile_at(index)));
+    }
+    return edits_;
 }
 
 }  // namespace tilewright::raster

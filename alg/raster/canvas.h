@@ -20,8 +20,12 @@ class Canvas {
     /// Null where there is no tile. It may be called from several threads at once.
     using Visit = std::function<void(TileId, const Image*)>;
 
-    Canvas(TileReader& reader, const Options& options, const Resources& resources,
-           std::size_t cache_bytes);
+    /// Works on a tile's pixels, which are blank if the archive has no such tile. It returns
+    /// whether it altered any.
+    using Change = std::function<bool(Image&, bool is_stored)>;
+
+    Canvas(std::shared_ptr<TileReader> reader, const Options& options, const Resources& resources,
+           std::size_t cache_bytes, bool for_update);
 
     /// Visits each tile of `range` once. Those for which `keep` holds go into the cache.
     void read(const TileRange& range, const Visit& visit, const std::function<bool(TileId)>& keep);
@@ -32,31 +36,35 @@ class Canvas {
     }
     std::size_t capacity() const { return capacity_; }
 
-    /// Lets `change` work on a tile's pixels. It returns the part that it altered, in pixels.
-    void edit(TileId tile, const std::function<Box(Image&)>& change);
+    void edit(TileId tile, const Change& change);
+    bool has_edits() const { return has_edits_; }
 
-    /// The tiles that have been altered, by index, and the box round what was.
-    BlockStore& edits() { return edits_; }
-    const Box& edited_box() const { return edited_box_; }
+    /// The tiles that have been altered, by index. Throws an IoError if `current` shows that
+    /// another program has changed one of them since it was first read.
+    BlockStore& edits_for(TileReader& current);
 
   private:
     struct Cached {
         Image image;
         std::list<TileId>::iterator age;
+        bool is_dirty = false;  ///< Whether it is newer than edits_ has it.
     };
 
     void remember(TileId tile, Image image);
+    void write_back(TileId tile, Cached& cached);
     bool visit_known(TileId tile, const Visit& visit);
+    void note_stored(TileId tile, ByteView stored);
 
-    TileReader& reader_;
+    std::shared_ptr<TileReader> reader_;
     const Options& options_;
     std::size_t threads_;
     std::size_t capacity_;
+    bool for_update_;
     std::map<TileId, Cached> cached_;
     std::list<TileId> by_age_;
     BlockStore edits_;
-    Box edited_box_;
-    Image scratch_;
+    bool has_edits_ = false;
+    std::unordered_map<TileIndex, std::uint64_t> first_seen_;  ///< Hashes of the stored bytes.
 };
 
 }  // namespace tilewright::raster

@@ -24,21 +24,11 @@ bool is_on_map(Coord coord) {
 
 class Surveyor {
   public:
-    Surveyor(GDALDataset& source, const Bands& bands, Georeference& georeference, int zoom,
-             const Progress& progress)
-        : georeference_(georeference), zoom_(zoom), progress_(progress) {
-        // Without transparency, what a file leaves out is black, and belongs in the tiles.
-        GDALRasterBand* first = source.GetRasterBand(bands.values[0]);
-        if (bands.alpha != 0) {
-            coverage_ = source.GetRasterBand(bands.alpha);
-            int has_nodata = FALSE;
-            if (coverage_->GetNoDataValue(&has_nodata) != 0 && has_nodata != FALSE) {
-                coverage_ = nullptr;
-            }
-        } else if (bands.may_be_transparent()) {
-            coverage_ = bands.has_mask ? first->GetMaskBand() : first;
-        }
-    }
+    Surveyor(Coverage coverage, Georeference& georeference, int zoom, const Progress& progress)
+        : coverage_(std::move(coverage)),
+          georeference_(georeference),
+          zoom_(zoom),
+          progress_(progress) {}
 
     Footprint run() {
         const ImageSize size = georeference_.size();
@@ -49,29 +39,34 @@ class Surveyor {
             footprint.blocks.push_back({zoom_, place.second, place.first});
             footprint.weights.push_back(1 + static_cast<std::uint64_t>(100 * std::min(share, 1.0)));
         }
-        if (blocks_.empty()) {
-            // An empty source still has a place.
+        footprint.box = seen();
+        if (has_gaps_) {
             coverage_ = nullptr;
             zoom_ = 0;
             cover(whole, 0);
         }
-        // Cut at the antimeridian or at Greenwich: whichever leaves the source in one piece.
-        footprint.box = seen_from_pacific_.width() < seen_from_greenwich_.width() - 0.01
-                            ? seen_from_pacific_
-                            : seen_from_greenwich_;
+        footprint.extent = seen();
+        // An empty source still has a place.
+        if (footprint.blocks.empty()) footprint.box = footprint.extent;
         return footprint;
     }
 
   private:
-    bool is_empty(const Box& part) const {
-        if (coverage_ == nullptr) return false;
+    /// Cut at the antimeridian or at Greenwich: whichever leaves the source in one piece.
+    Box seen() const {
+        return seen_from_pacific_.width() < seen_from_greenwich_.width() - 0.01
+                   ? seen_from_pacific_
+                   : seen_from_greenwich_;
+    }
+
+    bool is_empty(const Box& part) {
         const auto x = static_cast<int>(part.min_x);
         const auto y = static_cast<int>(part.min_y);
-        const QuietErrors quiet;
-        return coverage_->GetDataCoverageStatus(x, y, static_cast<int>(std::ceil(part.max_x)) - x,
-                                                static_cast<int>(std::ceil(part.max_y)) - y,
-                                                GDAL_DATA_COVERAGE_STATUS_DATA,
-                                                nullptr) == GDAL_DATA_COVERAGE_STATUS_EMPTY;
+        const bool empty =
+            coverage_ && !coverage_({x, y, static_cast<int>(std::ceil(part.max_x)) - x,
+                                     static_cast<int>(std::ceil(part.max_y)) - y});
+        has_gaps_ |= empty;
+        return empty;
     }
 
     /// `part` is in pixels.
@@ -136,10 +131,11 @@ class Surveyor {
         }
     }
 
+    Coverage coverage_;
     Georeference& georeference_;
     int zoom_;
     const Progress& progress_;
-    GDALRasterBand* coverage_ = nullptr;
+    bool has_gaps_ = false;
     std::size_t parts_ = 0;
     std::map<std::pair<std::uint32_t, std::uint32_t>, double> blocks_;  ///< By row and column.
     Box seen_from_greenwich_;
@@ -186,8 +182,8 @@ Bounds Footprint::bounds(double map_pixels) const {
         return std::pair(first / map_pixels,
                          std::max(std::round(high * map_pixels), first + 1) / map_pixels);
     };
-    const auto [left, right] = box.max_x > 1 ? snap(0, 1) : snap(box.min_x, box.max_x);
-    const auto [top, bottom] = snap(box.min_y, box.max_y);
+    const auto [left, right] = extent.max_x > 1 ? snap(0, 1) : snap(extent.min_x, extent.max_x);
+    const auto [top, bottom] = snap(extent.min_y, extent.max_y);
     return Box{left, top, right, bottom}.bounds();
 }
 
@@ -198,9 +194,33 @@ Center Footprint::center(ZoomRange zooms) const {
     return default_center(wrapped, zooms);
 }
 
-Footprint find_footprint(GDALDataset& source, const Bands& bands, Georeference& georeference,
-                         int block_zoom, const Progress& progress) {
-    return Surveyor(source, bands, georeference, block_zoom, progress).run();
+Coverage coverage_of(GDALDataset& source, const Bands& bands) {
+    // Without transparency, what a file leaves out is black, and belongs in the tiles.
+    std::vector<GDALRasterBand*> deciding;
+    if (bands.alpha != 0) {
+        GDALRasterBand* alpha = source.GetRasterBand(bands.alpha);
+        int has_nodata = FALSE;
+        if (alpha->GetNoDataValue(&has_nodata) == 0 || has_nodata == FALSE) deciding = {alpha};
+    } else if (bands.has_mask) {
+        deciding = {source.GetRasterBand(bands.values[0])->GetMaskBand()};
+    } else if (!bands.nodata.empty()) {
+        // A pixel is missing only where every band is, and each band has gaps of its own.
+        for (const int band : bands.values) deciding.push_back(source.GetRasterBand(band));
+    }
+    if (deciding.empty()) return nullptr;
+    return [deciding](const Rect& part) {
+        const QuietErrors quiet;
+        return std::ranges::any_of(deciding, [&](GDALRasterBand* band) {
+            return band->GetDataCoverageStatus(part.x, part.y, part.width, part.height,
+                                               GDAL_DATA_COVERAGE_STATUS_DATA,
+                                               nullptr) != GDAL_DATA_COVERAGE_STATUS_EMPTY;
+        });
+    };
+}
+
+Footprint find_footprint(const Coverage& coverage, Georeference& georeference, int block_zoom,
+                         const Progress& progress) {
+    return Surveyor(coverage, georeference, block_zoom, progress).run();
 }
 
 }  // namespace tilewright::raster

@@ -4,6 +4,7 @@
 #include "alg/common/progress.h"
 #include "alg/raster/bands.h"
 #include "alg/raster/georeference.h"
+#include "alg/raster/resample.h"
 #include "frmts/tileset/metadata.h"
 
 namespace tilewright::raster {
@@ -19,17 +20,28 @@ struct Footprint {
     /// For each block, roughly how much of it has data.
     std::vector<std::uint64_t> weights;
 
-    /// Past the antimeridian, this goes on beyond 1.
+    /// Round the parts with data, and round the whole source. Past the antimeridian, these go on
+    /// beyond 1.
     Box box;
+    Box extent;
 
-    /// On the pixel edges of a map this wide. Those of a source that crosses the antimeridian take
-    /// in every longitude, because few readers understand bounds that wrap.
+    /// Of the extent, on the pixel edges of a map this wide. Those of a source that crosses the
+    /// antimeridian take in every longitude, because few readers understand bounds that wrap.
     Bounds bounds(double map_pixels) const;
+
+    /// The middle of the data.
     Center center(ZoomRange zooms) const;
 };
 
-/// The parts of a mosaic or a sparse file that are known to be empty cost nothing.
-Footprint find_footprint(GDALDataset& source, const Bands& bands, Georeference& georeference,
-                         int block_zoom, const Progress& progress);
+/// Whether a rectangle of the source's pixels has anything to tile.
+using Coverage = std::function<bool(const Rect&)>;
+
+/// What GDAL can tell without reading pixels: the gaps of a mosaic or of a sparse file are left
+/// out.
+Coverage coverage_of(GDALDataset& source, const Bands& bands);
+
+/// The parts that `coverage` leaves out cost nothing.
+Footprint find_footprint(const Coverage& coverage, Georeference& georeference, int block_zoom,
+                         const Progress& progress);
 
 }  // namespace tilewright::raster

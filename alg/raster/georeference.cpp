@@ -13,7 +13,7 @@ bool read_geotransform(GDALDataset& source, std::array<double, 6>& out) {
     return GDALGetGeoTransform(&source, out.data()) == CE_None && out != unset;
 }
 
-const OGRSpatialReference& crs_of(GDALDataset& source) {
+OGRSpatialReference crs_of(GDALDataset& source) {
     std::array<double, 6> geotransform{};
     const bool has_grid = read_geotransform(source, geotransform);
     if (!has_grid && source.GetGCPCount() == 0) {
@@ -26,10 +26,11 @@ const OGRSpatialReference& crs_of(GDALDataset& source) {
             "the source has no georeferencing; add it with -a_ullr (or -gcp) and -a_srs");
     }
     const OGRSpatialReference* crs = has_grid ? source.GetSpatialRef() : source.GetGCPSpatialRef();
-    if (crs == nullptr || crs->IsEmpty()) {
-        throw UsageError("the source has no coordinate system; add one with -a_srs");
-    }
-    return *crs;
+    if (crs != nullptr && !crs->IsEmpty()) return *crs;
+    warn(
+        "the source has no coordinate system, so its coordinates are taken as EPSG:3857 metres; "
+        "-a_srs says otherwise");
+    return web_mercator();
 }
 
 }  // namespace

@@ -18,6 +18,7 @@ struct Options {
     std::optional<int> max_zoom;
     ZoomStrategy zoom_strategy = ZoomStrategy::Nearest;
     bool overviews = true;
+    int least_overviews = 0;  ///< How many lower zooms there must be, whatever the above say.
     Kernel kernel = Kernel::Bilinear;
     bool kernel_was_chosen = false;  ///< If not, a paletted source gets Nearest.
     Kernel overview_kernel = Kernel::Average;

@@ -58,10 +58,16 @@ void find_blocks(TileReader& reader, const HilbertCell& cell, int block_zoom, in
 
 }  // namespace
 
+std::unique_ptr<TileMaker> stored_tiles(TileReader& reader, const Options& options) {
+    return std::make_unique<ArchiveMaker>(reader, nullptr, options);
+}
+
 void write_edits(TileReader& reader, BlockStore& edits, ZoomRange zooms, const Options& options,
                  std::size_t threads, TileSink& sink) {
     PyramidPlan plan{zooms, {}};
-    for (const TileIndex index : edits.keys()) plan.blocks.push_back(tile_at(index));
+    for (const TileIndex index : edits.keys()) {
+        if (zoom_at(index) == zooms.max) plan.blocks.push_back(tile_at(index));
+    }
     ArchiveMaker maker(reader, &edits, options);
     build_pyramid(
         plan, options, threads, [&](std::size_t /*worker*/) -> TileMaker& { return maker; }, sink,

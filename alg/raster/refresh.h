@@ -6,7 +6,10 @@
 
 namespace tilewright::raster {
 
-/// Writes the edited tiles, which are all at the top of `zooms`, and the ancestors of only those.
+/// The tiles of an archive as they are. Any number of threads may share it.
+std::unique_ptr<TileMaker> stored_tiles(TileReader& reader, const Options& options);
+
+/// Writes the edited tiles that are at the top of `zooms`, and the ancestors of only those.
 void write_edits(TileReader& reader, BlockStore& edits, ZoomRange zooms, const Options& options,
                  std::size_t threads, TileSink& sink);
 

@@ -1,6 +1,7 @@
 #include "alg/raster/tiler.h"
 
 #include "alg/common/thread_pool.h"
+#include "alg/raster/refresh.h"
 #include "alg/raster/warper.h"
 #include "frmts/archive/survey.h"
 #include "frmts/port/error.h"
@@ -17,12 +18,6 @@ int top_zoom_for(double exact, const Options& options) {
     if (options.zoom_strategy == ZoomStrategy::Lower) zoom = std::floor(exact + hair);
     if (options.zoom_strategy == ZoomStrategy::Upper) zoom = std::ceil(exact - hair);
     return static_cast<int>(std::clamp<double>(zoom, options.min_zoom.value_or(0), max_zoom));
-}
-
-/// The highest zoom, up to `top_zoom`, at which a box is no larger than one tile.
-int zoom_that_fits(const Box& box, int top_zoom) {
-    const double side = std::max(box.width(), box.height());
-    return static_cast<int>(std::clamp<double>(std::floor(1e-6 - std::log2(side)), 0, top_zoom));
 }
 
 /// Each thread holds a block of tiles, and a window of the source that may be several times that.
@@ -57,6 +52,14 @@ void keep_share(const shard::Shard& shard, const std::vector<std::uint64_t>& wei
 
 }  // namespace
 
+int lowest_zoom_for(const Box& extent, int top_zoom, const Options& options) {
+    const double side = std::max(extent.width(), extent.height());
+    const auto fits_one_tile =
+        static_cast<int>(std::clamp<double>(std::floor(1e-6 - std::log2(side)), 0, top_zoom));
+    const int usual = options.min_zoom.value_or(options.overviews ? fits_one_tile : top_zoom);
+    return std::clamp(top_zoom - options.least_overviews, 0, usual);
+}
+
 void describe_tiles(const Options& options, Metadata& metadata) {
     metadata.format = options.image.declared_format();
     metadata.compression = Compression::None;
@@ -83,10 +86,9 @@ Tiler::Tiler(GDALDataset& source, const Options& options)
 
 void Tiler::run(const Resources& resources, Output& output, const Progress& progress) {
     progress(0);
-    Footprint footprint = find_footprint(source_, bands_, georeference_,
+    Footprint footprint = find_footprint(coverage_of(source_, bands_), georeference_,
                                          block_zoom_for(top_zoom_, options_.tile_size), progress);
-    const int low_zoom = options_.min_zoom.value_or(
-        options_.overviews ? zoom_that_fits(footprint.box, top_zoom_) : top_zoom_);
+    const int low_zoom = lowest_zoom_for(footprint.extent, top_zoom_, options_);
     PyramidPlan plan{{low_zoom, top_zoom_}, std::move(footprint.blocks)};
     shard::Record& record = output.record();
     describe(footprint, plan.zooms, record);
@@ -94,17 +96,35 @@ void Tiler::run(const Resources& resources, Output& output, const Progress& prog
         record.input = fingerprint(plan.blocks);
         keep_share(*output.shard(), footprint.weights, plan);
     }
+    record.orphans = build(plan, resources, nullptr, output, progress);
+}
 
-    const ImageSize size = reading_size(source_, bands_, std::exp2(exact_zoom_ - top_zoom_));
+void Tiler::refresh(const Resources& resources, const Coverage& changed, TileReader& archive,
+                    int lowest_zoom, TileSink& sink) {
+    // The widest kernel reaches three pixels, of the source or of the tile, whichever are larger.
+    const int reach = 1 + static_cast<int>(std::min(4 * std::max(1.0, shrink()), 1e6));
+    const auto is_reached = [&](const Rect& part) {
+        return changed(
+            {part.x - reach, part.y - reach, part.width + 2 * reach, part.height + 2 * reach});
+    };
+    const Progress unseen = [](double /*done*/) {};
+    const PyramidPlan plan{{lowest_zoom, top_zoom_},
+                           find_footprint(is_reached, georeference_, top_zoom_, unseen).blocks};
+    build(plan, resources, stored_tiles(archive, options_).get(), sink, unseen);
+}
+
+std::vector<Orphan> Tiler::build(const PyramidPlan& plan, const Resources& resources,
+                                 TileMaker* unchanged, TileSink& sink, const Progress& progress) {
+    const ImageSize size = reading_size(source_, bands_, shrink());
     const std::size_t threads = threads_within(resources, options_);
-    SharedSource shared(source_, resources.memory);
+    SharedSource shared(source_, size, resources);
     PerWorker<Warper> warpers(threads);
-    record.orphans = build_pyramid(
+    std::vector<Orphan> orphans = build_pyramid(
         plan, options_, threads,
         [&](std::size_t worker) -> TileMaker& {
-            return warpers.get(worker, shared, bands_, georeference_, size, options_);
+            return warpers.get(worker, shared, bands_, georeference_, size, options_, unchanged);
         },
-        output, progress);
+        sink, progress);
 
     bool rounded = false;
     warpers.for_each([&](const Warper& warper) { rounded |= warper.rounded_values(); });
@@ -113,6 +133,7 @@ void Tiler::run(const Resources& resources, Output& output, const Progress& prog
             "the source's values were rounded to whole numbers; -ot Byte -scale stretches them, "
             "and ELEVATION_TYPE keeps heights");
     }
+    return orphans;
 }
 
 /// The grid, and a few rows of pixels. Reading more would cost each shard more than its own part.
@@ -124,7 +145,7 @@ std::string Tiler::fingerprint(const std::vector<TileId>& blocks) {
     std::vector<double> row(std::min(size.width, 256));
     const auto width = static_cast<int>(row.size());
     for (const int band : bands_.values) {
-        const QuietErrors quiet;
+        const QuietErrors quiet(QuietErrors::Warnings::PassOn);
         if (source_.GetRasterBand(band)->RasterIO(GF_Read, (size.width - width) / 2,
                                                   size.height / 2, width, 1, row.data(), width, 1,
                                                   GDT_Float64, 0, 0, nullptr) != CE_None) {
@@ -138,11 +159,13 @@ std::string Tiler::fingerprint(const std::vector<TileId>& blocks) {
 void Tiler::describe(const Footprint& footprint, ZoomRange zooms, shard::Record& record) const {
     Metadata& metadata = record.metadata;
     describe_tiles(options_, metadata);
-    if (!metadata.center && !metadata.bounds && footprint.box.max_x > 1) {
-        metadata.center = footprint.center(zooms);
-    }
     record.data_bounds =
         footprint.bounds(static_cast<double>(options_.tile_size) * tiles_across(top_zoom_));
+    if (!metadata.bounds) {
+        // A raster opens again at its own size, however much of it is transparent.
+        metadata.bounds = record.data_bounds;
+        if (!metadata.center) metadata.center = footprint.center(zooms);
+    }
     record.zooms = zooms;
     record.grey = options_.image.grey;
 }

@@ -4,6 +4,7 @@
 #include "alg/common/resources.h"
 #include "alg/output/output.h"
 #include "alg/raster/footprint.h"
+#include "alg/raster/pyramid.h"
 
 namespace tilewright::raster {
 
@@ -15,8 +16,16 @@ class Tiler {
     /// Writes the tiles, and describes them in the output's record.
     void run(const Resources& resources, Output& output, const Progress& progress);
 
+    /// For an archive that run() made, once some of the source's pixels have changed: writes again
+    /// the tiles that `changed` reaches, and their ancestors down to `lowest_zoom`.
+    void refresh(const Resources& resources, const Coverage& changed, TileReader& archive,
+                 int lowest_zoom, TileSink& sink);
+
   private:
+    std::vector<Orphan> build(const PyramidPlan& plan, const Resources& resources,
+                              TileMaker* unchanged, TileSink& sink, const Progress& progress);
     void describe(const Footprint& footprint, ZoomRange zooms, shard::Record& record) const;
+    double shrink() const { return std::exp2(exact_zoom_ - top_zoom_); }
     std::string fingerprint(const std::vector<TileId>& blocks);
 
     GDALDataset& source_;
@@ -27,6 +36,9 @@ class Tiler {
         exact_zoom_;  ///< The zoom, with its fraction, whose pixels are the size of the source's.
     int top_zoom_;
 };
+
+/// Unless the options say otherwise, the highest zoom at which `extent` is no larger than one tile.
+int lowest_zoom_for(const Box& extent, int top_zoom, const Options& options);
 
 /// Sets the metadata that follows from the options alone.
 void describe_tiles(const Options& options, Metadata& metadata);

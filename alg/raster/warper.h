@@ -9,14 +9,19 @@ namespace tilewright::raster {
 
 class Warper : public TileMaker {
   public:
+    /// `others` has the tiles that are not being made, if there are any.
     Warper(SharedSource& source, const Bands& bands, const Georeference& georeference,
-           ImageSize reading_size, const Options& options)
+           ImageSize reading_size, const Options& options, TileMaker* others)
         : options_(options),
+          others_(others),
           size_(reading_size),
           finder_(georeference, reading_size, options),
           reader_(source, bands, reading_size) {}
 
     void make(const TileRange& range, std::span<Image> tiles) override;
+    Image unchanged(TileId tile) override {
+        return others_ != nullptr ? others_->unchanged(tile) : Image();
+    }
 
     bool rounded_values() const { return reader_.rounded_values(); }
 
@@ -24,6 +29,7 @@ class Warper : public TileMaker {
     void render(std::size_t first, std::size_t end);
 
     const Options& options_;
+    TileMaker* others_;
     ImageSize size_;
     PatchFinder finder_;
     WindowReader reader_;

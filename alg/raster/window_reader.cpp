@@ -113,7 +113,7 @@ CPLErr WindowReader::read_band(GDALRasterBand& band, const Rect& rect, const Tar
 
 void WindowReader::read_bands(std::vector<int> numbers, const Rect& rect, const Target& target) {
     const int sample_size = GDALGetDataTypeSizeBytes(target.type);
-    handle_.use([&](GDALDataset& source) {
+    handle_.use(rect, [&](GDALDataset& source) {
         if (size_of(*source.GetRasterBand(1)) == size_) {
             return source.RasterIO(
                 GF_Read, rect.x, rect.y, rect.width, rect.height, target.data, rect.width,
@@ -228,7 +228,7 @@ std::optional<Window> WindowReader::read(const Rect& rect) {
 
     if (bands_.has_mask) {
         mask_.resize(area);
-        handle_.use([&](GDALDataset& source) {
+        handle_.use(rect, [&](GDALDataset& source) {
             return read_band(*source.GetRasterBand(bands_.values[0])->GetMaskBand(), rect,
                              {mask_.data(), GDT_Byte, 1});
         });

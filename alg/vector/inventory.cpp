@@ -7,6 +7,7 @@
 #include "frmts/port/error.h"
 #include "frmts/port/file.h"
 #include "frmts/port/text.h"
+#include "frmts/tileset/forgiving_cursor.h"
 #include "frmts/tileset/tile_content.h"
 
 namespace tilewright::vector {
@@ -90,8 +91,9 @@ std::vector<LayerInfo> scan_layers(TileReader& reader, const std::vector<int>& z
         if (fault.empty()) fault = found_fault;
     };
     for (const int zoom : zooms) {
-        for_each_distinct_tile(*reader.scan(TileRange::whole(zoom)), threads, work, note,
-                               bytes_per_zoom);
+        ForgivingCursor cursor(reader.scan(TileRange::whole(zoom)));
+        for_each_distinct_tile(cursor, threads, work, note, bytes_per_zoom);
+        note(cursor.take_fault(), 1);
     }
     std::vector<LayerInfo> layers;
     found.for_each([&](const std::vector<LayerInfo>& some) { mvt::merge_layers(layers, some); });

@@ -25,6 +25,14 @@ class Parking {
         return in_memory != nullptr ? *in_memory : file_.read(std::get<BlockFile::Place>(ticket));
     }
 
+    /// Fetches a block for the last time, which makes room for another.
+    Block take(Ticket& ticket) {
+        Block block = fetch(ticket);
+        if (std::holds_alternative<Block>(ticket)) room_ += block->size();
+        ticket = Block();
+        return block;
+    }
+
   private:
     std::size_t room_;
     BlockFile file_;

@@ -11,7 +11,7 @@ namespace tilewright::vector {
 
 void read_shapes(const std::string& path,
                  const std::function<void(OGRFeature&, GeometryType, const Shape&)>& visit) {
-    const QuietErrors quiet;
+    const QuietErrors quiet(QuietErrors::Warnings::PassOn);
     const GDALDatasetUniquePtr source(
         GDALDataset::Open(path.c_str(), GDAL_OF_VECTOR | GDAL_OF_VERBOSE_ERROR));
     if (!source) throw IoError("cannot open {}: {}", path, quiet.failure());

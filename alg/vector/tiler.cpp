@@ -18,12 +18,21 @@ struct Source {
     std::size_t layer;
     Projection projection;
     ByteBuffer batch;
+    bool is_dropped = false;
 };
 
-/// A batch that has to wait until all the data has been seen.
+/// A batch that has to wait, for its transaction or until all the data has been seen.
 struct ParkedBatch {
-    const Source* source;
+    Source* source;
     Parking::Ticket ticket;
+};
+
+/// How things stood when a transaction began.
+struct Savepoint {
+    std::vector<std::size_t> batch_sizes;  ///< By source.
+    std::size_t held_batches;
+    std::uint64_t sequence;
+    Report report;
 };
 
 }  // namespace
@@ -35,7 +44,8 @@ class Tiler::State {
           resources_(resources),
           looks_first_(!options.max_zoom || options.shard),
           store_(resources.memory / (options.shard ? 3 : 2), resources.scratch),
-          parking_(resources.memory / 8, resources.scratch) {
+          parking_(resources.memory / 8, resources.scratch),
+          holding_(resources.memory / 8, resources.scratch) {
         crew_.emplace(options_, territory_, store_, resources_);
     }
 
@@ -76,11 +86,44 @@ class Tiler::State {
             }
         }
         if (sequence_ == first) ++report_.without_geometry;
-        if (source.batch.size() >= batch_size) submit(source);
+        if (source.batch.size() >= batch_size) pass_on(source);
     }
 
+    void begin() {
+        Savepoint& savepoint =
+            savepoints_.emplace_back(Savepoint{{}, held_.size(), sequence_, report_});
+        for (const Source& source : sources_) savepoint.batch_sizes.push_back(source.batch.size());
+    }
+
+    void commit() {
+        savepoints_.pop_back();
+        if (!savepoints_.empty()) return;
+        std::move(held_.begin(), held_.end(), std::back_inserter(committed_));
+        held_.clear();
+    }
+
+    void roll_back() {
+        Savepoint savepoint = std::move(savepoints_.back());
+        savepoints_.pop_back();
+        // A source's first batch in the transaction starts with what it had before.
+        for (; held_.size() > savepoint.held_batches; held_.pop_back()) {
+            held_.back().source->batch.clear();
+            held_.back().source->batch.append(*holding_.take(held_.back().ticket));
+        }
+        savepoint.batch_sizes.resize(sources_.size());
+        for (std::size_t i = 0; i < sources_.size(); ++i) {
+            sources_[i].batch.shrink_to(savepoint.batch_sizes[i]);
+        }
+        sequence_ = savepoint.sequence;
+        report_ = savepoint.report;
+    }
+
+    void drop_source(std::size_t source) { sources_[source].is_dropped = true; }
+
     Outcome finish(TileSink& sink, const Progress& progress) {
-        for (Source& source : sources_) submit(source);
+        while (!savepoints_.empty()) commit();
+        release(committed_.size());
+        for (Source& source : sources_) pass_on(source);
         const double sliced = looks_first_ ? 0.4 : 0;
         const double surveyed = sliced + 0.3 * (1 - sliced);
         if (looks_first_) {
@@ -114,10 +157,28 @@ class Tiler::State {
         return {min, std::max(min, source.options.max_zoom.value_or(*options_.max_zoom))};
     }
 
-    void submit(Source& source) {
+    void pass_on(Source& source) {
         if (source.batch.size() == 0) return;
-        const Block batch = to_block(source.batch.view());
+        Block batch = to_block(source.batch.view());
         source.batch.clear();
+        if (savepoints_.empty()) {
+            release(committed_.size());
+            submit(source, batch);
+            return;
+        }
+        // Letting out the last transaction's batches as this one's come in keeps the workers busy
+        // while the caller reads its source.
+        release(1);
+        held_.push_back({&source, holding_.park(std::move(batch))});
+    }
+
+    void release(std::size_t batches) {
+        for (; batches > 0 && !committed_.empty(); --batches, committed_.pop_front()) {
+            submit(*committed_.front().source, holding_.take(committed_.front().ticket));
+        }
+    }
+
+    void submit(Source& source, const Block& batch) {
         if (!looks_first_) {
             crew_->slice(batch, source.projection, zooms_of(source));
             return;
@@ -173,6 +234,7 @@ class Tiler::State {
 
     void describe_layers(Census& census) {
         for (const Source& source : sources_) {
+            if (source.is_dropped) continue;
             std::optional<ZoomRange>& zooms = layers_[source.layer].zooms;
             zooms = zooms.value_or(zooms_of(source)).united(zooms_of(source));
         }
@@ -185,6 +247,7 @@ class Tiler::State {
                 layers_[i].fields[key].stats = std::move(counted.fields[key]);
             }
         }
+        std::erase_if(layers_, [](const mvt::LayerInfo& layer) { return !layer.zooms; });
     }
 
     Bounds bounds_of(const Box& box) const {
@@ -208,6 +271,10 @@ class Tiler::State {
     RunStore store_;
     Parking parking_;
     std::vector<ParkedBatch> parked_;
+    std::vector<Savepoint> savepoints_;
+    Parking holding_;
+    std::vector<ParkedBatch> held_;      ///< Of the transactions that are open.
+    std::deque<ParkedBatch> committed_;  ///< On their way to the workers.
     std::optional<Crew> crew_;
 };
 
@@ -226,6 +293,22 @@ std::size_t Tiler::add_field(std::size_t source, const std::string& name, mvt::F
 
 void Tiler::add(std::size_t source, const Feature& feature) {
     state_->add(source, feature);
+}
+
+void Tiler::begin() {
+    state_->begin();
+}
+
+void Tiler::commit() {
+    state_->commit();
+}
+
+void Tiler::roll_back() {
+    state_->roll_back();
+}
+
+void Tiler::drop_source(std::size_t source) {
+    state_->drop_source(source);
 }
 
 Outcome Tiler::finish(TileSink& sink, const Progress& progress) {

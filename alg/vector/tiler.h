@@ -54,6 +54,15 @@ class Tiler {
     /// Only copies the feature; workers do the rest.
     void add(std::size_t source, const Feature& feature);
 
+    /// Transactions, which may nest. The features of an open one wait, in memory or on disk, since
+    /// what the workers have done cannot be undone. finish() commits those that are open.
+    void begin();
+    void commit();
+    void roll_back();
+
+    /// For a source all of whose features were rolled back: its layer is not listed for its sake.
+    void drop_source(std::size_t source);
+
     Outcome finish(TileSink& sink, const Progress& progress);
 
   private:

@@ -23,8 +23,9 @@ int zoom_from(const Arguments& arguments, const std::string& option, int fallbac
 OptionValues creation_options(const Arguments& arguments, Container container) {
     CPLStringList list;
     for (const std::string& pair : arguments.all("--co")) {
-        const std::string name = CPLString(pair.substr(0, pair.find('='))).toupper();
-        if (name.size() == pair.size()) throw BadArguments("--co takes NAME=VALUE, not {}", pair);
+        const std::string name = CPLString(pair.substr(0, pair.find('='))).Trim().toupper();
+        if (pair.find('=') == std::string::npos)
+            throw BadArguments("--co takes NAME=VALUE, not {}", pair);
         // Where images overlap, the one that results has to be encoded.
         if (!is_copy_option(name) && name != "QUALITY") {
             throw BadArguments(
@@ -60,13 +61,33 @@ std::optional<copy::Region> region_from(const Arguments& arguments) {
     return region;
 }
 
+/// People also give a box as four words, as ogr2ogr's -spat takes it, or with spaces after commas.
+std::vector<std::string> with_box_joined(std::span<const std::string> words) {
+    const auto numbers_in = [](std::string_view word) {
+        return parse_numbers(word.substr(0, word.size() - (word.ends_with(',') ? 1 : 0))).size();
+    };
+    std::vector<std::string> joined;
+    for (std::size_t i = 0; i < words.size(); ++i) {
+        joined.push_back(words[i]);
+        if (words[i] != "--bbox") continue;
+        std::string box;
+        for (std::size_t count = 0;
+             count < 4 && i + 1 < words.size() && numbers_in(words[i + 1]) > 0;) {
+            count += numbers_in(words[++i]);
+            box += (box.empty() || box.ends_with(',') ? "" : ",") + words[i];
+        }
+        if (!box.empty()) joined.push_back(box);
+    }
+    return joined;
+}
+
 }  // namespace
 
 int run_copy(std::span<const std::string> words, const Progress& progress) {
     constexpr std::array<std::string_view, 1> flags{"--overwrite"};
     constexpr std::array<std::string_view, 5> with_value{"--bbox", "--region", "--minzoom",
                                                          "--maxzoom", "--co"};
-    const Arguments arguments(words, flags, with_value);
+    const Arguments arguments(with_box_joined(words), flags, with_value);
     std::vector<std::string> inputs = arguments.operands();
     if (inputs.size() < 2) throw BadArguments("copy needs at least one input, and an output");
 
@@ -74,7 +95,10 @@ int run_copy(std::span<const std::string> words, const Progress& progress) {
     request.output = inputs.back();
     inputs.pop_back();
     const std::optional<Container> container = container_for(request.output);
-    if (!container) throw BadArguments("the output's name must end in .mbtiles or .pmtiles");
+    if (!container) {
+        throw BadArguments("the output's name must end in .mbtiles or .pmtiles, and {} does not",
+                           request.output);
+    }
     request.container = *container;
     request.zooms = {zoom_from(arguments, "--minzoom", 0),
                      zoom_from(arguments, "--maxzoom", max_zoom)};

@@ -7,6 +7,7 @@
 #include "frmts/image/jpeg.h"
 #include "frmts/pmtiles/directory.h"
 #include "frmts/pmtiles/header.h"
+#include "frmts/port/hash.h"
 #include "frmts/port/limits.h"
 
 namespace tilewright::test {
@@ -15,20 +16,82 @@ namespace {
 using Damage = EachContainer;
 FOR_EACH_CONTAINER(Damage);
 
-TEST_P(Damage, EveryTruncationIsAnError) {
+TEST_P(Damage, EveryTruncationIsNamed) {
     const std::string archive = "/vsimem/" + named("cut");
     Bytes whole =
         contents_of(ogr2ogr(features("in", {{"POINT(1 1)"}}), named("whole"), "-dsco MAXZOOM=1"));
     for (std::size_t size = whole.size() - 1; size > 0; --size) {
         VSIFCloseL(VSIFileFromMemBuffer(archive.c_str(), whole.data(), size, FALSE));
-        ASSERT_ANY_THROW(open_archive(archive)) << size;
-        if (size % 997 == 0) {
-            ASSERT_THAT(error_on_opening(archive),
-                        HasSubstr(fmt::format("truncated: expected {} bytes, found {}",
-                                              whole.size(), size)));
+        // A PMTiles archive opens as long as it has its root directory.
+        const Messages messages;
+        std::string said;
+        try {
+            open_archive(archive);
+            ASSERT_FALSE(is_mbtiles()) << size;
+            said = messages.warnings;
+        } catch (const std::runtime_error& error) {
+            said = error.what();
         }
+        ASSERT_THAT(said,
+                    HasSubstr(size < 127 ? named("cut")
+                                         : fmt::format("truncated: expected {} bytes, found {}",
+                                                       whole.size(), size)));
     }
     VSIUnlink(archive.c_str());
+}
+
+using CutOff = Workspace;
+
+TEST_F(CutOff, APmtilesFileThatIsOverwrittenWhileItIsReadGivesAnError) {
+    const std::string archive = translate(raster("in.tif", {{900, 900}}), "out.pmtiles");
+    const GDALDatasetUniquePtr dataset = open(archive);
+    write_file(archive, contents_of(translate(raster("other.tif", {{999, 999}}), "other.pmtiles")));
+    const Messages messages;
+    EXPECT_ANY_THROW(read_rgba(*dataset));
+    EXPECT_THAT(messages.errors, HasSubstr("changed while it was being read"));
+}
+
+TEST_F(CutOff, OfARasterPmtilesFileOnlyTheMissingTilesFail) {
+    const std::string whole = translate(raster("in.tif", {{900, 900}}), "whole.pmtiles");
+    const Bytes bytes = contents_of(whole);
+    write_file(path("cut.pmtiles"), ByteView(bytes).first(bytes.size() * 3 / 4));
+    const Messages messages;
+    EXPECT_TRUE(read_rgba(path("cut.pmtiles"), "ZOOM_LEVEL=11") ==
+                read_rgba(whole, "ZOOM_LEVEL=11"));
+    EXPECT_THAT(messages.warnings, HasSubstr("truncated"));
+    EXPECT_EQ(messages.errors, "");
+    EXPECT_ANY_THROW(read_rgba(path("cut.pmtiles")));
+    EXPECT_THAT(messages.errors, AllOf(HasSubstr("tile 12/"), HasSubstr("truncated")));
+    EXPECT_THAT(faults_of(path("cut.pmtiles")), HasSubstr("truncated"));
+    EXPECT_EQ(run("tilewright copy cut.pmtiles copy.pmtiles").code, 1);
+    EXPECT_THAT(error_on_opening(path("cut.pmtiles"), "", GDAL_OF_UPDATE), HasSubstr("truncated"));
+}
+
+TEST_F(CutOff, OfAVectorPmtilesFileEveryTileThatIsThereIsRead) {
+    for (const int zoom : {3, 8}) {
+        // With leaves, which come last, the cut takes some of those. Without, it takes tiles.
+        Tiles tiles;
+        TileRange::whole(zoom).for_each([&](TileId tile) {
+            Bytes& bytes = tiles[tile] = point_tile("points", tile.x * 256.0 + tile.y);
+            bytes.resize(bytes.size() + scatter(index_of(tile)) % 200);
+        });
+        write_vector_archive(path("a.pmtiles"), tiles, Compression::None);
+        const Bytes bytes = contents_of(path("a.pmtiles"));
+        const pmtiles::Header header = pmtiles::decode_header(bytes);
+        ASSERT_EQ(header.leaves.length > 0, zoom == 8);
+        const std::uint64_t size = zoom == 8 ? bytes.size() - 1 : header.tile_data.end() - 1;
+        const std::size_t all = read_features(path("a.pmtiles")).size();
+        write_file(path("a.pmtiles"), ByteView(bytes).first(size));
+
+        const Messages messages;
+        const GDALDatasetUniquePtr dataset = open(path("a.pmtiles"));
+        std::size_t found = 0;
+        for (OGRLayer* layer : dataset->GetLayers()) {
+            while (OGRFeatureUniquePtr(layer->GetNextFeature())) ++found;
+        }
+        EXPECT_THAT(messages.errors, HasSubstr("truncated"));
+        EXPECT_TRUE(zoom == 3 ? found == 63 : found > all / 2 && found < all) << found;
+    }
 }
 
 TEST_P(Damage, ABadImageIsNamedAndTheOthersStayReadable) {

@@ -40,7 +40,7 @@ std::set<std::string> declared_options(const std::string& output) {
     std::set<std::string> found;
     std::string list;
     std::string option;
-    const std::regex part(R"re(<(\w+OptionList)>|<Option name="(\w+)"|<Value>(\w+)<)re");
+    const std::regex part(R"re(<(\w+OptionList)>|<Option name="(\w+)"|<Value[^>]*>(\w+)<)re");
     for (std::sregex_iterator match(output.begin(), output.end(), part);
          match != std::sregex_iterator(); ++match) {
         if ((*match)[1].matched) list = (*match)[1];

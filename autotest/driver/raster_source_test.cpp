@@ -109,12 +109,36 @@ TEST_F(RasterSource, ControlPointsPlaceItAsAGridDoes) {
 TEST_F(RasterSource, WhatIsMissingIsNamed) {
     RasterSpec spec;
     spec.crs = "";
-    EXPECT_THAT(run_translate(raster("a.tif", spec), path("out.mbtiles")).errors,
-                HasSubstr("-a_srs"));
     spec.transform = {};
     EXPECT_THAT(run_translate(raster("b.tif", spec), path("out.mbtiles")).errors,
                 HasSubstr("-a_ullr"));
-    EXPECT_THAT(files(), ElementsAre("a.tif", "b.tif"));
+    EXPECT_THAT(files(), ElementsAre("b.tif"));
+}
+
+TEST_F(RasterSource, WithNoCrsItIsWebMercator) {
+    RasterSpec spec;
+    spec.crs = "";
+    const std::string source = raster("in.tif", spec);
+    const Tiles tiles = tiles_of(translate(source, "out.mbtiles"));
+    EXPECT_THAT(warnings, AllOf(HasSubstr("EPSG:3857"), HasSubstr("-a_srs")));
+    EXPECT_TRUE(tiles == tiles_of(translate(source, "named.mbtiles", "-a_srs EPSG:3857")));
+    EXPECT_TRUE(tiles_of(warp(source, "warped.mbtiles")) == tiles);
+}
+
+TEST_F(RasterSource, ThreeBandsGoByPosition) {
+    const std::string source = translate(raster("plain.tif", plain_colour(4)), "in.tif",
+                                         "-colorinterp red,green,blue,alpha");
+    const auto middle = [&](const std::string& arguments) {
+        return middle_of(translate(source, "out.pmtiles", arguments));
+    };
+    EXPECT_EQ(middle("-b 3 -b 2 -b 1"), rgba(150, 100, 50));
+    EXPECT_EQ(middle("-b 3 -b 2 -b 1 -b 4"), rgba(150, 100, 50, 200));
+    EXPECT_EQ(middle("-b 4 -b 1 -b 2"), rgba(200, 50, 100));
+    EXPECT_EQ(middle("-b 1 -b 1 -b 3"), rgba(50, 50, 150));
+    EXPECT_EQ(warnings, "");
+    EXPECT_EQ(middle_of(translate(translate(source, "bgr.tif", "-b 3 -b 2 -b 1"), "out.pmtiles")),
+              rgba(150, 100, 50));
+    EXPECT_THAT(warnings, HasSubstr("-b 3 -b 2 -b 1"));
 }
 
 TEST_F(RasterSource, AValueThatDoesNotFitAByteIsNeverClamped) {

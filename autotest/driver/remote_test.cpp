@@ -1,4 +1,6 @@
 // Archives over HTTP, with requests counted in the log of nginx on the loopback interface.
+#include <filesystem>
+
 #include "autotest/support/pixels.h"
 #include "autotest/support/shapes.h"
 #include "autotest/support/web_server.h"
@@ -89,6 +91,42 @@ TEST_F(Remote, AServerThatIgnoresRangesOrFailsGivesAnError) {
             const Exit exit = run("gdal_translate " + server.url(prefix + name) + " copy.tif");
             EXPECT_EQ(exit.code, 1) << prefix << name;
             EXPECT_THAT(exit.output, HasSubstr("ERROR"));
+        }
+    }
+}
+
+TEST_F(Remote, AnArchiveThatIsReplacedGivesAnErrorAndThenTheNewVersion) {
+    RasterSpec spec{{1000, 1000}};
+    const std::string first = raster("first.tif", spec);
+    spec.value = [](int band, int x, int y) { return (band * x + y * y) % 251; };
+    const std::string second = raster("second.tif", spec);
+    for (const std::string name : {"out.mbtiles", "out.pmtiles"}) {
+        for (const char* prefix : {"/files/", "/dated/", "/careless/"}) {
+            SCOPED_TRACE(prefix + name);
+            // The two versions have the same size.
+            Bytes old = contents_of(translate(first, name));
+            const Image old_pixels = read_rgba(path(name));
+            Bytes next = contents_of(translate(second, name));
+            const Image expected = read_rgba(path(name));
+            old.resize(std::max(old.size(), next.size()));
+            next.resize(old.size());
+            write_file(path(name), old);
+            namespace fs = std::filesystem;
+            fs::last_write_time(path(name),
+                                fs::last_write_time(path(name)) - std::chrono::hours(1));
+
+            const std::string url = server.url(prefix + name);
+            ASSERT_TRUE(read_rgba(url) == old_pixels);
+            VSICurlClearCache();
+            const GDALDatasetUniquePtr dataset = open(url);
+            const GDALDatasetUniquePtr idle = open(url);
+            write_file(path(name), next);
+            const Messages messages;
+            EXPECT_ANY_THROW(read_rgba(*dataset));
+            EXPECT_THAT(messages.errors, HasSubstr("was replaced on the server"));
+            EXPECT_TRUE(read_rgba(url) == expected);
+            // GDAL's cache now has blocks of the new version.
+            EXPECT_ANY_THROW(read_rgba(*idle));
         }
     }
 }

@@ -1,6 +1,5 @@
 // Writing never loses data: not when the disk fills up, the source fails, or the process is killed.
 #include <gdal_utils.h>
-#include <sys/wait.h>
 #include <unistd.h>
 
 #include <csignal>
@@ -122,16 +121,12 @@ TEST_P(Safety, AKillAtAnyMomentLeavesTheOldArchiveOrTheNew) {
     for (const Job& job : jobs()) {
         const auto run_for = [&](std::optional<std::chrono::duration<double>> time) {
             reset(job);
-            const pid_t child = fork();
-            if (child == 0) {
-                job.run();
-                _exit(0);
-            }
+            const pid_t child = start_child(job.run);
             if (time) {
                 std::this_thread::sleep_for(*time);
                 kill(child, SIGKILL);
             }
-            waitpid(child, nullptr, 0);
+            wait_for(child);
         };
         reset(job);
         const std::optional<State> before = state();

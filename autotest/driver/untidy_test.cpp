@@ -45,8 +45,8 @@ class Untidy : public Workspace {
             EXPECT_EQ(grid_of(*found), grid_of(*expected));
             EXPECT_TRUE(read_rgba(*found) == read_rgba(*expected));
             EXPECT_EQ(found->GetRasterBand(1)->GetOverviewCount(), 1);
-            EXPECT_EQ(files(), names);
         }
+        EXPECT_EQ(files(), names);
         open(archive, options, GDAL_OF_UPDATE);
         EXPECT_EQ(files(), names);
         EXPECT_TRUE(contents_of(archive) == contents);
@@ -148,6 +148,64 @@ TEST_F(Untidy, AWriteAheadLogThatIsStillOpenIsRead) {
     writer->ExecuteSQL("INSERT INTO tiles SELECT * FROM spare", nullptr, nullptr);
     ASSERT_TRUE(files().contains("altered.mbtiles-wal"));
     EXPECT_TRUE(read_rgba(archive) == read_rgba(path("clean.mbtiles")));
+}
+
+TEST_F(Untidy, TheViewDecidesWhatTheTilesAre) {
+    const std::string archive =
+        translate(raster("in.tif", {{900, 700}}), "out.mbtiles", "-co SCHEMA=DEDUPLICATED");
+    sql(archive,
+        "ALTER TABLE map ADD deleted DEFAULT 0; UPDATE map SET deleted = 1 WHERE tile_column % 2;"
+        "ALTER TABLE images ADD other; UPDATE images SET other = " +
+            blob(png_of(opaque)));
+    const std::string tables = "FROM map JOIN images ON images.tile_id = map.tile_id";
+    const std::string plain = "zoom_level, tile_column, tile_row, tile_data " + tables;
+    for (const std::string& select :
+         {plain + " WHERE deleted = 0", plain + " AND NOT deleted",
+          plain + " ORDER BY 1, 2, 3 LIMIT 5", plain + " WHERE zoom_level IS 12",
+          "zoom_level, tile_column, tile_row, other AS tile_data " + tables,
+          "zoom_level, tile_row AS tile_column, tile_column AS tile_row, tile_data " + tables}) {
+        sql(archive, "DROP VIEW tiles; CREATE VIEW tiles AS SELECT " + select);
+        const std::string rows =
+            "SELECT zoom_level, tile_column, tile_row, hex(tile_data) FROM tiles ORDER BY 1, 2, 3";
+        EXPECT_TRUE(sql(copy("--overwrite out.mbtiles", "copy.mbtiles"), rows) ==
+                    sql(archive, rows))
+            << select;
+        EXPECT_THAT(run("gdaladdo out.mbtiles 2").output, HasSubstr("cannot be updated")) << select;
+    }
+    for (const std::string& select :
+         {plain,
+          std::string("\"map\".zoom_level, tile_column, tile_row, [tile_data] FROM images INNER "
+                      "JOIN map USING (tile_id)"),
+          std::string("zoom_level, tile_column, tile_row, tile_data FROM map, images WHERE "
+                      "map.tile_id = images.tile_id")}) {
+        sql(archive, "DROP VIEW tiles; CREATE VIEW tiles AS SELECT " + select);
+        EXPECT_EQ(run("gdaladdo out.mbtiles 2").code, 0) << select;
+    }
+}
+
+TEST_F(Untidy, ATileMayHaveSeveralGzipMembersOrZstdFrames) {
+    for (const Compression compression : {Compression::Gzip, Compression::Zstd}) {
+        Bytes tile = compressed(point_tile("a"), compression);
+        append(tile, compressed({}, compression));
+        append(tile, compressed(point_tile("b"), compression));
+        Metadata metadata;
+        metadata.format = TileFormat::Mvt;
+        metadata.compression = compression;
+        write_archive(path("a.mbtiles"), {{{0, 0, 0}, tile}}, metadata);
+        EXPECT_THAT(counts_of(path("a.mbtiles")),
+                    ElementsAre(testing::Pair("a", 1), testing::Pair("b", 1)));
+    }
+}
+
+TEST_F(Untidy, CmykJpegTilesAreReadAsGdalReadsThem) {
+    RasterSpec spec{{256, 256}, 4};
+    ASSERT_EQ(run("gdal_translate -q " + raster("in.tif", spec) + " inks.jpg").code, 0);
+    Metadata metadata;
+    metadata.format = TileFormat::Jpeg;
+    write_archive(path("a.mbtiles"), {{{0, 0, 0}, contents_of(path("inks.jpg"))}}, metadata);
+    const GDALDatasetUniquePtr expected = open(path("inks.jpg"));
+    ASSERT_STREQ(expected->GetMetadataItem("SOURCE_COLOR_SPACE", "IMAGE_STRUCTURE"), "CMYK");
+    EXPECT_TRUE(read_rgba(path("a.mbtiles")) == read_rgba(*expected));
 }
 
 TEST_F(Untidy, ReadOnlyMediaAreRead) {

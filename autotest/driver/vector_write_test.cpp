@@ -226,18 +226,19 @@ TEST_P(VectorWrite, AppendAddsFeaturesAndOverwriteReplacesALayer) {
 
 TEST_P(VectorWrite, BadOptionsNameThemselvesAndWhatTheyAllow) {
     const std::string source = features("in", {{"POINT(1 1)"}});
-    const std::map<std::string, std::string> cases{{"MAXZOOM=23", "0 to 22"},
-                                                   {"MAXZOOM=deep", "AUTO"},
-                                                   {"MINZOOM=9", "above MAXZOOM=5"},
-                                                   {"THINNING=most", "DENSEST, SMALLEST or NONE"},
-                                                   {"EXTENT=0", "from 1 to"},
-                                                   {"MAX_MEMORY=lots", "256MB"},
-                                                   {"BOUNDS=1,2,3", "west,south,east,north"},
-                                                   {"SHARD=3/3", "from 0 to n - 1"},
-                                                   {"CONF={", "line 1"},
-                                                   {"CONF=absent.json", "file that exists"},
-                                                   {"TEMP_DIR=/no/such", "no folder"},
-                                                   {"COMPRESS=maybe", "YES or NO"}};
+    const std::map<std::string, std::string> cases{
+        {"MAXZOOM=23", "0 to 22"},
+
+        {"MINZOOM=9", "above MAXZOOM=5"},
+        {"THINNING=most", "DENSEST, SMALLEST or NONE"},
+
+        {"MAX_MEMORY=lots", "256MB"},
+
+        {"SHARD=3/3", "from 0 to n - 1"},
+        {"CONF={", "line 1"},
+        {"CONF=absent.json", "file that exists"},
+        {"TEMP_DIR=/no/such", "no folder"},
+        {"TILING_SCHEME=EPSG:4326,-180,90,180", "Web Mercator"}};
     for (const auto& [option, advice] : cases) {
         EXPECT_THAT(run_ogr2ogr(source, path(named("out")), "-dsco " + option).errors,
                     AllOf(HasSubstr(option.substr(0, option.find('='))), HasSubstr(advice)));

@@ -71,7 +71,7 @@ TEST_P(Containers, AnEditReplacesAddsAndRemovesTiles) {
         tiles[tile_at(index)] = to_bytes(data);
     }
     std::erase_if(tiles, [](const auto& tile) { return tile.second.empty(); });
-    editor->finish(metadata_of(path(named("a"))));
+    editor->finish(metadata_of(path(named("a"))), metadata_of(path(named("a"))));
     EXPECT_TRUE(tiles_of(path(named("a"))) == tiles);
 }
 

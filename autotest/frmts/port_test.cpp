@@ -54,7 +54,7 @@ TEST_F(Staging, TheTargetIsUntouchedUntilTheCommit) {
             StagedFile staged(path("out"), "");
             write_file(staged.path(), as_bytes("new"));
             EXPECT_EQ(as_text(contents_of(path("out"))), "old");
-            if (commit) staged.commit();
+            if (commit) staged.commit([](const std::string& /*target*/) {});
         }
         EXPECT_EQ(as_text(contents_of(path("out"))), commit ? "new" : "old");
         EXPECT_THAT(files(), ElementsAre("out"));

@@ -42,6 +42,40 @@ std::vector<float> read_band(GDALDataset& dataset, int band) {
     return values;
 }
 
+GDALDatasetUniquePtr create_on_grid(const std::string& driver, const std::string& path,
+                                    ImageSize size, int bands, int shift,
+                                    const std::string& options) {
+    GDALDatasetUniquePtr dataset(GetGDALDriverManager()
+                                     ->GetDriverByName(driver.c_str())
+                                     ->Create(path.c_str(), size.width, size.height, bands,
+                                              GDT_Byte, words(options).List()));
+    if (!dataset) throw std::runtime_error(CPLGetLastErrorMsg());
+    const double pixel = 2 * 20037508.342789244 / 256 / 1024;
+    std::array<double, 6> transform{(2048 + shift) * pixel, pixel, 0,
+                                    (4096 - shift) * pixel, 0,     -pixel};
+    GDALSetGeoTransform(dataset.get(), transform.data());
+    OGRSpatialReference crs;
+    crs.importFromEPSG(3857);
+    dataset->SetSpatialRef(&crs);
+    return dataset;
+}
+
+void paint(GDALDataset& dataset, const Area& area, Pixel colour, int bands) {
+    Image patch({area.width, area.height}, colour);
+    if (dataset.RasterIO(GF_Write, area.x, area.y, area.width, area.height, patch.pixels.data(),
+                         area.width, area.height, GDT_Byte,
+                         bands > 0 ? bands : dataset.GetRasterCount(), nullptr, 4,
+                         GSpacing{4} * area.width, 1, nullptr) != CE_None) {
+        throw std::runtime_error(CPLGetLastErrorMsg());
+    }
+}
+
+void paint(Image& image, const Area& area, Pixel colour) {
+    for (int y = area.y; y < area.y + area.height; ++y) {
+        std::fill_n(image.row(y) + area.x, area.width, colour);
+    }
+}
+
 Image decode_with_gdal(std::span<const std::uint8_t> file) {
     write_file("/vsimem/tile", file);
     Image image = read_rgba("/vsimem/tile");

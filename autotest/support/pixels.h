@@ -12,6 +12,20 @@ Image read_rgba(const std::string& path, const std::string& options = "");
 
 std::vector<float> read_band(GDALDataset& dataset, int band = 1);
 
+struct Area {
+    int x, y, width, height;
+};
+
+/// Creates a raster of bytes whose pixels are those of zoom 10. It starts `shift` pixels right of
+/// and below the corner of a tile of zoom 7.
+GDALDatasetUniquePtr create_on_grid(const std::string& driver, const std::string& path,
+                                    ImageSize size, int bands, int shift = 0,
+                                    const std::string& options = "");
+
+/// Writes one colour to the first `bands` bands, or to all. Throws with GDAL's message on failure.
+void paint(GDALDataset& dataset, const Area& area, Pixel colour, int bands = 0);
+void paint(Image& image, const Area& area, Pixel colour);
+
 /// Decodes an image with GDAL's own drivers.
 Image decode_with_gdal(std::span<const std::uint8_t> file);
 

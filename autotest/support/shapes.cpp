@@ -19,6 +19,29 @@ Features read_features(const std::string& path, const std::string& options,
     return read_features(*found);
 }
 
+OGRLayer& create_point_layer(GDALDataset& dataset, const char* name) {
+    OGRSpatialReference degrees;
+    degrees.SetWellKnownGeogCS("CRS84");
+    OGRLayer* layer = dataset.CreateLayer(name, &degrees, wkbPoint, nullptr);
+    if (layer == nullptr) throw std::runtime_error(CPLGetLastErrorMsg());
+    return *layer;
+}
+
+OGRErr add_point(OGRLayer& layer, double x, double y) {
+    OGRFeature feature(layer.GetLayerDefn());
+    const OGRPoint point(x, y);
+    feature.SetGeometry(&point);
+    return layer.CreateFeature(&feature);
+}
+
+std::map<std::string, GIntBig> counts_of(const std::string& path) {
+    const GDALDatasetUniquePtr dataset = open(path);
+    std::map<std::string, GIntBig> counts;
+    for (OGRLayer* layer : dataset->GetLayers())
+        counts[layer->GetName()] = layer->GetFeatureCount();
+    return counts;
+}
+
 std::vector<std::string> describe(const Features& features) {
     std::vector<std::string> lines;
     for (const OGRFeatureUniquePtr& feature : features) {

@@ -15,6 +15,13 @@ Features read_features(OGRLayer& layer);
 Features read_features(const std::string& path, const std::string& options = "",
                        const std::string& layer = "");
 
+/// A layer of points in degrees, and one more point in it.
+OGRLayer& create_point_layer(GDALDataset& dataset, const char* name);
+OGRErr add_point(OGRLayer& layer, double x, double y);
+
+/// The number of features in each layer.
+std::map<std::string, GIntBig> counts_of(const std::string& path);
+
 /// Each feature's fields and geometry as one line of text, sorted.
 std::vector<std::string> describe(const Features& features);
 

@@ -2,6 +2,7 @@
 
 #include <gdal_utils.h>
 #include <sys/wait.h>
+#include <unistd.h>
 
 #include <array>
 #include <cstdio>
@@ -122,6 +123,32 @@ std::string error_on_opening(const std::string& path, const std::string& options
     const GDALDatasetUniquePtr dataset(GDALDataset::Open(
         path.c_str(), flags | GDAL_OF_VERBOSE_ERROR, nullptr, words(options).List()));
     return dataset ? "it opened" : messages.errors;
+}
+
+void build_overviews(GDALDataset& dataset, const char* resampling, std::vector<int> factors) {
+    if (GDALBuildOverviews(&dataset, resampling, static_cast<int>(factors.size()), factors.data(),
+                           0, nullptr, nullptr, nullptr) != CE_None) {
+        throw std::runtime_error(CPLGetLastErrorMsg());
+    }
+}
+
+pid_t start_child(const std::function<void()>& work) {
+    std::fflush(nullptr);
+    const pid_t child = fork();
+    if (child != 0) return child;
+    try {
+        work();
+    } catch (const std::exception& error) {
+        ADD_FAILURE() << error.what();
+    }
+    std::fflush(nullptr);
+    _exit(testing::Test::HasFailure() ? 1 : 0);
+}
+
+int wait_for(pid_t child) {
+    int status = 0;
+    waitpid(child, &status, 0);
+    return WIFEXITED(status) ? WEXITSTATUS(status) : -1;
 }
 
 std::string shared_file(const std::string& name) {

@@ -5,6 +5,7 @@
 #include <gmock/gmock.h>
 #include <ogrsf_frmts.h>
 
+#include <functional>
 #include <string>
 
 namespace tilewright::test {
@@ -60,6 +61,15 @@ GDALDatasetUniquePtr open(const std::string& path, const std::string& options = 
 /// GDAL's messages, or "it opened".
 std::string error_on_opening(const std::string& path, const std::string& options = "",
                              unsigned flags = 0);
+
+/// Throws with GDAL's message on failure. With no factors, it removes the overviews.
+void build_overviews(GDALDataset& dataset, const char* resampling, std::vector<int> factors);
+
+/// Runs `work` in a child process, which exits with 1 if that throws or fails a check.
+pid_t start_child(const std::function<void()>& work);
+
+/// The child's exit code, or -1 if a signal ended it.
+int wait_for(pid_t child);
 
 CPLStringList words(const std::string& text);
 

@@ -68,6 +68,11 @@ WebServer::WebServer(const std::string& folder)
                 location /files/ {{ alias {1}/; }}
                 location /whole/ {{ alias {1}/; max_ranges 0; }}
                 location /broken/ {{ alias {1}/; if ($http_range ~ "^bytes=[1-9]") {{ return 500; }} }}
+                location /careless/ {{
+                    proxy_pass http://127.0.0.1:{0}/files/; proxy_buffering off;
+                    proxy_set_header If-Match ""; proxy_set_header If-Unmodified-Since "";
+                }}
+                location /dated/ {{ alias {1}/; etag off; }}
                 location /bucket/ {{ alias {1}/; dav_methods PUT; }}
             }}
         }})",

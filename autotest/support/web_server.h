@@ -8,8 +8,9 @@
 
 namespace tilewright::test {
 
-/// It serves a folder under four prefixes: /files/ as it should, /whole/ ignoring Range, /broken/
-/// failing every range but the first, and /bucket/ taking PUT as a mock of S3.
+/// It serves a folder under these prefixes: /files/ as it should, /dated/ with no ETag, /careless/
+/// ignoring preconditions, /whole/ ignoring Range, /broken/ failing every range but the first, and
+/// /bucket/ taking PUT as a mock of S3.
 class WebServer {
   public:
     explicit WebServer(const std::string& folder);

@@ -42,22 +42,54 @@ std::string location_info(TileReader& reader, const TileGrid& grid, const raster
 
 }  // namespace
 
-Band::Band(Level& level, int number) : level_(level) {
+Band::Band(Level& level, int number, GDALDataType type) : level_(level) {
     poDS = &level;
     nBand = number;
-    eDataType = level.layout().type();
+    eDataType = type;
+    eAccess = level.GetAccess();
     nBlockXSize = nBlockYSize = level.grid().tile_size();
 }
 
 CPLErr Band::SetColorInterpretation(GDALColorInterp meaning) {
-    return meaning == GetColorInterpretation() ? CE_None
-                                               : GDALRasterBand::SetColorInterpretation(meaning);
+    if (meaning == GetColorInterpretation() || meaning == GCI_Undefined) return CE_None;
+    warn("{}: band {} is {} in every tile, and cannot be made {}", level_.GetDescription(), nBand,
+         GDALGetColorInterpretationName(GetColorInterpretation()),
+         GDALGetColorInterpretationName(meaning));
+    return CE_Warning;
 }
 
 double Band::GetNoDataValue(int* has_one) {
-    const bool heights = level_.layout().heights;
-    if (has_one != nullptr) *has_one = heights ? TRUE : FALSE;
-    return heights ? missing_height : 0;
+    if (&level_ != &level_.owner())
+        return level_.owner().GetRasterBand(nBand)->GetNoDataValue(has_one);
+    int is_set = FALSE;
+    const double value = GDALPamRasterBand::GetNoDataValue(&is_set);
+    if (has_one != nullptr) *has_one = is_set != FALSE || level_.has_heights() ? TRUE : FALSE;
+    if (is_set != FALSE) return value;
+    return level_.has_heights() ? missing_height : 0;
+}
+
+CPLErr Band::SetNoDataValue(double value) {
+    if (&level_ != &level_.owner())
+        return level_.owner().GetRasterBand(nBand)->SetNoDataValue(value);
+    int has_one = FALSE;
+    if (GetNoDataValue(&has_one) == value && has_one != FALSE) return CE_None;
+    // Cached blocks of heights have the old value where there is none.
+    if (level_.has_heights()) {
+        FlushCache(false);
+        for (Level* overview : level_.owner().overviews()) overview->FlushCache(false);
+    }
+    return GDALPamRasterBand::SetNoDataValue(value);
+}
+
+CPLErr Band::SetColorTable(GDALColorTable* palette) {
+    return guard(level_.GetDescription(), [&] {
+        if (palette != nullptr)
+            throw UsageError("the tiles hold colours, and cannot have a palette");
+    });
+}
+
+const char* Band::GetUnitType() {
+    return level_.has_heights() ? "m" : GDALPamRasterBand::GetUnitType();
 }
 
 int Band::GetOverviewCount() {
@@ -71,7 +103,7 @@ GDALRasterBand* Band::GetOverview(int position) {
 
 const char* Band::GetMetadataItem(const char* name, const char* domain) {
     if (name == nullptr || domain == nullptr || !equal_ignoring_case(domain, "LocationInfo")) {
-        return GDALRasterBand::GetMetadataItem(name, domain);
+        return GDALPamRasterBand::GetMetadataItem(name, domain);
     }
     return guard<const char*>(level_.GetDescription(), nullptr, [&] {
         const std::optional<raster::Rect> pixel = named_pixel(name, level_.grid());
@@ -86,17 +118,20 @@ CPLErr Band::IReadBlock(int column, int row, void* block) {
 }
 
 CPLErr Band::IWriteBlock(int column, int row, void* block) {
-    const CPLErr result =
-        guard(level_.GetDescription(), [&] { level_.write_block(nBand, column, row, block); });
-    if (result != CE_None) level_.owner().note_failed_write();
-    return result;
+    return guard(level_.GetDescription(), [&] { level_.write_block(nBand, column, row, block); });
 }
 
 CPLErr Band::IRasterIO(GDALRWFlag direction, int x, int y, int width, int height, void* buffer,
                        int buffer_width, int buffer_height, GDALDataType type, GSpacing pixel_step,
                        GSpacing line_step, GDALRasterIOExtraArg* extra) {
-    const Level::ReadAhead ahead(
-        level_, direction == GF_Read ? raster::Rect{x, y, width, height} : raster::Rect());
+    const raster::Rect window{x, y, width, height};
+    // Read-only, GDAL's cache lets all bands share the work of decoding.
+    if (direction == GF_Write || level_.GetAccess() == GA_Update) {
+        const Buffer whole{
+            buffer, {buffer_width, buffer_height}, type, {&nBand, 1}, pixel_step, line_step, 0};
+        if (const auto result = level_.transfer(direction, window, whole, *extra)) return *result;
+    }
+    const Level::ReadAhead ahead(level_, window);
     return GDALRasterBand::IRasterIO(direction, x, y, width, height, buffer, buffer_width,
                                      buffer_height, type, pixel_step, line_step, extra);
 }

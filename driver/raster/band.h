@@ -5,14 +5,20 @@
 
 namespace tilewright::driver {
 
-class Band final : public GDALRasterBand {
+class Band final : public GDALPamRasterBand {
   public:
-    Band(Level& level, int number);
+    Band(Level& level, int number, GDALDataType type);
 
     GDALColorInterp GetColorInterpretation() override { return level_.layout().meaning(nBand); }
     CPLErr SetColorInterpretation(GDALColorInterp meaning) override;
+
+    /// The sidecar keeps it. Missing heights are read as this value.
     double GetNoDataValue(int* has_one) override;
-    const char* GetUnitType() override { return level_.layout().heights ? "m" : ""; }
+    CPLErr SetNoDataValue(double value) override;
+
+    /// Tiles hold colours, so there is no palette to set.
+    CPLErr SetColorTable(GDALColorTable* palette) override;
+    const char* GetUnitType() override;
     int GetOverviewCount() override;
     GDALRasterBand* GetOverview(int position) override;
 

@@ -10,6 +10,14 @@
 
 namespace tilewright::driver {
 
+bool is_picture(GDALDataset& source) {
+    GDALRasterBand& first = *source.GetRasterBand(1);
+    const GDALColorInterp meaning = first.GetColorInterpretation();
+    const bool is_rgb =
+        meaning == GCI_RedBand || (meaning == GCI_Undefined && source.GetRasterCount() >= 3);
+    return first.GetRasterDataType() == GDT_Byte && !is_rgb;
+}
+
 Metadata inherited_metadata(GDALDataset& source) {
     Metadata metadata;
     // Our datasets have this item, and gdal_translate passes it on with the rest.
@@ -25,18 +33,13 @@ Metadata inherited_metadata(GDALDataset& source) {
          {"ZOOM_LEVEL", "AREA_OR_POINT", "format", "scheme", tile_size_key}) {
         metadata.text.erase(outdated);
     }
-    // Heights that were stretched or shaded are not heights any more.
-    GDALRasterBand& first = *source.GetRasterBand(1);
-    const bool is_picture =
-        first.GetRasterDataType() == GDT_Byte && first.GetColorInterpretation() != GCI_RedBand;
-    if (is_picture) metadata.text.erase("encoding");
+    if (is_picture(source)) metadata.text.erase("encoding");
     Metadata inherited;
     inherited.text = metadata.text;
     return inherited;
 }
 
-void write_raster(GDALDataset& source, const OptionValues& values, Output& output,
-                  bool may_be_empty, const Progress& progress) {
+raster::Options tiling_options(const OptionValues& values, Output& output) {
     const Container container = output.container();
     raster::Options options = raster_options(container, values);
     Items& text = output.record().metadata.text;
@@ -46,20 +49,25 @@ void write_raster(GDALDataset& source, const OptionValues& values, Output& outpu
         options.image.terrain = options.source_terrain;
         read_image_options(container, values, options.image);
     }
-    raster::Tiler tiler(source, options);
+    return options;
+}
 
+void warn_of_blank(const std::string& path) {
+    warn("{}: the source is wholly transparent, so the archive is blank", path);
+}
+
+void write_raster(GDALDataset& source, const raster::Options& options, const OptionValues& values,
+                  Output& output, const Progress& progress) {
+    raster::Tiler tiler(source, options);
     std::optional<raster::GridMaker> grids;
     if (values.has("UTFGRID")) {
-        if (container != Container::MBTiles || output.shard()) {
+        if (output.container() != Container::MBTiles || output.shard()) {
             throw UsageError(
                 "UTFGRID needs a whole MBTiles file; neither PMTiles nor a shard can hold grids");
         }
         grids.emplace(values.text("UTFGRID"));
     }
     tiler.run(resources_for(output.path(), values), output, part_of(progress, 0, 0.97));
-    if (!output.has_tiles() && !may_be_empty && !output.shard()) {
-        throw UsageError("the source is wholly transparent, so there are no tiles to write");
-    }
     if (grids) grids->write(output.record().data_bounds, output.record().zooms, output.writer());
     // The last chance to cancel comes before the archive has its name.
     progress(1);

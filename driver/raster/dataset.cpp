@@ -2,6 +2,7 @@
 
 #include "alg/options/settings.h"
 #include "alg/raster/refresh.h"
+#include "driver/raster/overviews.h"
 #include "frmts/port/error.h"
 #include "frmts/port/limits.h"
 #include "frmts/port/text.h"
@@ -44,26 +45,27 @@ int band_count_of(const OptionValues& values) {
     return configured >= 1 && configured <= 4 ? static_cast<int>(configured) : 4;
 }
 
-raster::Kernel kernel_for(const char* resampling) {
-    const CPLStringList list = CPLStringList().AddNameValue(
-        "OVERVIEW_RESAMPLING", STARTS_WITH_CI(resampling, "NEAR") ? "NEAREST" : resampling);
-    // GDAL's other ways of averaging differ too little, on bytes, to turn a script away for.
-    if (EQUAL(resampling, "GAUSS")) return raster::Kernel::Bilinear;
-    if (EQUAL(resampling, "RMS") || STARTS_WITH_CI(resampling, "AVER")) {
-        return raster::Kernel::Average;
+/// The zooms that have tiles, or those that a blank archive is to have.
+std::vector<int> zooms_to_show(const Survey& survey) {
+    std::vector<int> zooms = survey.zooms;
+    if (zooms.empty() && survey.metadata.zooms) {
+        const ZoomRange declared = *survey.metadata.zooms;
+        for (int zoom = declared.min; zoom <= declared.max; ++zoom) zooms.push_back(zoom);
     }
-    return OptionValues(OptionKind::Create, list.List())
-        .choice<raster::Kernel>("OVERVIEW_RESAMPLING");
+    return zooms;
 }
 
 }  // namespace
 
-std::unique_ptr<RasterDataset> RasterDataset::open(const std::shared_ptr<OpenArchive>& archive) {
+std::unique_ptr<RasterDataset> RasterDataset::open(const std::shared_ptr<OpenArchive>& archive,
+                                                   bool with_sidecar) {
     const raster::Options options = options_of(*archive);
     const BandLayout layout{options.has_heights() ? 1 : band_count_of(archive->options()),
                             options.has_heights()};
-    return std::unique_ptr<RasterDataset>(
+    std::unique_ptr<RasterDataset> dataset(
         new RasterDataset(archive, archive->extent(archive->zoom()), options, layout));
+    dataset->load_metadata(archive->zoom(), with_sidecar);
+    return dataset;
 }
 
 RasterDataset::RasterDataset(const std::shared_ptr<OpenArchive>& archive, const Box& extent,
@@ -72,7 +74,6 @@ RasterDataset::RasterDataset(const std::shared_ptr<OpenArchive>& archive, const 
       extent_(extent),
       options_(options),
       crs_(web_mercator()) {
-    publish_metadata(grid().zoom());
     start_reading();
 }
 
@@ -82,21 +83,24 @@ void RasterDataset::start_reading() {
         std::size_t{4} * sizeof(Pixel) * options_.tile_size *
         (static_cast<std::size_t>(nRasterXSize) + 2 * static_cast<std::size_t>(options_.tile_size));
     const auto most = std::max<std::size_t>(GDALGetCacheMax64(), 16 * limits::mebibyte);
-    canvas_.emplace(archive_->reader(), options_, archive_->resources(),
-                    std::min(std::max(rows, 32 * limits::mebibyte), most));
+    canvas_.emplace(archive_->share_reader(), options_, archive_->resources(),
+                    std::min(std::max(rows, 32 * limits::mebibyte), most), archive_->for_update());
+    painted_ = {};
 
+    for (const auto& [zoom, overview] : levels_) overview->FlushCache(false);
     overviews_.clear();
-    for (const int zoom : archive_->survey().zooms) {
-        if (zoom >= grid().zoom()) break;
-        std::unique_ptr<Level>& level = levels_[zoom];
-        if (level) {
-            level->FlushCache(false);
-        } else {
-            level = std::make_unique<Level>(archive_, *this,
-                                            TileGrid(extent_, zoom, options_.tile_size), layout());
-        }
-        overviews_.insert(overviews_.begin(), level.get());
+    for (const int zoom : zooms_to_show(archive_->survey())) {
+        if (zoom < grid().zoom()) overviews_.insert(overviews_.begin(), &level(zoom));
     }
+}
+
+Level& RasterDataset::level(int zoom) {
+    std::unique_ptr<Level>& level = levels_[zoom];
+    if (!level) {
+        level = std::make_unique<Level>(archive_, *this,
+                                        TileGrid(extent_, zoom, options_.tile_size), layout());
+    }
+    return *level;
 }
 
 void RasterDataset::commit_tiles(const std::function<void(TileEditor&, Metadata&)>& change) {
@@ -108,7 +112,8 @@ CPLErr RasterDataset::flush(bool at_closing) {
     if (!archive_->for_update()) return flush_blocks(at_closing);
     has_failed_ |= watch_.was_interrupted();
     has_failed_ |= flush_blocks(at_closing) != CE_None;
-    if (canvas_->edited_box().empty() && !has_metadata_edits()) return CE_None;
+    for (const auto& [zoom, overview] : levels_) overview->FlushCache(at_closing);
+    if (!canvas_->has_edits() && !has_metadata_edits()) return CE_None;
     const CPLErr result = guard(GetDescription(), [&] {
         if (has_failed_) throw IoError("the update was not finished, so none of it was saved");
         commit_tiles([&](TileEditor& editor, Metadata& metadata) { save_edits(editor, metadata); });
@@ -117,23 +122,36 @@ CPLErr RasterDataset::flush(bool at_closing) {
     return result;
 }
 
-void RasterDataset::save_edits(TileSink& sink, Metadata& metadata) {
-    if (canvas_->edited_box().empty()) return;
+ZoomRange RasterDataset::zooms_to_refresh(const Metadata& metadata) const {
     const std::vector<int>& existing = archive_->survey().zooms;
     ZoomRange zooms{grid().zoom(), grid().zoom()};
     // A caller that names a zoom is drawing each one itself, as QGIS does.
-    if (!archive_->options().has("ZOOM_LEVEL")) {
-        if (existing.empty() && metadata.zooms) {
-            zooms.min = std::min(zooms.min, metadata.zooms->min);
-        }
-        while (std::binary_search(existing.begin(), existing.end(), zooms.min - 1)) --zooms.min;
+    if (archive_->options().has("ZOOM_LEVEL")) return zooms;
+    if (existing.empty() && metadata.zooms) zooms.min = std::min(zooms.min, metadata.zooms->min);
+    while (std::ranges::binary_search(existing, zooms.min - 1)) --zooms.min;
+    return zooms;
+}
+
+void RasterDataset::save_edits(TileSink& sink, Metadata& metadata) {
+    if (!canvas_->has_edits()) return;
+    const std::vector<int>& existing = archive_->survey().zooms;
+    TileReader& reader = archive_->reader();
+    BlockStore& edits = canvas_->edits_for(reader);
+    const std::size_t threads = archive_->resources().threads;
+
+    ZoomRange zooms = zooms_to_refresh(metadata);
+    SkippingSink undrawn(sink, drawn_);
+    raster::write_edits(reader, edits, zooms, options_, threads, undrawn);
+    for (const auto& [zoom, overview] : levels_) {
+        if (!edits.has_any(first_index(zoom), first_index(zoom + 1) - 1)) continue;
+        raster::write_edits(reader, edits, {zoom, zoom}, options_, threads, sink);
+        zooms.min = std::min(zooms.min, zoom);
     }
-    raster::write_edits(archive_->reader(), canvas_->edits(), zooms, options_,
-                        archive_->resources().threads, sink);
 
     metadata.zooms = existing.empty() ? zooms : metadata.zooms->united(zooms);
-    Box box = canvas_->edited_box();
-    if (!metadata.bounds || !Box::of(*metadata.bounds).grown(1e-12).contains(box)) {
+    Box box = painted_;
+    if (!box.empty() &&
+        (!metadata.bounds || !Box::of(*metadata.bounds).grown(1e-12).contains(box))) {
         if (metadata.bounds) box.add(Box::of(*metadata.bounds));
         metadata.bounds = box.bounds();
     }
@@ -158,44 +176,14 @@ CPLErr RasterDataset::IBuildOverviews(const char* resampling, int count, const i
             throw UsageError(
                 "overviews are kept inside the archive, so it must be open for update");
         }
-        if (count > 0 && band_count != GetRasterCount()) {
-            throw UsageError("overviews are made for all bands together");
-        }
-        const raster::Kernel kernel = count == 0 || EQUAL(resampling, "NONE")
-                                          ? raster::Kernel::Average
-                                          : kernel_for(resampling);
-        rebuild_overviews(kernel, {factors, static_cast<std::size_t>(count)},
-                          gdal_progress(progress, progress_data));
-    });
-}
-
-/// With no factors, it removes them all.
-void RasterDataset::rebuild_overviews(raster::Kernel kernel, std::span<const int> factors,
-                                      const Progress& progress) {
-    const int top = grid().zoom();
-    int lowest = top;
-    for (const int factor : factors) {
-        if (factor < 2 || !std::has_single_bit(static_cast<unsigned>(factor))) {
-            throw UsageError("overview factors must be powers of two from 2, and {} is not",
-                             factor);
-        }
-        lowest = std::clamp(top - std::countr_zero(static_cast<unsigned>(factor)), 0, lowest);
-    }
-    if (!archive_->reader().has_tile_in(TileRange::whole(top))) {
-        throw UsageError("zoom {} has no tiles to make overviews of", top);
-    }
-
-    raster::Options options = options_;
-    options.overview_kernel = kernel;
-    commit_tiles([&](TileEditor& editor, Metadata& metadata) {
-        for (int zoom = factors.empty() ? 0 : lowest; zoom < top; ++zoom) editor.clear_zoom(zoom);
-        if (lowest < top) {
-            raster::write_overviews(archive_->reader(), {lowest, top}, options,
-                                    archive_->resources().threads, editor, progress);
-        }
-        metadata.zooms->min = factors.empty() ? top : std::min(lowest, metadata.zooms->min);
-        fit_center(metadata);
-        progress(1);
+        const OverviewRequest request(resampling, {factors, static_cast<std::size_t>(count)},
+                                      band_count == GetRasterCount());
+        commit_tiles([&](TileEditor& editor, Metadata& metadata) {
+            rebuild_overviews(*archive_, grid().zoom(), request, options_, editor, metadata,
+                              gdal_progress(progress, progress_data));
+        });
+        drawn_.clear();
+        if (request.levels > 0) options_.overview_kernel = request.kernel;
     });
 }
 

@@ -1,6 +1,8 @@
 // An open raster archive: its top Level, which owns the overviews and saves any changes.
 #pragma once
 
+#include <set>
+
 #include "alg/raster/canvas.h"
 #include "driver/guard.h"
 #include "driver/raster/level.h"
@@ -9,7 +11,8 @@ namespace tilewright::driver {
 
 class RasterDataset final : public Level {
   public:
-    static std::unique_ptr<RasterDataset> open(const std::shared_ptr<OpenArchive>& archive);
+    static std::unique_ptr<RasterDataset> open(const std::shared_ptr<OpenArchive>& archive,
+                                               bool with_sidecar);
 
     ~RasterDataset() override { close_once(); }
     RasterDataset(const RasterDataset&) = delete;
@@ -21,11 +24,26 @@ class RasterDataset final : public Level {
     /// One for each lower zoom that has tiles, the finest first.
     const std::vector<Level*>& overviews() const { return overviews_; }
 
+    /// Any lower zoom. It lives as long as this dataset.
+    Level& level(int zoom);
+
+    /// Levels report what they write: the part of the map, or for an overview the tile.
+    void note_painted(const Box& box) { painted_.add(box); }
+    void note_drawn(TileId tile) { drawn_.insert(index_of(tile)); }
+
+    /// The tiles of overviews that the caller has written. They no longer follow the top zoom.
+    std::set<TileIndex>& drawn() { return drawn_; }
+
     /// After this, nothing more is saved: half an update is worse than none.
     void note_failed_write() { has_failed_ = true; }
 
-  protected:
+    /// Forgets what was read. Call it after each edit of the archive.
+    void start_reading();
+
+    /// Saves what has been written.
     CPLErr flush(bool at_closing) override;
+
+  protected:
     CPLErr close() override { return flush(true); }
     CPLErr IBuildOverviews(const char* resampling, int count, const int* factors, int band_count,
                            const int* bands, GDALProgressFunc progress, void* progress_data,
@@ -35,11 +53,9 @@ class RasterDataset final : public Level {
     RasterDataset(const std::shared_ptr<OpenArchive>& archive, const Box& extent,
                   const raster::Options& options, BandLayout layout);
 
-    void start_reading();
     void commit_tiles(const std::function<void(TileEditor&, Metadata&)>& change);
     void save_edits(TileSink& sink, Metadata& metadata);
-    void rebuild_overviews(raster::Kernel kernel, std::span<const int> factors,
-                           const Progress& progress);
+    ZoomRange zooms_to_refresh(const Metadata& metadata) const;
 
     Box extent_;
     raster::Options options_;
@@ -48,6 +64,8 @@ class RasterDataset final : public Level {
     std::map<int, std::unique_ptr<Level>>
         levels_;  ///< Never shrinks, since callers hold their bands.
     std::vector<Level*> overviews_;
+    Box painted_;
+    std::set<TileIndex> drawn_;
     InterruptionWatch watch_;
     bool has_failed_ = false;
 };

@@ -1,23 +1,51 @@
 #include "driver/raster/draft.h"
 
 #include "alg/options/settings.h"
-#include "alg/output/complete.h"
-#include "alg/raster/tiler.h"
 #include "driver/raster/create_copy.h"
 #include "frmts/port/error.h"
 
 namespace tilewright::driver {
 
+/// While it lives, the draft is what the tiler should see.
+class Draft::Tiling {
+  public:
+    explicit Tiling(Draft& draft)
+        : draft_(draft), own_pixels_(draft), mask_(draft, draft.bands_, draft.resources_) {
+        // GDAL's own driver takes no other CRS on the tiles' grid, so programs need not name it.
+        assumes_crs_ = draft.crs_.IsEmpty() && (draft.zoom_of_pixels() || draft.archive_.is_open());
+        if (assumes_crs_) draft.crs_ = web_mercator();
+        if (!std::ranges::all_of(draft.bands_, &DraftBand::is_complete)) {
+            for (DraftBand* band : draft.bands_) band->use_mask(&mask_);
+        }
+    }
+
+    ~Tiling() {
+        if (assumes_crs_) draft_.crs_.Clear();
+        for (DraftBand* band : draft_.bands_) band->use_mask(nullptr);
+        draft_.flush_blocks(false);
+    }
+
+    Tiling(const Tiling&) = delete;
+    Tiling& operator=(const Tiling&) = delete;
+
+  private:
+    Draft& draft_;
+    WithoutOverviews own_pixels_;
+    WrittenMask mask_;
+    bool assumes_crs_ = false;
+};
+
 Draft::Draft(const std::string& path, Container container, ImageSize size, int band_count,
-             GDALDataType type, const OptionValues& values)
-    : values_(values), resources_(resources_for(path, values)) {
-    // Options that do not go together fail now, not after all the pixels have been drawn.
-    raster_options(container, values);
-    output_ = std::make_unique<Output>(path, container, values);
-    eAccess = GA_Update;
+             GDALDataType type, const OptionValues& options)
+    : NewDataset(path, options),
+      resources_(resources_for(path, options)),
+      archive_(path, container, values()),
+      container_(container) {
     nRasterXSize = size.width;
     nRasterYSize = size.height;
-    SetDescription(path.c_str());
+    // The sidecar is saved only beside an archive.
+    use_sidecar(path);
+    nPamFlags |= GPF_NOSAVE;
     resources_.memory /= 4 * static_cast<std::size_t>(band_count);
     for (int band = 1; band <= band_count; ++band) {
         SetBand(band, bands_.emplace_back(new DraftBand(*this, band, type, resources_)));
@@ -26,7 +54,13 @@ Draft::Draft(const std::string& path, Container container, ImageSize size, int b
 }
 
 CPLErr Draft::SetSpatialRef(const OGRSpatialReference* crs) {
-    crs_ = crs == nullptr ? OGRSpatialReference() : *crs;
+    const OGRSpatialReference next = crs == nullptr ? OGRSpatialReference() : *crs;
+    const auto or_default = [](const OGRSpatialReference& some) {
+        return some.IsEmpty() ? web_mercator() : some;
+    };
+    const OGRSpatialReference before = or_default(crs_);
+    needs_saving_whole_ = needs_saving_whole_ || or_default(next).IsSame(&before) == FALSE;
+    crs_ = next;
     return CE_None;
 }
 
@@ -36,8 +70,26 @@ CPLErr Draft::GetGeoTransform(double* transform) {
 }
 
 CPLErr Draft::SetGeoTransform(double* transform) {
-    std::copy_n(transform, GeoTransform().size(), transform_.emplace().begin());
+    GeoTransform next{};
+    std::copy_n(transform, next.size(), next.begin());
+    needs_saving_whole_ |= std::exchange(transform_, next) != next;
     return CE_None;
+}
+
+CPLErr Draft::SetGCPs(int count, const GDAL_GCP* /*points*/, const OGRSpatialReference* /*crs*/) {
+    return guard(GetDescription(), [&] {
+        if (count > 0) throw UsageError("it takes a geotransform, and no ground control points");
+    });
+}
+
+CPLErr Draft::IRasterIO(GDALRWFlag direction, int x, int y, int width, int height, void* buffer,
+                        int buffer_width, int buffer_height, GDALDataType type, int band_count,
+                        BandMap bands, GSpacing pixel_step, GSpacing line_step, GSpacing band_step,
+                        GDALRasterIOExtraArg* extra) {
+    const WithoutOverviews own_pixels(*this);
+    return GDALDataset::IRasterIO(direction, x, y, width, height, buffer, buffer_width,
+                                  buffer_height, type, band_count, bands, pixel_step, line_step,
+                                  band_step, extra);
 }
 
 bool Draft::has_pixels() const {
@@ -46,15 +98,88 @@ bool Draft::has_pixels() const {
     });
 }
 
-/// GDAL 3.6 has no way for a failure on closing to reach an exit code, but its utilities do check
-/// their last flush. So the likeliest failure is looked for there.
-void Draft::check_values() {
-    if (values_.choice<Terrain>("ELEVATION_TYPE") != Terrain::None) return;
+bool Draft::tiles_have_its_values() {
+    return nBands <= 4 && bands_[0]->GetColorTable() == nullptr && !archive_.has_heights(*this);
+}
+
+/// The zoom whose pixels are the size of these, if there is one.
+std::optional<int> Draft::zoom_of_pixels() const {
+    if (!transform_) return std::nullopt;
+    const auto [left, width, row_skew, top, column_skew, height] = *transform_;
+    const double zoom = std::log2(world_metres / width / *values().integer("BLOCKSIZE"));
+    const bool is_on_grid = std::abs(zoom - std::round(zoom)) < 1e-6 && zoom > -1 &&
+                            zoom < max_zoom + 1 && std::abs(height / width + 1) < 1e-6 &&
+                            row_skew == 0 && column_skew == 0;
+    return is_on_grid ? std::optional(static_cast<int>(std::lround(zoom))) : std::nullopt;
+}
+
+/// For a draft in EPSG:3857 that is not turned.
+Box Draft::extent() const {
+    const GeoTransform& to_map = *transform_;
+    return {easting_to_world(to_map[0]), northing_to_world(to_map[3]),
+            easting_to_world(to_map[0] + to_map[1] * nRasterXSize),
+            northing_to_world(to_map[3] + to_map[5] * nRasterYSize)};
+}
+
+/// The archive's zooms, if its top one is this raster as it is.
+std::optional<ZoomRange> Draft::own_zooms() {
+    const std::optional<int> zoom = zoom_of_pixels();
+    const bool is_same = zoom && archive_.can_save_early() && tiles_have_its_values() &&
+                         bands_[0]->GetRasterDataType() == GDT_Byte &&
+                         (crs_.IsEmpty() || is_web_mercator(crs_)) &&
+                         Box::world().grown(1e-9).contains(extent());
+    return is_same ? archive_.zooms_for(extent(), *zoom) : std::nullopt;
+}
+
+int Draft::overview_count() {
+    const std::optional<ZoomRange> zooms = readers_ > 0 ? std::nullopt : own_zooms();
+    return zooms ? zooms->max - zooms->min : 0;
+}
+
+GDALDataset* Draft::overview(int position) {
+    if (position < 0 || position >= overview_count()) return nullptr;
+    return guard<GDALDataset*>(GetDescription(), nullptr, [&] {
+        save(false);
+        return &archive_.level(own_zooms().value().max - 1 - position);
+    });
+}
+
+/// With these, the archive's overviews have this raster's bands and extent.
+CPLStringList Draft::open_options() {
+    CPLStringList options;
+    const auto set = [&](const char* name, auto value) {
+        options.SetNameValue(name, fmt::format("{}", value).c_str());
+    };
+    set("SCHEME", "TMS");
+    set("NUM_THREADS", resources_.threads);
+    if (const std::optional<ZoomRange> zooms = own_zooms()) {
+        set("ZOOM_LEVEL", zooms->max);
+        set("BAND_COUNT", nBands);
+        set("MINX", world_to_easting(extent().min_x));
+        set("MAXX", world_to_easting(extent().max_x));
+        set("MINY", world_to_northing(extent().max_y));
+        set("MAXY", world_to_northing(extent().min_y));
+    }
+    return options;
+}
+
+void Draft::gather_changes() {
+    has_failed_ |= watch_.was_interrupted();
+    has_failed_ |= flush_blocks(false) != CE_None;
     for (DraftBand* band : bands_) {
-        if (band->GetRasterDataType() == GDT_Byte || band->GetColorTable() != nullptr ||
-            !band->take_changed()) {
-            continue;
-        }
+        band->take_changes(changed_blocks_);
+        needs_saving_whole_ |= band->take_redefined();
+        has_failed_ |= band->has_failed();
+    }
+    has_new_metadata_ |= take_metadata_changed();
+}
+
+/// GDAL 3.6 has no way for a failure on closing to reach an exit code, but its utilities do check
+/// their last flush. So where that cannot save, it looks for the likeliest failure.
+void Draft::check_values() {
+    if (std::exchange(changed_blocks_, {}).empty() || !tiles_have_its_values()) return;
+    for (DraftBand* band : bands_) {
+        if (band->GetRasterDataType() == GDT_Byte) continue;
         std::array<double, 2> range{};
         {
             const QuietErrors quiet;
@@ -64,48 +189,81 @@ void Draft::check_values() {
     }
 }
 
+void Draft::save_whole(bool is_last) {
+    if (!transform_ && !has_pixels()) {
+        // QGIS makes an archive like this, and then fills it zoom by zoom in update mode.
+        archive_.save_unplaced(metadata_edits());
+    } else {
+        const CPLStringList options = open_options();
+        const Tiling tiling(*this);
+        const bool has_tiles =
+            archive_.save_whole(*this, metadata_edits(), is_last ? nullptr : &options);
+        if (!has_tiles && has_pixels()) warn_of_blank(GetDescription());
+    }
+    if (!archive_.can_save_early()) return;
+    for (DraftBand* band : bands_) band->describe_in_sidecar(tiles_have_its_values());
+    nPamFlags &= ~GPF_NOSAVE;
+    MarkPamDirty();
+}
+
+void Draft::save(bool is_last) {
+    gather_changes();
+    if (!needs_saving_whole_ && changed_blocks_.empty() && !has_new_metadata_) return;
+    if (has_failed_) {
+        throw IoError("the raster was not finished, so {}", archive_.is_open()
+                                                                ? "its last changes were not saved"
+                                                                : "no archive was written");
+    }
+    try {
+        if (needs_saving_whole_ || !archive_.is_open()) {
+            save_whole(is_last);
+        } else {
+            const Tiling tiling(*this);
+            const raster::Coverage changed = [&](const raster::Rect& pixels) {
+                return touches(changed_blocks_, pixels);
+            };
+            archive_.save_part(*this, changed_blocks_.empty() ? nullptr : changed,
+                               metadata_edits());
+        }
+    } catch (const IoError&) {
+        // The caller may mend a value or a setting and try again, but not a disk that is full.
+        has_failed_ = true;
+        throw;
+    }
+    changed_blocks_.clear();
+    needs_saving_whole_ = has_new_metadata_ = false;
+}
+
 CPLErr Draft::flush(bool at_closing) {
-    watch_.was_interrupted();
-    const CPLErr result = flush_blocks(at_closing);
-    return result != CE_None || at_closing ? result
-                                           : guard(GetDescription(), [&] { check_values(); });
+    const CPLErr result = guard(GetDescription(), [&] {
+        gather_changes();
+        // After a failure there is only closing left, which reports it.
+        if (at_closing || (has_failed_ && !archive_.is_open())) return;
+        if (!archive_.can_save_early()) {
+            check_values();
+        } else if (transform_ || (!has_pixels() && may_have_no_tiles(container_))) {
+            save(false);
+        } else if (has_pixels()) {
+            warn("{}: nothing can be saved until the raster has a geotransform", GetDescription());
+        }
+    });
+    return std::max({result, archive_.flush_levels(), has_failed_ ? CE_Failure : CE_None});
 }
 
 CPLErr Draft::close() {
-    const bool interrupted = watch_.was_interrupted();
-    const bool flushed = flush_blocks(false) == CE_None;
-    return guard(GetDescription(), [&] {
-        const std::unique_ptr<Output> output = std::move(output_);
-        if (interrupted || !flushed ||
-            std::any_of(bands_.begin(), bands_.end(), std::mem_fn(&DraftBand::has_failed))) {
-            throw IoError("the raster was not finished, so no archive was written");
-        }
-        finish(*output);
-    });
+    const CPLErr result = guard(GetDescription(), [&] { save(true); });
+    return std::max(result, archive_.flush_levels());
 }
 
-void Draft::finish(Output& output) {
-    const bool is_blank = !has_pixels();
-    if (is_blank && !transform_) {
-        // QGIS makes an archive like this, and then fills it zoom by zoom in update mode.
-        const raster::Options options = raster_options(output.container(), values_);
-        Metadata metadata = output.record().metadata;
-        raster::describe_tiles(options, metadata);
-        complete_new_metadata(output.path(), output.container(), metadata);
-        output.writer().finish(metadata);
-        return;
-    }
-    // GDAL's own driver takes nothing but this, so programs written for it need not say it.
-    if (transform_ && crs_.IsEmpty()) {
-        const double zoom =
-            std::log2(world_metres / (*transform_)[1] / *values_.integer("BLOCKSIZE"));
-        if (std::abs(zoom - std::round(zoom)) < 1e-6) crs_ = web_mercator();
-    }
-    if (!std::all_of(bands_.begin(), bands_.end(), std::mem_fn(&DraftBand::is_complete))) {
-        mask_ = std::make_unique<WrittenMask>(*this, bands_, resources_);
-        for (DraftBand* band : bands_) band->use_mask(mask_.get());
-    }
-    write_raster(*this, values_, output, is_blank, terminal_progress("Tiling " + output.path()));
+CPLErr Draft::IBuildOverviews(const char* resampling, int count, const int* factors, int band_count,
+                              const int* /*bands*/, GDALProgressFunc progress, void* progress_data,
+                              CSLConstList /*options*/) {
+    return guard(GetDescription(), [&] {
+        const OverviewRequest request(resampling, {factors, static_cast<std::size_t>(count)},
+                                      band_count == nBands);
+        if (archive_.is_open()) save(false);
+        archive_.build_overviews(request, gdal_progress(progress, progress_data));
+    });
 }
 
 }  // namespace tilewright::driver

@@ -1,16 +1,18 @@
-// The dataset that Create() returns for a raster: any grid in any CRS, tiled when it is closed.
+// The dataset that Create() returns for a raster: any grid in any CRS, tiled when it is flushed or
+// closed.
 #pragma once
 
-#include "alg/output/output.h"
 #include "driver/guard.h"
+#include "driver/new_dataset.h"
+#include "driver/raster/draft_archive.h"
 #include "driver/raster/draft_band.h"
 
 namespace tilewright::driver {
 
-class Draft final : public Dataset {
+class Draft final : public NewDataset {
   public:
     Draft(const std::string& path, Container container, ImageSize size, int band_count,
-          GDALDataType type, const OptionValues& values);
+          GDALDataType type, const OptionValues& options);
     ~Draft() override { close_once(); }
     Draft(const Draft&) = delete;
     Draft& operator=(const Draft&) = delete;
@@ -21,31 +23,65 @@ class Draft final : public Dataset {
     CPLErr SetSpatialRef(const OGRSpatialReference* crs) override;
     CPLErr GetGeoTransform(double* transform) override;
     CPLErr SetGeoTransform(double* transform) override;
+    CPLErr SetGCPs(int count, const GDAL_GCP* points, const OGRSpatialReference* crs) override;
+
+    /// A draft has overviews only if the tiles are its own pixels, unchanged. They are the
+    /// archive's, so asking for one saves the draft.
+    int overview_count();
+    GDALDataset* overview(int position);
+
+    /// While one of these lives, the draft has no overviews. Reading holds a lock of GDAL's, so it
+    /// must not start the threads that save.
+    class WithoutOverviews {
+      public:
+        explicit WithoutOverviews(Draft& draft) : readers_(draft.readers_) { ++readers_; }
+        ~WithoutOverviews() { --readers_; }
+        WithoutOverviews(const WithoutOverviews&) = delete;
+        WithoutOverviews& operator=(const WithoutOverviews&) = delete;
+
+      private:
+        std::atomic<int>& readers_;
+    };
 
   protected:
     CPLErr flush(bool at_closing) override;
     CPLErr close() override;
-
-    /// The pyramid is made on closing in any case.
-    CPLErr IBuildOverviews(const char* /*resampling*/, int /*count*/, const int* /*factors*/,
-                           int /*band_count*/, const int* /*bands*/, GDALProgressFunc /*progress*/,
-                           void* /*progress_data*/, CSLConstList /*options*/) override {
-        return CE_None;
-    }
+    CPLErr IRasterIO(GDALRWFlag direction, int x, int y, int width, int height, void* buffer,
+                     int buffer_width, int buffer_height, GDALDataType type, int band_count,
+                     BandMap bands, GSpacing pixel_step, GSpacing line_step, GSpacing band_step,
+                     GDALRasterIOExtraArg* extra) override;
+    CPLErr IBuildOverviews(const char* resampling, int count, const int* factors, int band_count,
+                           const int* bands, GDALProgressFunc progress, void* progress_data,
+                           CSLConstList options) override;
 
   private:
-    bool has_pixels() const;
-    void check_values();
-    void finish(Output& output);
+    class Tiling;
 
-    OptionValues values_;
+    bool has_pixels() const;
+    bool tiles_have_its_values();
+    std::optional<int> zoom_of_pixels() const;
+    Box extent() const;
+    std::optional<ZoomRange> own_zooms();
+    CPLStringList open_options();
+    void gather_changes();
+    void check_values();
+    void save(bool is_last);
+    void save_whole(bool is_last);
+
     Resources resources_;
-    std::unique_ptr<Output> output_;
+    DraftArchive archive_;
+    Container container_;
     std::vector<DraftBand*> bands_;
-    std::unique_ptr<WrittenMask> mask_;
     OGRSpatialReference crs_;
     std::optional<GeoTransform> transform_;
     InterruptionWatch watch_;
+    std::atomic<int> readers_ = 0;
+    bool has_failed_ = false;
+
+    // What has changed since it was last saved.
+    BlockSet changed_blocks_;
+    bool needs_saving_whole_ = true;
+    bool has_new_metadata_ = false;
 };
 
 }  // namespace tilewright::driver

@@ -1,6 +1,7 @@
 #include "driver/raster/draft_band.h"
 
 #include "driver/guard.h"
+#include "driver/raster/draft.h"
 
 namespace tilewright::driver {
 namespace {
@@ -11,14 +12,23 @@ std::uint64_t key_of(int column, int row) {
 
 }  // namespace
 
-DraftBand::DraftBand(GDALDataset& dataset, int number, GDALDataType type,
-                     const Resources& resources)
-    : blocks_(resources.memory, resources.scratch) {
-    poDS = &dataset;
+bool touches(const BlockSet& blocks, const raster::Rect& pixels) {
+    const auto block = [](int pixel) { return std::max(pixel, 0) / DraftBand::block_side; };
+    for (int row = block(pixels.y); row <= block(pixels.y + pixels.height - 1); ++row) {
+        const auto next = blocks.lower_bound(key_of(block(pixels.x), row));
+        if (next != blocks.end() && *next <= key_of(block(pixels.x + pixels.width - 1), row))
+            return true;
+    }
+    return false;
+}
+
+DraftBand::DraftBand(Draft& draft, int number, GDALDataType type, const Resources& resources)
+    : draft_(draft), blocks_(resources.memory, resources.scratch) {
+    poDS = &draft;
     nBand = number;
     eDataType = type;
-    nRasterXSize = dataset.GetRasterXSize();
-    nRasterYSize = dataset.GetRasterYSize();
+    nRasterXSize = draft.GetRasterXSize();
+    nRasterYSize = draft.GetRasterYSize();
     nBlockXSize = nBlockYSize = block_side;
 }
 
@@ -28,8 +38,47 @@ double DraftBand::GetNoDataValue(int* has_one) {
 }
 
 CPLErr DraftBand::SetColorTable(GDALColorTable* palette) {
+    is_redefined_ |= palette_ || palette != nullptr;
     palette_.reset(palette == nullptr ? nullptr : palette->Clone());
     return CE_None;
+}
+
+int DraftBand::GetOverviewCount() {
+    return draft_.overview_count();
+}
+
+GDALRasterBand* DraftBand::GetOverview(int position) {
+    GDALDataset* level = draft_.overview(position);
+    return level == nullptr ? nullptr : level->GetRasterBand(nBand);
+}
+
+void DraftBand::describe_in_sidecar(bool tiles_have_its_values) {
+    // Without GDAL's sidecars, each of these would be an error.
+    PamInitialize();
+    if (psPam == nullptr) return;
+    if (tiles_have_its_values && nodata_ && *nodata_ >= 0 && *nodata_ <= 255) {
+        GDALPamRasterBand::SetNoDataValue(*nodata_);
+    } else {
+        GDALPamRasterBand::DeleteNoDataValue();
+    }
+    if (tiles_have_its_values && (scale_ != 1 || offset_ != 0)) {
+        GDALPamRasterBand::SetScale(scale_);
+        GDALPamRasterBand::SetOffset(offset_);
+    }
+}
+
+void DraftBand::take_changes(BlockSet& blocks) {
+    const std::lock_guard lock(changes_mutex_);
+    blocks.merge(changes_);
+    changes_.clear();
+}
+
+CPLErr DraftBand::IRasterIO(GDALRWFlag direction, int x, int y, int width, int height, void* buffer,
+                            int buffer_width, int buffer_height, GDALDataType type,
+                            GSpacing pixel_step, GSpacing line_step, GDALRasterIOExtraArg* extra) {
+    const Draft::WithoutOverviews own_pixels(draft_);
+    return GDALRasterBand::IRasterIO(direction, x, y, width, height, buffer, buffer_width,
+                                     buffer_height, type, pixel_step, line_step, extra);
 }
 
 std::span<std::byte> DraftBand::bytes_of(void* block) const {
@@ -40,17 +89,21 @@ std::span<std::byte> DraftBand::bytes_of(void* block) const {
 CPLErr DraftBand::IReadBlock(int column, int row, void* block) {
     return guard(poDS->GetDescription(), [&] {
         if (blocks_.get(key_of(column, row), bytes_of(block))) return;
-        const double blank = nodata_.value_or(0);
+        const bool is_implied = mask_ != nullptr && meaning_ == GCI_AlphaBand &&
+                                mask_->has_data(column * block_side, row * block_side, 1, 1);
+        const double blank = is_implied ? 255 : nodata_.value_or(0);
         GDALCopyWords(&blank, GDT_Float64, 0, block, eDataType, GDALGetDataTypeSizeBytes(eDataType),
                       block_side * block_side);
     });
 }
 
 CPLErr DraftBand::IWriteBlock(int column, int row, void* block) {
-    const CPLErr result =
-        guard(poDS->GetDescription(), [&] { blocks_.put(key_of(column, row), bytes_of(block)); });
+    const CPLErr result = guard(poDS->GetDescription(), [&] {
+        blocks_.put(key_of(column, row), bytes_of(block));
+        const std::lock_guard lock(changes_mutex_);
+        changes_.insert(key_of(column, row));
+    });
     if (result != CE_None) has_failed_ = true;
-    changed_ = true;
     return result;
 }
 
@@ -73,9 +126,9 @@ bool DraftBand::is_complete() const {
 
 int DraftBand::IGetDataCoverageStatus(int x, int y, int width, int height, int /*stop_at*/,
                                       double* percent) {
-    // Until the mask is made, on closing, blocks may still be waiting in GDAL's cache.
-    const bool is_final = mask_ != nullptr || nBand == 0;
-    const bool any = !is_final || has_data(x, y, width, height);
+    // Unless it is being tiled, blocks may still be waiting in GDAL's cache.
+    const DraftBand* written = nBand == 0 ? this : mask_;
+    const bool any = written == nullptr || written->has_data(x, y, width, height);
     if (percent != nullptr) *percent = any ? -1 : 0;
     return any ? GDAL_DATA_COVERAGE_STATUS_DATA : GDAL_DATA_COVERAGE_STATUS_EMPTY;
 }

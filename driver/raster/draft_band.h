@@ -2,15 +2,26 @@
 #pragma once
 
 #include <atomic>
+#include <set>
 
 #include "alg/common/block_store.h"
+#include "alg/raster/resample.h"
 #include "driver/gdal_versions.h"
 
 namespace tilewright::driver {
 
-class DraftBand : public GDALRasterBand {
+class Draft;
+
+/// Blocks, each as its row in the high half and its column in the low.
+using BlockSet = std::set<std::uint64_t>;
+
+/// Whether a rectangle of pixels, which may reach outside the raster, touches any of the blocks.
+bool touches(const BlockSet& blocks, const raster::Rect& pixels);
+
+/// What shapes the tiles is kept here, and all else in the sidecar.
+class DraftBand : public GDALPamRasterBand {
   public:
-    DraftBand(GDALDataset& dataset, int number, GDALDataType type, const Resources& resources);
+    DraftBand(Draft& draft, int number, GDALDataType type, const Resources& resources);
 
     double GetNoDataValue(int* has_one) override;
     CPLErr SetNoDataValue(double value) override { return set(nodata_, value); }
@@ -25,8 +36,8 @@ class DraftBand : public GDALRasterBand {
     CPLErr SetScale(double scale) override { return set(scale_, scale); }
     double GetOffset(int* has_one) override { return present(offset_, has_one); }
     CPLErr SetOffset(double offset) override { return set(offset_, offset); }
-    CPLErr SetUnitType(const char* /*unit*/) override { return CE_None; }
-    CPLErr SetCategoryNames(char** /*names*/) override { return CE_None; }
+    int GetOverviewCount() override;
+    GDALRasterBand* GetOverview(int position) override;
 
     int GetMaskFlags() override {
         return mask_ != nullptr ? GMF_PER_DATASET : GDALRasterBand::GetMaskFlags();
@@ -34,20 +45,32 @@ class DraftBand : public GDALRasterBand {
     GDALRasterBand* GetMaskBand() override {
         return mask_ != nullptr ? mask_ : GDALRasterBand::GetMaskBand();
     }
-    void use_mask(GDALRasterBand* mask) { mask_ = mask; }
+
+    /// For as long as it is being tiled. Blocks that no band has had written are masked, and an
+    /// alpha band is opaque in those where only colours were.
+    void use_mask(DraftBand* mask) { mask_ = mask; }
+
+    /// Puts in the sidecar what tiles of bytes do not say: nodata, scale and offset.
+    void describe_in_sidecar(bool tiles_have_its_values);
 
     /// Whether any block that these pixels touch has been written.
     virtual bool has_data(int x, int y, int width, int height) const;
     bool is_complete() const;
 
-    /// Whether a write has failed, and whether there has been one since the last time this was
-    /// asked.
     bool has_failed() const { return has_failed_; }
-    bool take_changed() { return changed_.exchange(false); }
 
-  protected:
+    /// Adds the blocks that have been written since the last call.
+    void take_changes(BlockSet& blocks);
+
+    /// Whether, since the last call, something was set that gives the pixels another meaning.
+    bool take_redefined() { return std::exchange(is_redefined_, false); }
+
     static constexpr int block_side = 256;
 
+  protected:
+    CPLErr IRasterIO(GDALRWFlag direction, int x, int y, int width, int height, void* buffer,
+                     int buffer_width, int buffer_height, GDALDataType type, GSpacing pixel_step,
+                     GSpacing line_step, GDALRasterIOExtraArg* extra) override;
     CPLErr IReadBlock(int column, int row, void* block) override;
     CPLErr IWriteBlock(int column, int row, void* block) override;
     int IGetDataCoverageStatus(int x, int y, int width, int height, int stop_at,
@@ -55,7 +78,8 @@ class DraftBand : public GDALRasterBand {
 
   private:
     template <class T, class Value>
-    static CPLErr set(T& member, const Value& value) {
+    CPLErr set(T& member, const Value& value) {
+        is_redefined_ |= member != value;
         member = value;
         return CE_None;
     }
@@ -67,24 +91,28 @@ class DraftBand : public GDALRasterBand {
 
     std::span<std::byte> bytes_of(void* block) const;
 
+    Draft& draft_;
     BlockStore blocks_;
     std::optional<double> nodata_;
     GDALColorInterp meaning_ = GCI_Undefined;
     std::unique_ptr<GDALColorTable> palette_;
     double scale_ = 1;
     double offset_ = 0;
-    GDALRasterBand* mask_ = nullptr;
+    DraftBand* mask_ = nullptr;
+    bool is_redefined_ = false;
     std::atomic<bool> has_failed_ = false;
-    std::atomic<bool> changed_ = false;
+    std::mutex changes_mutex_;
+    BlockSet changes_;
 };
 
 /// The blocks that some band has had written. The others become transparent rather than black.
 class WrittenMask final : public DraftBand {
   public:
-    WrittenMask(GDALDataset& dataset, std::vector<DraftBand*> bands, const Resources& resources)
-        : DraftBand(dataset, 0, GDT_Byte, resources), bands_(std::move(bands)) {}
+    WrittenMask(Draft& draft, std::vector<DraftBand*> bands, const Resources& resources)
+        : DraftBand(draft, 0, GDT_Byte, resources), bands_(std::move(bands)) {}
 
     bool has_data(int x, int y, int width, int height) const override;
+    int GetOverviewCount() override { return 0; }
 
   protected:
     CPLErr IReadBlock(int column, int row, void* block) override;

@@ -1,5 +1,6 @@
 #include "driver/raster/level.h"
 
+#include "alg/common/projection.h"
 #include "driver/guard.h"
 #include "driver/raster/band.h"
 #include "driver/raster/dataset.h"
@@ -19,8 +20,39 @@ Level::Level(std::shared_ptr<OpenArchive> archive, RasterDataset& owner, const T
     nRasterXSize = grid.size().width;
     nRasterYSize = grid.size().height;
     SetDescription(archive_->path().c_str());
-    for (int band = 1; band <= layout.count; ++band) SetBand(band, new Band(*this, band));
+    for (int band = 1; band <= layout.count; ++band)
+        SetBand(band, new Band(*this, band, layout.type()));
     oMDMD.SetMetadataItem("INTERLEAVE", "PIXEL", "IMAGE_STRUCTURE");
+    // All levels have one canvas, and any thread may make GDAL's cache write a block to it.
+    if (this != &owner) ShareLockWithParentDataset(&owner);
+}
+
+BandLayout Level::layout() const {
+    BandLayout layout = layout_;
+    if (layout.heights)
+        layout.missing = static_cast<float>(owner_.GetRasterBand(1)->GetNoDataValue());
+    return layout;
+}
+
+CPLErr Level::SetSpatialRef(const OGRSpatialReference* crs) {
+    return guard(GetDescription(), [&] {
+        if (crs == nullptr || !is_web_mercator(*crs)) {
+            throw UsageError("tiles are always in EPSG:3857; gdalwarp can reproject them");
+        }
+    });
+}
+
+CPLErr Level::SetGeoTransform(double* transform) {
+    return guard(GetDescription(), [&] {
+        const GeoTransform own = grid_.geotransform();
+        // To a hundredth of a pixel, at the origin and across the raster.
+        const double most = own[1] / 100;
+        const double pixels = std::max(nRasterXSize, nRasterYSize);
+        for (std::size_t i = 0; i < own.size(); ++i) {
+            if (std::abs(transform[i] - own[i]) * (i % 3 == 0 ? 1 : pixels) <= most) continue;
+            throw UsageError("tiles cannot be moved; gdal_translate -a_ullr makes a moved copy");
+        }
+    });
 }
 
 const OGRSpatialReference* Level::GetSpatialRef() const {
@@ -33,29 +65,29 @@ CPLErr Level::GetGeoTransform(double* transform) {
 }
 
 void Level::copy_out(TileId tile, const Image* image, const raster::Rect& window,
-                     const Target& target) const {
+                     const Buffer& buffer, const BandLayout& bands) const {
     const auto [part, window_x, window_y] = grid_.overlap(tile, window);
-    const bool is_rgba = image != nullptr && layout_.count == 4 && target.type == GDT_Byte &&
-                         target.pixel_step == 4 && target.band_step == 1 &&
-                         std::ranges::equal(target.bands, std::array{1, 2, 3, 4});
+    const bool is_rgba = image != nullptr && bands.count == 4 && buffer.type == GDT_Byte &&
+                         buffer.pixel_step == 4 && buffer.band_step == 1 &&
+                         std::ranges::equal(buffer.bands, std::array{1, 2, 3, 4});
     for (int y = 0; y < part.height; ++y) {
         const Pixel* from = image == nullptr ? nullptr : image->row(part.y + y) + part.x;
-        std::uint8_t* to =
-            target.data + (window_y + y) * target.line_step + window_x * target.pixel_step;
+        std::uint8_t* to = buffer.at(window_x, window_y + y);
         if (is_rgba) {
             std::memcpy(to, from, part.width * sizeof(Pixel));
             continue;
         }
-        for (const int band : target.bands) {
-            layout_.extract(band, from, part.width, to, target.type,
-                            static_cast<int>(target.pixel_step));
-            to += target.band_step;
+        for (const int band : buffer.bands) {
+            bands.extract(band, from, part.width, to, buffer.type,
+                          static_cast<int>(buffer.pixel_step));
+            to += buffer.band_step;
         }
     }
 }
 
-void Level::read_window(const raster::Rect& window, const Target& target,
+void Level::read_window(const raster::Rect& window, const Buffer& buffer,
                         const Progress& progress) {
+    const BandLayout bands = layout();
     raster::Canvas& canvas = owner_.canvas();
     const TileRange all = grid_.tiles_under(window);
     // Of a window too large for the cache, only the far edges are likely to be wanted again.
@@ -67,10 +99,71 @@ void Level::read_window(const raster::Rect& window, const Target& target,
     for (TileRange step = all; step.min_y <= all.max_y; step.min_y += rows) {
         step.max_y = std::min(all.max_y, step.min_y + rows - 1);
         canvas.read(
-            step, [&](TileId tile, const Image* image) { copy_out(tile, image, window, target); },
+            step,
+            [&](TileId tile, const Image* image) { copy_out(tile, image, window, buffer, bands); },
             keep);
         progress((step.max_y - all.min_y + 1.0) / (all.max_y - all.min_y + 1.0));
     }
+}
+
+void Level::write_window(const raster::Rect& window, const Buffer& buffer) {
+    const BandLayout bands = layout();
+    try {
+        grid_.tiles_under(window).for_each([&](TileId tile) {
+            owner_.canvas().edit(tile, [&](Image& image, bool is_stored) {
+                const Box altered = painter_.paint(tile, image, is_stored, window, buffer, bands);
+                if (this != &owner_) {
+                    owner_.note_drawn(tile);
+                } else if (!altered.empty()) {
+                    owner_.note_painted(grid_.place_of(tile, altered));
+                }
+                return !altered.empty();
+            });
+        });
+    } catch (...) {
+        owner_.note_failed_write();
+        throw;
+    }
+}
+
+/// Fill() and the like leave newer pixels in GDAL's cache, and a write outdates those that are
+/// there.
+void Level::flush_blocks_in(const raster::Rect& window, bool also_clean) {
+    const int side = grid_.tile_size();
+    for (int number = 1; number <= layout_.count; ++number) {
+        GDALRasterBand& band = *GetRasterBand(number);
+        for (int row = window.y / side; row <= (window.y + window.height - 1) / side; ++row) {
+            for (int column = window.x / side; column <= (window.x + window.width - 1) / side;
+                 ++column) {
+                GDALRasterBlock* block = band.TryGetLockedBlockRef(column, row);
+                if (block == nullptr) continue;
+                const bool must_go = also_clean || block->GetDirty() != FALSE;
+                block->DropLock();
+                if (must_go && band.FlushBlock(column, row) != CE_None) {
+                    throw IoError("pixels that were written earlier could not be stored");
+                }
+            }
+        }
+    }
+}
+
+std::optional<CPLErr> Level::transfer(GDALRWFlag direction, const raster::Rect& window,
+                                      const Buffer& buffer, const GDALRasterIOExtraArg& extra) {
+    const bool is_scaled =
+        buffer.size != window.size() || (extra.bFloatingPointWindowValidity != FALSE &&
+                                         (extra.dfXOff != window.x || extra.dfYOff != window.y));
+    if (direction == GF_Read && is_scaled) return std::nullopt;
+    return guard(GetDescription(), [&] {
+        if (eAccess == GA_Update) flush_blocks_in(window, direction == GF_Write);
+        const Progress progress = gdal_progress(extra.pfnProgress, extra.pProgressData);
+        if (direction == GF_Read) {
+            read_window(window, buffer, progress);
+            return;
+        }
+        if (eAccess != GA_Update) throw UsageError("it is open only for reading");
+        write_window(window, buffer);
+        progress(1);
+    });
 }
 
 CPLErr Level::IRasterIO(GDALRWFlag direction, int x, int y, int width, int height, void* buffer,
@@ -78,29 +171,20 @@ CPLErr Level::IRasterIO(GDALRWFlag direction, int x, int y, int width, int heigh
                         BandMap bands, GSpacing pixel_step, GSpacing line_step, GSpacing band_step,
                         GDALRasterIOExtraArg* extra) {
     const raster::Rect window{x, y, width, height};
-    const bool is_scaled = buffer_width != width || buffer_height != height ||
-                           (extra->bFloatingPointWindowValidity != FALSE &&
-                            (extra->dfXOff != x || extra->dfYOff != y));
-    // In update mode, GDAL's cache may have newer pixels than the tiles do.
-    if (direction == GF_Read && !is_scaled && eAccess == GA_ReadOnly) {
-        const Target target{static_cast<std::uint8_t*>(buffer),
-                            type,
-                            {bands, static_cast<std::size_t>(band_count)},
-                            pixel_step,
-                            line_step,
-                            band_step};
-        return guard(GetDescription(), [&] {
-            read_window(window, target, gdal_progress(extra->pfnProgress, extra->pProgressData));
-        });
-    }
-    if (direction == GF_Read && buffer_width < width && buffer_height < height) {
+    const Buffer whole{buffer,     {buffer_width, buffer_height},
+                       type,       {bands, static_cast<std::size_t>(band_count)},
+                       pixel_step, line_step,
+                       band_step};
+    if (const std::optional<CPLErr> result = transfer(direction, window, whole, *extra))
+        return *result;
+    if (buffer_width < width && buffer_height < height) {
         int tried = FALSE;
         const CPLErr result = TryOverviewRasterIO(
             direction, x, y, width, height, buffer, buffer_width, buffer_height, type, band_count,
             bands, pixel_step, line_step, band_step, extra, &tried);
         if (tried != FALSE) return result;
     }
-    const ReadAhead ahead(*this, direction == GF_Read ? window : raster::Rect());
+    const ReadAhead ahead(*this, window);
     return GDALDataset::IRasterIO(direction, x, y, width, height, buffer, buffer_width,
                                   buffer_height, type, band_count, bands, pixel_step, line_step,
                                   band_step, extra);
@@ -120,19 +204,21 @@ void Level::decode_ahead(const TileRange& needed) {
         [](TileId /*tile*/) { return true; });
 }
 
+Buffer Level::buffer_of(void* block, const raster::Rect& window, const int& band) const {
+    const GSpacing sample = GDALGetDataTypeSizeBytes(layout_.type());
+    return {block, window.size(), layout_.type(), {&band, 1}, sample, sample * grid_.tile_size(),
+            0};
+}
+
 void Level::read_block(int band, int column, int row, void* block) {
     const raster::Rect window = grid_.block(column, row);
     decode_ahead(grid_.tiles_under(window));
-    const GSpacing sample = GDALGetDataTypeSizeBytes(layout_.type());
-    const GSpacing line = sample * grid_.tile_size();
     const auto fill = [&](int number, void* data) {
+        const Buffer buffer = buffer_of(data, window, number);
         if (window.width < grid_.tile_size() || window.height < grid_.tile_size()) {
-            std::memset(data, 0, line * grid_.tile_size());
+            std::memset(data, 0, buffer.line_step * grid_.tile_size());
         }
-        read_window(
-            window,
-            {static_cast<std::uint8_t*>(data), layout_.type(), {&number, 1}, sample, line, 0},
-            [](double /*done*/) {});
+        read_window(window, buffer, [](double /*done*/) {});
     };
     fill(band, block);
 
@@ -148,33 +234,10 @@ void Level::read_block(int band, int column, int row, void* block) {
     }
 }
 
-void Level::write_block(int band, int column, int row, const void* block) {
-    if (this != &owner_) {
-        throw UsageError(
-            "overviews follow the full resolution; to write one zoom alone, open it with "
-            "ZOOM_LEVEL");
-    }
+void Level::write_block(int band, int column, int row, void* block) {
+    if (eAccess != GA_Update) throw UsageError("it is open only for reading");
     const raster::Rect window = grid_.block(column, row);
-    grid_.tiles_under(window).for_each([&](TileId tile) {
-        const TileGrid::Overlap overlap = grid_.overlap(tile, window);
-        const raster::Rect& part = overlap.in_tile;
-        owner_.canvas().edit(tile, [&](Image& image) {
-            Box altered;
-            for (int y = 0; y < part.height; ++y) {
-                Pixel* pixels = image.row(part.y + y) + part.x;
-                const std::size_t first =
-                    static_cast<std::size_t>(overlap.window_y + y) * grid_.tile_size() +
-                    overlap.window_x;
-                for (int x = 0; x < part.width; ++x) {
-                    const Pixel pixel = layout_.with_band(pixels[x], band, block, first + x);
-                    if (std::exchange(pixels[x], pixel) != pixel) {
-                        altered.add(part.x + x, part.y + y);
-                    }
-                }
-            }
-            return Box{altered.min_x, altered.min_y, altered.max_x + 1, altered.max_y + 1};
-        });
-    });
+    write_window(window, buffer_of(block, window, band));
 }
 
 }  // namespace tilewright::driver

@@ -3,7 +3,7 @@
 
 #include "alg/common/progress.h"
 #include "driver/archive_dataset.h"
-#include "driver/raster/tile_grid.h"
+#include "driver/raster/painter.h"
 
 namespace tilewright::driver {
 
@@ -17,13 +17,22 @@ class Level : public ArchiveDataset {
     const OGRSpatialReference* GetSpatialRef() const override;
     CPLErr GetGeoTransform(double* transform) override;
 
+    /// These succeed only for what the archive already has.
+    CPLErr SetSpatialRef(const OGRSpatialReference* crs) override;
+    CPLErr SetGeoTransform(double* transform) override;
+
     const TileGrid& grid() const { return grid_; }
-    BandLayout layout() const { return layout_; }
+    bool has_heights() const { return layout_.heights; }
+    BandLayout layout() const;
     RasterDataset& owner() const { return owner_; }
 
     /// Fills a block of one band, and puts the same block of the others in GDAL's cache.
     void read_block(int band, int column, int row, void* block);
-    void write_block(int band, int column, int row, const void* block);
+    void write_block(int band, int column, int row, void* block);
+
+    /// Does a RasterIO() straight on the tiles if it can, and returns its result.
+    std::optional<CPLErr> transfer(GDALRWFlag direction, const raster::Rect& window,
+                                   const Buffer& buffer, const GDALRasterIOExtraArg& extra);
 
     /// While one of these lives, reading a block also decodes the window's next tiles, in parallel.
     class ReadAhead {
@@ -46,24 +55,18 @@ class Level : public ArchiveDataset {
                      GDALRasterIOExtraArg* extra) override;
 
   private:
-    /// A caller's buffer.
-    struct Target {
-        std::uint8_t* data;
-        GDALDataType type;
-        std::span<const int> bands;
-        GSpacing pixel_step;
-        GSpacing line_step;
-        GSpacing band_step;
-    };
-
-    void read_window(const raster::Rect& window, const Target& target, const Progress& progress);
-    void copy_out(TileId tile, const Image* image, const raster::Rect& window,
-                  const Target& target) const;
+    Buffer buffer_of(void* block, const raster::Rect& window, const int& band) const;
+    void read_window(const raster::Rect& window, const Buffer& buffer, const Progress& progress);
+    void write_window(const raster::Rect& window, const Buffer& buffer);
+    void copy_out(TileId tile, const Image* image, const raster::Rect& window, const Buffer& buffer,
+                  const BandLayout& bands) const;
+    void flush_blocks_in(const raster::Rect& window, bool also_clean);
     void decode_ahead(const TileRange& needed);
 
     RasterDataset& owner_;
     TileGrid grid_;
     BandLayout layout_;
+    Painter painter_{grid_};
     raster::Rect coming_;
 };
 

@@ -40,6 +40,13 @@ raster::Rect TileGrid::block(int column, int row) const {
     return {x, y, std::min(tile_size_, size_.width - x), std::min(tile_size_, size_.height - y)};
 }
 
+Box TileGrid::place_of(TileId tile, const Box& pixels) const {
+    const Box place = Box::of(tile);
+    const double pixel = place.width() / tile_size_;
+    return {place.min_x + pixels.min_x * pixel, place.min_y + pixels.min_y * pixel,
+            place.min_x + pixels.max_x * pixel, place.min_y + pixels.max_y * pixel};
+}
+
 TileRange TileGrid::tiles_under(const raster::Rect& window) const {
     const auto tile = [&](std::int64_t pixel) {
         return static_cast<std::uint32_t>(pixel / tile_size_);
@@ -69,12 +76,12 @@ GDALColorInterp BandLayout::meaning(int band) const {
 void BandLayout::extract(int band, const Pixel* pixels, int size, void* to, GDALDataType to_type,
                          int to_step) const {
     if (pixels == nullptr) {
-        const float blank = heights ? missing_height : 0;
+        const float blank = heights ? missing : 0;
         GDALCopyWords(&blank, GDT_Float32, 0, to, to_type, to_step, size);
     } else if (heights) {
         std::vector<float> row(size);
-        std::transform(pixels, pixels + size, row.begin(), [](Pixel pixel) {
-            return pixel == no_height ? missing_height : height_of(pixel);
+        std::transform(pixels, pixels + size, row.begin(), [this](Pixel pixel) {
+            return pixel == no_height ? missing : height_of(pixel);
         });
         GDALCopyWords(row.data(), GDT_Float32, sizeof(float), to, to_type, to_step, size);
     } else {
@@ -84,14 +91,15 @@ void BandLayout::extract(int band, const Pixel* pixels, int size, void* to, GDAL
     }
 }
 
-Pixel BandLayout::with_band(Pixel pixel, int band, const void* block, std::size_t position) const {
+Pixel BandLayout::with_band(Pixel pixel, int band, const void* row, std::size_t position) const {
     if (heights) {
-        const float height = static_cast<const float*>(block)[position];
-        return height == missing_height || std::isnan(height) ? no_height
-                                                              : std::bit_cast<Pixel>(height);
+        const float height = static_cast<const float*>(row)[position];
+        return height == missing || height == missing_height || std::isnan(height)
+                   ? no_height
+                   : std::bit_cast<Pixel>(height);
     }
     const Pixel bits = is_alpha(band) ? opaque : count <= 2 ? ~opaque : 0xFFU << 8 * (band - 1);
-    const Pixel value = static_cast<const std::uint8_t*>(block)[position] * 0x01010101U;
+    const Pixel value = static_cast<const std::uint8_t*>(row)[position] * 0x01010101U;
     // Without an alpha band, to write a pixel is to make it exist.
     return (pixel & ~bits) | (value & bits) | (count % 2 == 1 ? opaque : 0);
 }

@@ -8,7 +8,7 @@
 
 namespace tilewright::driver {
 
-/// The value of a missing height. It is at or below the floor of both encodings.
+/// The usual value of a missing height. It is at or below the floor of both encodings.
 inline constexpr float missing_height = -32768;
 
 class TileGrid {
@@ -23,6 +23,9 @@ class TileGrid {
 
     /// The part of one of GDAL's blocks that is inside the dataset.
     raster::Rect block(int column, int row) const;
+
+    /// Where a tile's pixels are on the map.
+    Box place_of(TileId tile, const Box& pixels) const;
 
     TileRange tiles_under(const raster::Rect& window) const;
 
@@ -46,17 +49,19 @@ class TileGrid {
 struct BandLayout {
     int count = 4;
     bool heights = false;
+    float missing = missing_height;
 
     GDALDataType type() const { return heights ? GDT_Float32 : GDT_Byte; }
-    bool is_alpha(int band) const { return band == count && count % 2 == 0; }
+    bool has_alpha() const { return count % 2 == 0; }
+    bool is_alpha(int band) const { return band == count && has_alpha(); }
     GDALColorInterp meaning(int band) const;
 
     /// Copies one band of some pixels out. With no pixels, it writes `size` blank ones.
     void extract(int band, const Pixel* pixels, int size, void* to, GDALDataType to_type,
                  int to_step) const;
 
-    /// The pixel with one band replaced by element `position` of a block.
-    Pixel with_band(Pixel pixel, int band, const void* block, std::size_t position) const;
+    /// The pixel with one band replaced by element `position` of a row of this type.
+    Pixel with_band(Pixel pixel, int band, const void* row, std::size_t position) const;
 };
 
 }  // namespace tilewright::driver

@@ -29,13 +29,14 @@ vector::Options tiling_options_of(const Metadata& metadata) {
 VectorDataset::VectorDataset(std::shared_ptr<OpenArchive> archive)
     : ArchiveDataset(std::move(archive)),
       zoom_(archive_->zoom()),
-      extent_(archive_->extent(zoom_)),
-      infos_(vector::list_layers(archive_->reader(), archive_->resources().threads)) {
+      extent_(archive_->extent(zoom_)) {
     SetDescription(archive_->path().c_str());
-    publish_metadata(zoom_);
+    load_metadata(zoom_, true);
     const OGRSpatialReference crs = web_mercator();
-    for (const mvt::LayerInfo& info : infos_) {
-        layers_.push_back(std::make_unique<Layer>(*this, info, crs));
+    for (const mvt::LayerInfo& info :
+         vector::list_layers(archive_->reader(), archive_->resources().threads)) {
+        stored_names_.insert(info.name);
+        layers_.add(std::make_unique<Layer>(*this, info, crs));
     }
 }
 
@@ -61,6 +62,7 @@ std::uint64_t VectorDataset::count(const std::string& layer) {
 }
 
 int VectorDataset::TestCapability(const char* capability) {
+    if (EQUAL(capability, ODsCTransactions)) layers_.note_start_of_run(job_.get());
     for (const char* name :
          {ODsCCreateLayer, ODsCDeleteLayer, ODsCRandomLayerWrite, ODsCTransactions}) {
         if (EQUAL(capability, name)) return archive_->for_update() ? TRUE : FALSE;
@@ -78,60 +80,75 @@ VectorJob& VectorDataset::job() {
     return *job_;
 }
 
+OGRErr VectorDataset::StartTransaction(int /*force*/) {
+    if (!archive_->for_update()) return OGRERR_UNSUPPORTED_OPERATION;
+    return guard_ogr(GetDescription(), [&] { layers_.begin(job()); });
+}
+
+OGRErr VectorDataset::CommitTransaction() {
+    if (!archive_->for_update()) return OGRERR_UNSUPPORTED_OPERATION;
+    return guard_ogr(GetDescription(), [&] { layers_.commit(job()); });
+}
+
 OGRErr VectorDataset::RollbackTransaction() {
-    if (job_) job_->abandon();
-    return StartTransaction(FALSE);
+    if (!archive_->for_update()) return OGRERR_UNSUPPORTED_OPERATION;
+    return guard_ogr(GetDescription(), [&] { layers_.roll_back(job()); });
 }
 
 OGRLayer* VectorDataset::create_layer(const char* name, const OGRSpatialReference* crs,
                                       OGRwkbGeometryType type, CSLConstList options) {
     return guard<OGRLayer*>(GetDescription(), nullptr, [&] {
         auto layer = std::make_unique<WritableLayer>(name, crs, type);
-        const OptionValues values(OptionKind::Layer, options);
+        const auto values =
+            OptionValues::from_gdal(OptionKind::Layer, OptionScope::Vector, options);
         layer->join(job(), {name, "", {}, {}}, values);
         const std::string target = values.has("NAME") ? values.text("NAME") : name;
-        if (std::ranges::count(infos_, target, &mvt::LayerInfo::name) > 0) {
+        if (stored_names_.contains(target) && !layers_.removed().contains(target)) {
             warn(
                 "{}: the layer {} exists, so the new features are added to it; -overwrite -nln {} "
                 "replaces it",
                 archive_->path(), target, target);
         }
-        return layers_.emplace_back(std::move(layer)).get();
+        return layers_.add(std::move(layer));
     });
 }
 
 OGRErr VectorDataset::DeleteLayer(int position) {
-    return guard(GetDescription(), OGRERR_FAILURE, [&] {
-        if (GetLayer(position) == nullptr) throw UsageError("there is no layer {}", position);
-        const std::string name = layers_[position]->GetDescription();
-        if (layers_[position]->has_joined()) {
+    return guard_ogr(GetDescription(), [&] {
+        const WritableLayer* layer = layers_.at(position);
+        if (layer == nullptr) throw UsageError("there is no layer {}", position);
+        if (layer->has_joined()) {
             throw UsageError(
                 "layer {} has been written to, and cannot be deleted until the archive is opened "
                 "again",
-                name);
+                layer->GetDescription());
         }
         job();
-        removed_.insert(name);
-        std::erase_if(infos_, [&](const mvt::LayerInfo& info) { return info.name == name; });
-        layers_.erase(layers_.begin() + position);
-        return OGRERR_NONE;
+        layers_.remove(position);
     });
 }
 
 CPLErr VectorDataset::close() {
-    for (const std::unique_ptr<WritableLayer>& layer : layers_) layer->ResetReading();
-    if (!job_ && !has_metadata_edits()) return CE_None;
+    layers_.reset_reading();
+    const std::unique_ptr<VectorJob> job = std::move(job_);
+    const bool changes_layers = (job && job->has_layers()) || !layers_.removed().empty();
+    if (!changes_layers && !has_metadata_edits()) return CE_None;
     return guard(GetDescription(), [&] {
-        const std::unique_ptr<VectorJob> job = std::move(job_);
         commit([&](TileEditor& editor, Metadata& metadata) {
-            if (job) save_layers(*job, editor, metadata);
+            if (changes_layers) save_layers(*job, editor, metadata);
         });
     });
 }
 
 void VectorDataset::save_layers(VectorJob& job, TileEditor& editor, Metadata& metadata) {
+    // Another updater may have added layers since they were first listed.
+    const std::set<std::string> removed = layers_.removed();
+    std::vector<mvt::LayerInfo> infos =
+        vector::list_layers(archive_->reader(), archive_->resources().threads);
+    std::erase_if(infos, [&](const mvt::LayerInfo& info) { return removed.contains(info.name); });
+
     const vector::Options& options = job.options();
-    copy::LayerUpdate update(archive_->reader(), removed_, options.compression,
+    copy::LayerUpdate update(archive_->reader(), removed, options.compression,
                              archive_->resources().threads, editor);
     const vector::Outcome outcome =
         job.finish(update, terminal_progress("Updating " + archive_->path()));
@@ -146,11 +163,11 @@ void VectorDataset::save_layers(VectorJob& job, TileEditor& editor, Metadata& me
     if (outcome.report.features > 0) {
         // The old bounds count only while some old layer is left.
         Box box = Box::of(outcome.bounds);
-        if (metadata.bounds && !infos_.empty()) box.add(Box::of(*metadata.bounds));
+        if (metadata.bounds && !infos.empty()) box.add(Box::of(*metadata.bounds));
         metadata.bounds = box.bounds();
     }
-    mvt::merge_layers(infos_, outcome.layers);
-    mvt::write_layers(infos_, metadata);
+    mvt::merge_layers(infos, outcome.layers);
+    mvt::write_layers(infos, metadata);
     metadata.format = TileFormat::Mvt;
     metadata.compression = options.compression;
     metadata.zooms = update.zooms();

@@ -1,10 +1,8 @@
 // An open vector archive. In update mode, it saves added and removed layers when it is closed.
 #pragma once
 
-#include <set>
-
 #include "driver/archive_dataset.h"
-#include "driver/vector/writable_layer.h"
+#include "driver/vector/layer_set.h"
 
 namespace tilewright::driver {
 
@@ -15,18 +13,14 @@ class VectorDataset final : public ArchiveDataset {
     VectorDataset(const VectorDataset&) = delete;
     VectorDataset& operator=(const VectorDataset&) = delete;
 
-    int GetLayerCount() override { return static_cast<int>(layers_.size()); }
-    OGRLayer* GetLayer(int position) override {
-        return position < 0 || position >= GetLayerCount() ? nullptr : layers_[position].get();
-    }
+    int GetLayerCount() override { return layers_.size(); }
+    OGRLayer* GetLayer(int position) override { return layers_.at(position); }
     OGRErr DeleteLayer(int position) override;
     int TestCapability(const char* capability) override;
 
-    /// As for a new archive, a rollback discards all changes since opening.
-    OGRErr StartTransaction(int /*force*/) override {
-        return archive_->for_update() ? OGRERR_NONE : OGRERR_UNSUPPORTED_OPERATION;
-    }
-    OGRErr CommitTransaction() override { return StartTransaction(FALSE); }
+    /// What is committed is saved on closing, with the rest.
+    OGRErr StartTransaction(int force) override;
+    OGRErr CommitTransaction() override;
     OGRErr RollbackTransaction() override;
 
     // For the layers.
@@ -56,11 +50,10 @@ class VectorDataset final : public ArchiveDataset {
 
     int zoom_;
     Box extent_;
-    std::vector<mvt::LayerInfo> infos_;
-    std::vector<std::unique_ptr<WritableLayer>> layers_;
+    std::set<std::string> stored_names_;
+    LayerSet layers_;
     std::optional<std::map<std::string, std::uint64_t>> counts_;
     std::unique_ptr<VectorJob> job_;
-    std::set<std::string> removed_;
 };
 
 }  // namespace tilewright::driver

@@ -15,7 +15,7 @@ constexpr std::size_t job_bytes = 8192;
 FeatureStream::FeatureStream(TileReader& reader, const TileRange& range, Wanted wanted,
                              std::size_t threads)
     : reader_(reader),
-      cursor_(reader.scan(range)),
+      cursor_(std::make_unique<ForgivingCursor>(reader.scan(range))),
       wanted_(std::move(wanted)),
       threads_(threads),
       decoders_(threads) {}
@@ -43,8 +43,11 @@ Bytes FeatureStream::take_tiles(std::size_t most_bytes) {
     while (cursor_ && tiles.size() < most_bytes) {
         if (!run_ || run_->span.count == 0) {
             // If this throws, the stream is at its end.
-            std::unique_ptr<TileCursor> cursor = std::move(cursor_);
+            std::unique_ptr<ForgivingCursor> cursor = std::move(cursor_);
             run_ = cursor->next();
+            if (std::string fault = cursor->take_fault(); !fault.empty()) {
+                ready_.emplace_back().faults.push_back(std::move(fault));
+            }
             if (!run_) break;
             cursor_ = std::move(cursor);
         }

@@ -5,7 +5,7 @@
 
 #include "alg/common/thread_pool.h"
 #include "driver/vector/decoder.h"
-#include "frmts/tileset/tile_reader.h"
+#include "frmts/tileset/forgiving_cursor.h"
 
 namespace tilewright::driver {
 
@@ -29,7 +29,7 @@ class FeatureStream {
     Decoded decode(std::size_t worker, ByteView tiles);
 
     TileReader& reader_;
-    std::unique_ptr<TileCursor> cursor_;
+    std::unique_ptr<ForgivingCursor> cursor_;
     std::optional<TileRun> run_;
     Wanted wanted_;
     std::size_t threads_;

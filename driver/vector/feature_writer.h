@@ -28,6 +28,7 @@ class FeatureWriter {
     /// Tells the tiler of the fields that the layer has gained.
     void register_fields();
 
+    std::size_t source() const { return source_; }
     std::uint64_t unusable_ids() const { return unusable_ids_; }
 
   private:

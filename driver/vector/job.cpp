@@ -31,7 +31,7 @@ VectorJob::VectorJob(std::string path, const vector::Options& options, const Res
 
 void VectorJob::require_running() const {
     if (is_abandoned_) {
-        throw IoError("writing failed, was cancelled or was rolled back, so nothing was saved");
+        throw IoError("writing failed or was cancelled, so nothing was saved");
     }
 }
 
@@ -65,6 +65,23 @@ OGRErr VectorJob::write(FeatureWriter& writer, const OGRFeature& feature) {
     });
     if (result != CE_None) abandon();
     return result == CE_None ? OGRERR_NONE : OGRERR_FAILURE;
+}
+
+void VectorJob::begin() {
+    tiler_.begin();
+}
+
+void VectorJob::commit() {
+    require_running();
+    tiler_.commit();
+}
+
+void VectorJob::roll_back() {
+    if (is_abandoned_) return;
+    // It stays so if this fails half way.
+    is_abandoned_ = true;
+    tiler_.roll_back();
+    is_abandoned_ = false;
 }
 
 vector::Outcome VectorJob::finish(TileSink& sink, const Progress& progress) {

@@ -25,7 +25,17 @@ class VectorJob {
     /// For a layer's ICreateFeature. After a failure the job is abandoned.
     OGRErr write(FeatureWriter& writer, const OGRFeature& feature);
 
-    /// Nothing will be saved. ogr2ogr rolls back when its source fails or the user cancels.
+    /// Transactions, as in vector::Tiler.
+    void begin();
+    void commit();
+    void roll_back();
+
+    /// Takes back a layer that was added in the transaction that has just been rolled back.
+    void drop_layer(const FeatureWriter& writer) { tiler_.drop_source(writer.source()); }
+
+    bool has_layers() const { return !writers_.empty(); }
+
+    /// Nothing will be saved.
     void abandon() { is_abandoned_ = true; }
 
     /// Writes the tiles, and warns of what was left out. Throws if features went in and no tile

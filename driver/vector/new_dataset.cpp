@@ -8,15 +8,14 @@
 namespace tilewright::driver {
 
 NewVectorDataset::NewVectorDataset(const std::string& path, Container container,
-                                   const OptionValues& values)
-    : job_(std::make_unique<VectorJob>(path, vector_options(values), resources_for(path, values),
-                                       Conf(values))),
-      output_(std::make_unique<Output>(path, container, values)) {
-    eAccess = GA_Update;
-    SetDescription(path.c_str());
-}
+                                   const OptionValues& options)
+    : NewDataset(path, options),
+      job_(std::make_unique<VectorJob>(path, vector_options(options), resources_for(path, options),
+                                       Conf(options))),
+      output_(std::make_unique<Output>(path, container, options)) {}
 
 int NewVectorDataset::TestCapability(const char* capability) {
+    if (EQUAL(capability, ODsCTransactions)) layers_.note_start_of_run(job_.get());
     for (const char* name :
          {ODsCCreateLayer, ODsCRandomLayerWrite, ODsCTransactions, ODsCCurveGeometries}) {
         if (EQUAL(capability, name)) return TRUE;
@@ -24,17 +23,25 @@ int NewVectorDataset::TestCapability(const char* capability) {
     return FALSE;
 }
 
+OGRErr NewVectorDataset::StartTransaction(int /*force*/) {
+    return guard_ogr(GetDescription(), [&] { layers_.begin(*job_); });
+}
+
+OGRErr NewVectorDataset::CommitTransaction() {
+    return guard_ogr(GetDescription(), [&] { layers_.commit(*job_); });
+}
+
 OGRErr NewVectorDataset::RollbackTransaction() {
-    job_->abandon();
-    return OGRERR_NONE;
+    return guard_ogr(GetDescription(), [&] { layers_.roll_back(*job_); });
 }
 
 OGRLayer* NewVectorDataset::create_layer(const char* name, const OGRSpatialReference* crs,
                                          OGRwkbGeometryType type, CSLConstList options) {
     return guard<OGRLayer*>(GetDescription(), nullptr, [&] {
         auto layer = std::make_unique<WritableLayer>(name, crs, type);
-        layer->join(*job_, {name, "", {}, {}}, OptionValues(OptionKind::Layer, options));
-        return layers_.emplace_back(std::move(layer)).get();
+        layer->join(*job_, {name, "", {}, {}},
+                    OptionValues::from_gdal(OptionKind::Layer, OptionScope::Vector, options));
+        return layers_.add(std::move(layer));
     });
 }
 
@@ -50,6 +57,7 @@ void NewVectorDataset::finish(const Progress& progress) {
     const vector::Outcome outcome = job->finish(*output, progress);
 
     shard::Record& record = output->record();
+    metadata_edits().apply_to(record.metadata);
     record.data_bounds = outcome.bounds;
     record.zooms = outcome.zooms;
     record.input = fmt::format("{:016x}", outcome.fingerprint);

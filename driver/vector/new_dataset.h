@@ -2,27 +2,25 @@
 #pragma once
 
 #include "alg/output/output.h"
-#include "driver/vector/writable_layer.h"
+#include "driver/new_dataset.h"
+#include "driver/vector/layer_set.h"
 
 namespace tilewright::driver {
 
-class NewVectorDataset final : public Dataset {
+class NewVectorDataset final : public NewDataset {
   public:
-    NewVectorDataset(const std::string& path, Container container, const OptionValues& values);
+    NewVectorDataset(const std::string& path, Container container, const OptionValues& options);
     ~NewVectorDataset() override { close_once(); }
     NewVectorDataset(const NewVectorDataset&) = delete;
     NewVectorDataset& operator=(const NewVectorDataset&) = delete;
 
-    int GetLayerCount() override { return static_cast<int>(layers_.size()); }
-    OGRLayer* GetLayer(int position) override {
-        return position < 0 || position >= GetLayerCount() ? nullptr : layers_[position].get();
-    }
+    int GetLayerCount() override { return layers_.size(); }
+    OGRLayer* GetLayer(int position) override { return layers_.at(position); }
     int TestCapability(const char* capability) override;
 
-    /// Nothing is saved before closing, so all is one transaction, and a rollback discards all of
-    /// it.
-    OGRErr StartTransaction(int /*force*/) override { return OGRERR_NONE; }
-    OGRErr CommitTransaction() override { return OGRERR_NONE; }
+    /// What is committed is saved on closing, with the rest.
+    OGRErr StartTransaction(int force) override;
+    OGRErr CommitTransaction() override;
     OGRErr RollbackTransaction() override;
 
     /// What closing does, for a caller that wants the exception; or the opposite.
@@ -35,7 +33,7 @@ class NewVectorDataset final : public Dataset {
                            OGRwkbGeometryType type, CSLConstList options) override;
 
   private:
-    std::vector<std::unique_ptr<WritableLayer>> layers_;
+    LayerSet layers_;
     std::unique_ptr<VectorJob> job_;
     std::unique_ptr<Output> output_;
 };

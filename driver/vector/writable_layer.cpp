@@ -21,6 +21,17 @@ FeatureWriter& WritableLayer::join(VectorJob& job, vector::SourceOptions default
     return *writer_;
 }
 
+void WritableLayer::leave() {
+    std::exchange(job_, nullptr)->drop_layer(*writer_);
+}
+
+bool WritableLayer::prepare_to_write() {
+    if (!has_joined()) {
+        CPLError(CE_Failure, CPLE_AppDefined, "layer %s was rolled back", GetDescription());
+    }
+    return has_joined();
+}
+
 int WritableLayer::TestCapability(const char* capability) {
     for (const char* name :
          {OLCSequentialWrite, OLCCreateField, OLCStringsAsUTF8, OLCCurveGeometries}) {

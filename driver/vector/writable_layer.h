@@ -14,6 +14,9 @@ class WritableLayer : public OGRLayer {
     FeatureWriter& join(VectorJob& job, vector::SourceOptions defaults, const OptionValues& values);
     bool has_joined() const { return job_ != nullptr; }
 
+    /// For a layer whose creation is rolled back. Writing to it then fails.
+    void leave();
+
     OGRFeatureDefn* GetLayerDefn() override { return definition_.get(); }
     void ResetReading() override {}
     OGRFeature* GetNextFeature() override { return nullptr; }
@@ -25,7 +28,7 @@ class WritableLayer : public OGRLayer {
 
     /// For a layer that joins only when it is first written to. Returns false once it has said why
     /// not.
-    virtual bool prepare_to_write() { return has_joined(); }
+    virtual bool prepare_to_write();
 
   private:
     static void release(OGRFeatureDefn* definition) { definition->Release(); }

@@ -1,24 +1,37 @@
 #include "frmts/archive/archive.h"
 
+#include <cpl_conv.h>
+
 #include "frmts/mbtiles/check.h"
+#include "frmts/mbtiles/file_header.h"
 #include "frmts/mbtiles/reader.h"
 #include "frmts/pmtiles/check.h"
 #include "frmts/pmtiles/reader.h"
 #include "frmts/pmtiles/writer.h"
 #include "frmts/port/error.h"
 #include "frmts/port/text.h"
+#include "frmts/tileset/sidecar.h"
 
 namespace tilewright {
 namespace {
 
 /// By content. A file that is neither goes by its name, to the reader that can say what is wrong.
 Container detect_container(const std::string& path) {
-    Bytes start(16);
-    start.resize(File(path, File::Mode::Read).read_some(0, start));
+    if (is_native_path(path) && is_folder(path)) throw IoError("{} is a folder", path);
+    const Bytes start = mbtiles::read_start(path);
     if (start.empty()) throw IoError("{}: the file is empty or cannot be read", path);
     if (mbtiles::has_sqlite_magic(start)) return Container::MBTiles;
     return pmtiles::has_magic(start) ? Container::PMTiles
                                      : container_for(path).value_or(Container::PMTiles);
+}
+
+std::unique_ptr<TileReader> open_as(Container container, const std::string& path, Scheme scheme) {
+    if (container == Container::MBTiles) return std::make_unique<mbtiles::Reader>(path, scheme);
+    return std::make_unique<pmtiles::Reader>(path);
+}
+
+void copy_file(const std::string& from, const std::string& to) {
+    if (CPLCopyFile(to.c_str(), from.c_str()) != 0) throw IoError("cannot copy {} to {}", from, to);
 }
 
 }  // namespace
@@ -48,10 +61,15 @@ bool is_container(Container container, const std::string& path, ByteView start) 
 }
 
 std::unique_ptr<TileReader> open_archive(const std::string& path, Scheme scheme) {
-    if (detect_container(path) == Container::MBTiles) {
-        return std::make_unique<mbtiles::Reader>(path, scheme);
+    // Looking at a remote file before its version is known could leave older bytes in GDAL's cache.
+    if (const auto by_name = is_remote_path(path) ? container_for(path) : std::nullopt) {
+        try {
+            return open_as(*by_name, path, scheme);
+        } catch (const FormatError&) {
+            if (detect_container(path) == by_name) throw;
+        }
     }
-    return std::make_unique<pmtiles::Reader>(path);
+    return open_as(detect_container(path), path, scheme);
 }
 
 bool check_container(const std::string& path, Findings& findings) {
@@ -77,12 +95,34 @@ std::unique_ptr<TileWriter> create_archive(const std::string& path, const Archiv
     return pmtiles::create_writer(path, scratch, options.internal_compression);
 }
 
-std::unique_ptr<TileEditor> edit_archive(const TileReader& reader) {
+std::unique_ptr<TileEditor> edit_archive(TileReader& reader) {
     const std::string scratch = scratch_folder(reader.path(), "");
-    if (container_of(reader) == Container::MBTiles) {
-        return mbtiles::create_editor(reader.path(), scratch, scheme_of(reader));
+    if (auto* mbtiles = dynamic_cast<mbtiles::Reader*>(&reader)) {
+        return mbtiles::create_editor(*mbtiles, scratch);
     }
     return pmtiles::create_editor(reader.path(), scratch);
+}
+
+void delete_archive(Container container, const std::string& path) {
+    if (VSIUnlink(path.c_str()) != 0) {
+        throw IoError("cannot delete {}: {}", path, VSIStrerror(errno));
+    }
+    if (container == Container::MBTiles) mbtiles::remove_journals(path);
+    remove_if_present(sidecar_of(path));
+}
+
+void rename_archive(Container container, const std::string& from, const std::string& to) {
+    if (absolute_path(from) == absolute_path(to)) return;
+    (container == Container::MBTiles ? mbtiles::rename_database : rename_file)(from, to);
+    remove_if_present(sidecar_of(to));
+    if (file_exists(sidecar_of(from))) rename_file(sidecar_of(from), sidecar_of(to));
+}
+
+void copy_archive_files(Container container, const std::string& from, const std::string& to) {
+    if (real_path(from) == real_path(to)) throw UsageError("{} cannot be copied onto itself", from);
+    (container == Container::MBTiles ? mbtiles::copy_database : copy_file)(from, to);
+    remove_if_present(sidecar_of(to));
+    if (file_exists(sidecar_of(from))) copy_file(sidecar_of(from), sidecar_of(to));
 }
 
 }  // namespace tilewright

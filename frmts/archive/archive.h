@@ -24,6 +24,10 @@ inline bool allows_mixed_tiles(Container container) {
     return container == Container::MBTiles;
 }
 
+inline bool may_have_no_tiles(Container container) {
+    return container == Container::MBTiles;
+}
+
 /// Whether a file is this container's to open, or to explain why it cannot be opened. `start` is
 /// its first kilobyte.
 bool is_container(Container container, const std::string& path, ByteView start);
@@ -50,7 +54,15 @@ struct ArchiveOptions {
 
 std::unique_ptr<TileWriter> create_archive(const std::string& path, const ArchiveOptions& options);
 
-/// Close the reader's cursors before the editor finishes, and open the archive again after.
-std::unique_ptr<TileEditor> edit_archive(const TileReader& reader);
+/// Waits until no other editor is at work, so the reader may be out of date by then. Close its
+/// cursors before the editor finishes, and open the archive again after.
+std::unique_ptr<TileEditor> edit_archive(TileReader& reader);
+
+/// These take an archive's journals and sidecar with it, and work even if it is empty or damaged.
+void delete_archive(Container container, const std::string& path);
+void rename_archive(Container container, const std::string& from, const std::string& to);
+
+/// The same, for an archive that can be opened.
+void copy_archive_files(Container container, const std::string& from, const std::string& to);
 
 }  // namespace tilewright

@@ -51,13 +51,20 @@ void find_format(TileReader& reader, Survey& result) {
     fault.clear();
     const auto cursor = reader.scan_all();
     for (int tried = 0; tried < most_samples; ++tried) {
-        const auto run = cursor->next();
+        std::optional<TileRun> run;
+        try {
+            run = cursor->next();
+        } catch (const FormatError& error) {
+            fault = error.what();
+            continue;
+        }
         if (!run) break;
         if (attempt([&] { return reader.name_of(tile_at(run->span.first)); },
                     [&] { return run->data; })) {
             return;
         }
     }
+    if (reader.is_truncated() && is_image(result.metadata.format)) return;
     // Vector tiles can be opened without any of them, but images not without their size.
     if (!fault.empty() && result.metadata.format != TileFormat::Mvt) throw FormatError("{}", fault);
     if (result.metadata.format != TileFormat::Mvt) result.metadata.format = TileFormat::Unknown;

@@ -69,14 +69,21 @@ Bytes inflate(ByteView bytes, bool gzip, std::size_t limit) {
         gzip && bytes.size() > 4 ? load<std::uint32_t>(&bytes[bytes.size() - 4]) : 0;
     Inflated out(stated > 0 && stated / 64 < bytes.size() ? stated : 4 * bytes.size(), limit);
     const auto run = gzip ? libdeflate_gzip_decompress_ex : libdeflate_zlib_decompress_ex;
-    while (true) {
+    for (std::size_t size = 0;;) {
         std::size_t consumed = 0;
         std::size_t produced = 0;
-        const libdeflate_result result = run(decompressor(), bytes.data(), bytes.size(), out.data(),
-                                             out.size(), &consumed, &produced);
-        if (result == LIBDEFLATE_SUCCESS) return out.take(produced);
-        if (result != LIBDEFLATE_INSUFFICIENT_SPACE) damaged(gzip ? "gzip" : "zlib");
-        out.grow();
+        const libdeflate_result result =
+            run(decompressor(), bytes.data(), bytes.size(), out.data() + size, out.size() - size,
+                &consumed, &produced);
+        if (result == LIBDEFLATE_INSUFFICIENT_SPACE) {
+            out.grow();
+            continue;
+        }
+        if (result != LIBDEFLATE_SUCCESS) damaged(gzip ? "gzip" : "zlib");
+        size += produced;
+        // A gzip file is a series of members (RFC 1952, 2.2). Anything else after one is padding.
+        bytes = bytes.subspan(consumed);
+        if (!gzip || detect_compression(bytes) != Compression::Gzip) return out.take(size);
     }
 }
 
@@ -85,12 +92,17 @@ Bytes inflate_zstd(ByteView bytes, std::size_t limit) {
     ZSTD_DCtx_reset(context.get(), ZSTD_reset_session_only);
     Inflated out(4 * bytes.size(), limit);
     ZSTD_inBuffer input{bytes.data(), bytes.size(), 0};
-    for (std::size_t produced = 0;; out.grow()) {
+    for (std::size_t produced = 0;;) {
         ZSTD_outBuffer output{out.data(), out.size(), produced};
         const std::size_t pending = ZSTD_decompressStream(context.get(), &output, &input);
         produced = output.pos;
-        if (pending == 0) return out.take(produced);
+        if (pending == 0) {
+            // Like gzip's members, frames may follow each other (RFC 8878, 3.1).
+            if (detect_compression(bytes.subspan(input.pos)) == Compression::Zstd) continue;
+            return out.take(produced);
+        }
         if (ZSTD_isError(pending) != 0 || produced < out.size()) damaged("zstd");
+        out.grow();
     }
 }
 

@@ -44,6 +44,9 @@ class ImageEncoder {
     /// Empty if the image is wholly transparent.
     Bytes encode(const Image& image);
 
+    /// A wholly transparent tile, or for JPEG one of the background.
+    Bytes encode_clear(ImageSize size) { return encode_colours(Image(size), false); }
+
     /// Whether any tile had to be filled with the background.
     bool lost_transparency() const { return lost_transparency_; }
 

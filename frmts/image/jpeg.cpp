@@ -83,6 +83,16 @@ std::vector<JSAMPROW> rows_of(const Image& image) {
     return rows;
 }
 
+/// From CMYK, without a colour profile. As Adobe's programs and GDAL store it, 255 is no ink.
+void inks_to_colours(Image& image) {
+    for (Pixel& pixel : image.pixels) {
+        const auto level = [&](int ink) {
+            return channel_of(pixel, ink) * channel_of(pixel, 3) / 255;
+        };
+        pixel = rgba(level(0), level(1), level(2));
+    }
+}
+
 ImageSize start(Session<jpeg_decompress_struct>& session, ByteView file) {
     jpeg_decompress_struct& info = session.info;
     session.run([&] {
@@ -140,14 +150,16 @@ Image decode(ByteView file) {
         }
     };
     info.progress = &progress;
+    const bool has_inks = info.jpeg_color_space == JCS_CMYK || info.jpeg_color_space == JCS_YCCK;
     session.run([&] {
-        info.out_color_space = JCS_EXT_RGBA;
+        info.out_color_space = has_inks ? JCS_CMYK : JCS_EXT_RGBA;
         jpeg_start_decompress(&info);
         while (info.output_scanline < info.output_height) {
             jpeg_read_scanlines(&info, &rows[info.output_scanline],
                                 info.output_height - info.output_scanline);
         }
     });
+    if (has_inks) inks_to_colours(image);
     return image;
 }
 

@@ -9,6 +9,7 @@
 #include <string_view>
 #include <vector>
 
+#include "frmts/mbtiles/journals.h"
 #include "frmts/port/bytes.h"
 #include "frmts/port/handle.h"
 
@@ -16,22 +17,43 @@ namespace tilewright::mbtiles {
 
 class Statement;
 
+/// Any number may be held at once. They must not outlive their database.
+using ReadLock = std::shared_ptr<void>;
+
 class Database {
   public:
     enum class Mode {
+        Peek,    ///< With no locks, so what it sees may be out of date. It has no effect at all.
         Read,    ///< Changes nothing and leaves nothing beside the file.
         Update,  ///< With locks and a journal.
-        Create,  ///< With neither: for a file that nobody else knows of yet.
+        Alone,   ///< Changes nothing, and fails unless it can lock all others out of a WAL file.
+        Create,  ///< With no locks or journal: for a file that nobody else knows of yet.
     };
 
     /// Messages name the file as `name`, if one is given.
     Database(const std::string& path, Mode mode, const std::string& name = "");
     Database(const Database&) = delete;
     Database& operator=(const Database&) = delete;
-    ~Database() = default;
+    ~Database();
 
     const std::string& name() const { return name_; }
     std::uint64_t file_size() const { return file_size_; }
+
+    /// The header, as read_start() gives it.
+    Bytes start() const;
+
+    /// Whether the path no longer leads to the file that is open.
+    bool has_moved() const;
+    void check_not_moved() const;
+
+    /// A number that changes with each commit, as of the latest hold_read_lock().
+    unsigned commits() const { return commits_; }
+
+    /// Starts a transaction that no other writer can come into. It waits for one that is at work.
+    void begin_writing();
+
+    /// Replaces all the content.
+    void copy_from(Database& source);
 
     void execute(const std::string& sql);
     Statement prepare(const std::string& sql);
@@ -45,9 +67,8 @@ class Database {
     bool has_row_ids(const std::string& table);
     bool has_column(const std::string& table, std::string_view column);
 
-    /// While the result lives the file keeps its read lock, which each query would otherwise take
-    /// and give back at a few system calls a time.
-    Statement hold_read_lock();
+    /// While the result lives the file keeps its read lock, and all queries see one version of it.
+    ReadLock hold_read_lock();
 
     /// Every statement must be gone by now.
     void close();
@@ -55,18 +76,32 @@ class Database {
   private:
     friend class Statement;
 
-    void open(const std::string& path, int flags, const char* vfs);
-    void open_existing(const std::string& path, Mode mode);
+    void open(int flags, const char* vfs);
+    void open_existing(Mode mode);
+    void check_length();
+    std::uint64_t log_size() const;
+    sqlite3_file& file() const;
+    std::uint64_t stored_size() const;
+    void measure();
+    template <class Call>
+    int with_recovery(const Call& call);
+    sqlite3_stmt* compile(const char*& sql);
     void limit_work();
     bool is_overworked();
     [[noreturn]] void fail(int code) const;
 
     std::string name_;
+    std::string path_;  ///< Absolute, and past any symbolic link.
+    bool may_recover_;
+    unsigned commits_ = 0;
     std::uint64_t file_size_ = 0;
     double allowance_ = 0;  ///< How many times the basic limits on work apply; 0 for no limit.
     std::optional<double> busy_since_;
     std::uint64_t* steps_ = nullptr;  ///< The count of the statement that is running.
+    std::optional<LogCleaner> log_cleaner_;
     Handle<sqlite3, sqlite3_close_v2> handle_;
+    std::unique_ptr<Statement> holder_;  ///< A query that is left running to keep the read lock.
+    std::weak_ptr<void> read_lock_;
 };
 
 class Statement {
@@ -103,11 +138,5 @@ class Statement {
     Handle<sqlite3_stmt, sqlite3_finalize> handle_;
     std::uint64_t steps_ = 0;
 };
-
-/// Whether a file starts like a SQLite database.
-bool has_sqlite_magic(ByteView start);
-
-/// From the first 100 bytes of a database. 0 if it has none.
-std::uint32_t application_id(ByteView start);
 
 }  // namespace tilewright::mbtiles

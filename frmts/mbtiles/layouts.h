@@ -24,23 +24,8 @@ inline bool has_images_by_zoom(Database& database, const Layout& layout) {
     return database.has_column(layout.images, "zoom_level");
 }
 
-/// Null unless `tiles` is a view over one of those.
-inline const Layout* find_layout(Database& database) {
-    for (const Layout& layout : layouts) {
-        const bool has_tables = database.has_column(layout.places, layout.key) &&
-                                database.has_column(layout.images, layout.key);
-        // A view that computes its rows, to flip them say, is not the plain join that these tools
-        // write.
-        if (has_tables && database
-                              .prepare("SELECT 1 FROM sqlite_master WHERE type = 'view' AND "
-                                       "lower(name) = 'tiles' AND instr(sql, ?) "
-                                       "AND sql NOT GLOB '*[(+<>-]*'")
-                              .with(std::string_view(layout.places))
-                              .step()) {
-            return &layout;
-        }
-    }
-    return nullptr;
-}
+/// Null unless `tiles` is a view that joins the tables of one of those, and does nothing else. Only
+/// then do the tables say the same as the view.
+const Layout* find_layout(Database& database);
 
 }  // namespace tilewright::mbtiles

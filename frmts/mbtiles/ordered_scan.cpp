@@ -52,7 +52,7 @@ class ImageRows {
 class OrderedCursor : public TileCursor {
   public:
     OrderedCursor(Reader& reader, const std::vector<TileSpan>& spans)
-        : reader_(reader), lock_(reader.database().hold_read_lock()) {
+        : reader_(reader), lock_(reader.begin_reading()) {
         Database& database = reader.database();
         const Layout* layout = find_layout(database);
         const std::string contents = layout != nullptr ? layout->images : "tiles";
@@ -133,7 +133,7 @@ class OrderedCursor : public TileCursor {
     }
 
     Reader& reader_;
-    Statement lock_;
+    ReadLock lock_;
     std::optional<ImageRows> image_rows_;
     std::optional<Statement> fetch_;
     std::deque<Place> places_;

@@ -29,10 +29,8 @@ class Reader::Cursor : public TileCursor {
           rows_(flip(reader.scheme_, range)),
           column_(rows_.min_x),
           by_column_(rows_.max_x - rows_.min_x < narrow_range),
+          lock_(reader.begin_reading()),
           query_(take_query()) {
-        if (by_column_ && rows_.min_x < rows_.max_x) {
-            lock_.emplace(reader.database_.hold_read_lock());
-        }
         start();
     }
 
@@ -46,7 +44,11 @@ class Reader::Cursor : public TileCursor {
 
     std::optional<TileRun> next() override {
         while (column_ <= rows_.max_x) {
-            if (!query_.step()) {
+            // A query that fails would start again from its first row, so then the scan is over.
+            const std::uint32_t column = std::exchange(column_, rows_.max_x + 1);
+            const bool has_row = query_.step();
+            column_ = column;
+            if (!has_row) {
                 column_ = by_column_ ? column_ + 1 : rows_.max_x + 1;
                 start();
                 continue;
@@ -85,12 +87,14 @@ class Reader::Cursor : public TileCursor {
     TileRange rows_;
     std::uint32_t column_;
     bool by_column_;
+    ReadLock lock_;
     Statement query_;
-    std::optional<Statement> lock_;
     std::optional<TileId> previous_;
 };
 
 Reader::Reader(const std::string& path, Scheme scheme) : database_(path, Database::Mode::Read) {
+    const ReadLock lock = database_.hold_read_lock();
+    opened_at_ = database_.commits();
     if (!has_tile_columns(database_)) {
         throw FormatError(
             "{}: not an MBTiles file: it has no table \"tiles\" with zoom_level, "
@@ -138,19 +142,41 @@ void Reader::index_if_needed() {
             "OR typeof(tile_row) != 'integer' FROM tiles LIMIT 1");
         if (!type.step() || type.integer(0) == 0) return;
     }
+    database_.execute(
+        "CREATE TEMP TABLE places (zoom_level integer, tile_column integer, tile_row integer, "
+        "tile_data)");
+    fill_index();
+    database_.execute(
+        "CREATE INDEX temp.places_index ON places (zoom_level, tile_column, tile_row)");
+}
+
+void Reader::fill_index() {
     // A view has no row ids to point back to, so its tiles are copied.
     const bool is_table = database_.has_row_ids("tiles");
     database_.execute(fmt::format(
-        "PRAGMA temp.max_page_count = {};"
-        "CREATE TEMP TABLE places (zoom_level integer, tile_column integer, tile_row integer, "
-        "tile_data);"
-        "INSERT INTO places SELECT zoom_level, tile_column, tile_row, {} FROM main.tiles;"
-        "CREATE INDEX temp.places_index ON places (zoom_level, tile_column, tile_row)",
+        "PRAGMA temp.max_page_count = {}; DELETE FROM temp.places;"
+        "INSERT INTO temp.places SELECT zoom_level, tile_column, tile_row, {} FROM main.tiles",
         16384 + file_size() / 64, is_table ? "rowid" : "tile_data"));
-    tiles_ = !is_table
-                 ? "places"
-                 : "(SELECT p.zoom_level, p.tile_column, p.tile_row, t.tile_data FROM places p "
-                   "CROSS JOIN main.tiles t ON t.rowid = p.tile_data)";
+    tiles_ =
+        !is_table
+            ? "temp.places"
+            : "(SELECT p.zoom_level, p.tile_column, p.tile_row, t.tile_data FROM temp.places p "
+              "CROSS JOIN main.tiles t ON t.rowid = p.tile_data)";
+    indexed_at_ = database_.commits();
+    idle_scans_.clear();
+}
+
+ReadLock Reader::begin_reading() {
+    ReadLock lock = database_.hold_read_lock();
+    // After another program's commit, a row id may stand for a different tile.
+    if (tiles_ != "tiles" && indexed_at_ != database_.commits()) fill_index();
+    return lock;
+}
+
+bool Reader::has_changed() {
+    if (database_.has_moved()) return true;
+    const ReadLock lock = database_.hold_read_lock();
+    return database_.commits() != opened_at_;
 }
 
 Scheme Reader::detect_scheme() {
@@ -192,6 +218,7 @@ Scheme Reader::detect_scheme() {
 }
 
 std::vector<int> Reader::zooms() {
+    const ReadLock lock = begin_reading();
     std::vector<int> zooms;
     Statement next = database_.prepare(fmt::format(
         "SELECT zoom_level FROM {} WHERE zoom_level > ? ORDER BY zoom_level LIMIT 1", tiles_));
@@ -206,6 +233,7 @@ std::vector<int> Reader::zooms() {
 }
 
 std::optional<TileRange> Reader::extent(int zoom) {
+    const ReadLock lock = begin_reading();
     Statement query = database_.prepare(
         fmt::format("SELECT min(tile_column), min(tile_row), max(tile_column), max(tile_row) FROM "
                     "{} WHERE zoom_level = ?1 "
@@ -217,6 +245,7 @@ std::optional<TileRange> Reader::extent(int zoom) {
 }
 
 bool Reader::has_tile_in(const TileRange& range) {
+    const ReadLock lock = begin_reading();
     const TileRange rows = flip(scheme_, range);
     // The length of a blob is known without reading it.
     return database_
@@ -248,6 +277,7 @@ std::vector<TileId> Reader::grid_tiles() {
 }
 
 std::optional<StoredGrid> Reader::read_grid(TileId tile) {
+    const ReadLock lock = begin_reading();
     if (database_.kind_of("grids").empty()) return std::nullopt;
     const auto select = [&](const char* what) {
         Statement query = database_.prepare(fmt::format(
@@ -281,8 +311,9 @@ Bytes Reader::sample() {
 
 bool has_tiles_table(const std::string& path) {
     try {
-        Database database(path, Database::Mode::Read);
-        return has_tile_columns(database) && database.kind_of("gpkg_contents").empty();
+        Database database(path, Database::Mode::Peek);
+        return has_tile_columns(database) && database.kind_of("gpkg_contents").empty() &&
+               database.kind_of("geometry_columns").empty();
     } catch (const Error&) {
         return false;
     }

@@ -22,10 +22,15 @@ class Reader : public TileReader {
     std::vector<TileId> grid_tiles() override;
     std::optional<StoredGrid> read_grid(TileId tile) override;
     Bytes sample() override;
+    bool has_changed() override;
 
     /// Never Auto.
     Scheme scheme() const { return scheme_; }
     Database& database() { return database_; }
+
+    /// While the result lives, all queries see one version of the file. Take it before using
+    /// tiles().
+    ReadLock begin_reading();
 
     /// What to query in place of `tiles`, which may have no index.
     const std::string& tiles() const { return tiles_; }
@@ -35,16 +40,20 @@ class Reader : public TileReader {
 
     void read_metadata();
     void index_if_needed();
+    void fill_index();
     Scheme detect_scheme();
 
     Database database_;
     Metadata metadata_;
     Scheme scheme_ = Scheme::Tms;
     std::string tiles_ = "tiles";
+    unsigned opened_at_ = 0;  ///< These two count commits.
+    unsigned indexed_at_ = 0;
     std::vector<Statement> idle_scans_;
 };
 
-/// Whether a SQLite file has the tiles table. It never throws.
+/// Whether a SQLite file has the tiles table, and is no spatial database. It never throws, and has
+/// no effect on the file or on other connections to it.
 bool has_tiles_table(const std::string& path);
 
 }  // namespace tilewright::mbtiles

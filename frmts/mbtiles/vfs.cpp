@@ -1,7 +1,5 @@
 #include "frmts/mbtiles/vfs.h"
 
-#include <sqlite3.h>
-
 #include <algorithm>
 #include <optional>
 #include <utility>
@@ -29,18 +27,6 @@ struct VsiFile {
 
 Backing& backing_of(sqlite3_file* file) {
     return *reinterpret_cast<VsiFile*>(file)->backing;
-}
-
-/// No exception may pass through SQLite.
-template <class Action>
-int attempt(int failure, const Action& action) {
-    try {
-        action();
-        return SQLITE_OK;
-    } catch (const std::exception& error) {
-        latest_error = error.what();
-        return failure;
-    }
 }
 
 int close_file(sqlite3_file* file) {
@@ -135,7 +121,7 @@ int open_file(sqlite3_vfs* /*vfs*/, const char* name, sqlite3_file* file, int fl
             const bool create = (flags & SQLITE_OPEN_CREATE) != 0 && !file_exists(name);
             backing->file.emplace(name, create ? File::Mode::Create : File::Mode::Update);
         } else if (!is_log || side_file_exists(name)) {
-            backing->file.emplace(name, File::Mode::Read);
+            backing->file.emplace(name, File::OneVersion());
         }
         if (granted != nullptr) *granted = backing->writable ? flags : SQLITE_OPEN_READONLY;
         reinterpret_cast<VsiFile*>(file)->backing = backing.release();
@@ -172,6 +158,10 @@ const char* vsi_vfs() {
     static sqlite3_vfs vfs = make_vfs();
     [[maybe_unused]] static const int registered = sqlite3_vfs_register(&vfs, 0);
     return vfs.zName;
+}
+
+void set_vfs_error(const char* message) {
+    latest_error = message;
 }
 
 std::string take_vfs_error() {

@@ -2,6 +2,7 @@
 
 #include "frmts/port/error.h"
 #include "frmts/port/limits.h"
+#include "frmts/tileset/sidecar.h"
 
 namespace tilewright::mbtiles {
 namespace {
@@ -97,7 +98,10 @@ class Writer : public TileWriter {
         tiles_.reset();
         database_.execute("COMMIT");
         database_.close();
-        staged_.commit();
+        staged_.commit([](const std::string& target) {
+            remove_journals(target);
+            remove_if_present(sidecar_of(target));
+        });
     }
 
   private:
@@ -109,49 +113,45 @@ class Writer : public TileWriter {
     bool has_grids_ = false;
 };
 
-/// Touches only the rows that change, so that the rest keep their exact text.
-void update_rows(Database& database, const Metadata& metadata) {
+void update_rows(Database& database, const Items& before, const Items& after) {
     database.execute(create_metadata);
-    Metadata old;
-    for (Statement rows = database.prepare("SELECT name, value FROM metadata"); rows.step();) {
-        old.add_row(rows.text(0), rows.text(1));
-    }
-    const Items before = old.to_rows();
-    const Items after = metadata.to_rows();
+    // Rows with the names that the specification knows are read in any case, and padded too.
     Statement remove =
-        database.prepare("DELETE FROM metadata WHERE name = ?1 OR lower(trim(name)) = ?1");
+        database.prepare("DELETE FROM metadata WHERE name = ?1 OR (?2 AND lower(trim(name)) = ?1)");
     for (const auto& [name, value] : before) {
-        if (after.find(name) == nullptr) remove.with(std::string_view(name)).step();
+        if (after.find(name) == nullptr)
+            remove.with(std::string_view(name), is_standard_row(name)).step();
     }
     for (const auto& [name, value] : after) {
         if (before.find(name) != nullptr && before.get(name) == value) continue;
-        remove.with(std::string_view(name)).step();
+        remove.with(std::string_view(name), is_standard_row(name)).step();
         insert_row(database, name, value);
     }
 }
 
+/// Its transaction lasts as long as it does. Closing the database without a commit rolls it back.
 class Editor : public TileEditor {
   public:
-    Editor(std::string path, const std::string& scratch, Scheme scheme)
-        : TileEditor(scratch), path_(std::move(path)), scheme_(scheme) {}
+    Editor(const std::string& path, const std::string& scratch, Scheme scheme)
+        : TileEditor(scratch), database_(path, Database::Mode::Update), scheme_(scheme) {
+        database_.begin_writing();
+    }
 
-    void finish(const Metadata& metadata) override {
-        // If anything throws, closing the database rolls the transaction back.
-        Database database(path_, Database::Mode::Update);
-        database.execute("BEGIN IMMEDIATE");
+    void finish(const Metadata& before, const Metadata& after) override {
         if (!changes().entries().empty() || !cleared_zooms().empty()) {
-            const auto tiles = TileTable::open(database, scheme_);
+            const auto tiles = TileTable::open(database_, scheme_);
             for (const int zoom : cleared_zooms()) tiles->clear_zoom(zoom);
             changes().replay(*tiles);
             tiles->finish();
         }
-        update_rows(database, metadata);
-        database.execute("COMMIT");
-        database.close();
+        update_rows(database_, before.to_rows(), after.to_rows());
+        database_.check_not_moved();
+        database_.execute("COMMIT");
+        database_.close();
     }
 
   private:
-    std::string path_;
+    Database database_;
     Scheme scheme_;
 };
 
@@ -162,9 +162,9 @@ std::unique_ptr<TileWriter> create_writer(const std::string& path, const std::st
     return std::make_unique<Writer>(path, scratch, options);
 }
 
-std::unique_ptr<TileEditor> create_editor(const std::string& path, const std::string& scratch,
-                                          Scheme scheme) {
-    return std::make_unique<Editor>(path, scratch, scheme);
+std::unique_ptr<TileEditor> create_editor(Reader& reader, const std::string& scratch) {
+    reader.database().check_not_moved();
+    return std::make_unique<Editor>(reader.path(), scratch, reader.scheme());
 }
 
 }  // namespace tilewright::mbtiles

@@ -4,6 +4,7 @@
 #include <memory>
 #include <string>
 
+#include "frmts/mbtiles/reader.h"
 #include "frmts/mbtiles/tile_table.h"
 #include "frmts/tileset/tile_editor.h"
 
@@ -19,8 +20,6 @@ struct WriterOptions {
 std::unique_ptr<TileWriter> create_writer(const std::string& path, const std::string& scratch,
                                           const WriterOptions& options);
 
-/// `scheme` is the way that the file's rows count.
-std::unique_ptr<TileEditor> create_editor(const std::string& path, const std::string& scratch,
-                                          Scheme scheme);
+std::unique_ptr<TileEditor> create_editor(Reader& reader, const std::string& scratch);
 
 }  // namespace tilewright::mbtiles

@@ -126,7 +126,11 @@ bool check(const std::string& path, Findings& findings) {
     try {
         File file(path, File::Mode::Read);
         const Bytes start = file.read(0, std::min<std::uint64_t>(file.size(), header_size));
-        check_header(decode_header(start, file.size()), start, findings);
+        const Header header = decode_header(start);
+        if (header.file_size() > file.size()) {
+            throw FormatError("{}", describe_truncation(header, file.size()));
+        }
+        check_header(header, start, findings);
 
         rule = "pmtiles.directory";
         Reader reader(path);

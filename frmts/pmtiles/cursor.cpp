@@ -102,9 +102,8 @@ std::optional<TileRun> Cursor::next() {
                          throw FormatError("{} bytes is past the limit of {}", entry.length,
                                            limits::tile_bytes);
                      }
-                     if (!reader_.holds(entry)) {
-                         throw FormatError("its bytes lie outside the tile data section");
-                     }
+                     if (const char* fault = reader_.fault_of(entry))
+                         throw FormatError("{}", fault);
                  });
     const auto& [offset, bytes] = *std::prev(fetched_.upper_bound(entry.offset));
     return TileRun{entry.span(), ByteView(bytes).subspan(entry.offset - offset, entry.length)};
@@ -118,11 +117,18 @@ void Cursor::fetch_batch() {
     std::vector<Entry> batch;
     std::vector<Entry> readable;
     for (std::size_t bytes = 0; bytes < batch_bytes_ && batch.size() < batch_entries;) {
-        const auto entry = walk_.next();
+        std::optional<Entry> entry;
+        try {
+            entry = is_stuck_ ? std::nullopt : walk_.next();
+        } catch (const FormatError&) {
+            // The tiles before a damaged leaf come first, and the next batch meets it again.
+            is_stuck_ = batch.empty();
+            if (is_stuck_) throw;
+        }
         if (!entry) break;
         batch.push_back(*entry);
         bytes += entry->length;
-        if (entry->length <= limits::tile_bytes && reader_.holds(*entry)) {
+        if (entry->length <= limits::tile_bytes && reader_.fault_of(*entry) == nullptr) {
             readable.push_back(*entry);
         }
     }

@@ -45,6 +45,7 @@ class Cursor : public TileCursor {
     std::size_t batch_bytes_ = 0;
     std::vector<Entry> batch_;
     std::size_t position_ = 0;
+    bool is_stuck_ = false;
     std::map<std::uint64_t, Bytes> fetched_;  ///< By offset.
 };
 

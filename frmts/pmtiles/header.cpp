@@ -43,23 +43,22 @@ void check_start(ByteView start) {
     }
 }
 
-void check_sections(const Header& header, std::uint64_t file_size) {
-    std::uint64_t expected = 0;
-    for (const Section& section : {header.root, header.metadata, header.leaves, header.tile_data}) {
-        if (section.length > std::numeric_limits<std::uint64_t>::max() - section.offset) {
-            throw FormatError("the header is damaged: a section ends past the largest offset");
-        }
-        if (section.length > 0) expected = std::max(expected, section.end());
-    }
-    if (expected > file_size) {
-        throw FormatError("truncated: expected {} bytes, found {}", expected, file_size);
-    }
-}
-
 }  // namespace
 
 bool has_magic(ByteView start) {
     return as_text(start).starts_with(magic) || as_text(start).starts_with(magic_of_version_2);
+}
+
+std::uint64_t Header::file_size() const {
+    std::uint64_t size = 0;
+    for (const Section& section : {root, metadata, leaves, tile_data}) {
+        if (section.length > 0) size = std::max(size, section.end());
+    }
+    return size;
+}
+
+std::string describe_truncation(const Header& header, std::uint64_t file_size) {
+    return fmt::format("truncated: expected {} bytes, found {}", header.file_size(), file_size);
 }
 
 Bytes encode(const Header& header) {
@@ -91,7 +90,7 @@ Bytes encode(const Header& header) {
     return out;
 }
 
-Header decode_header(ByteView start, std::uint64_t file_size) {
+Header decode_header(ByteView start) {
     check_start(start);
     RecordReader in(start.subspan(magic.size() + 1));
     const auto byte = [&] { return in.raw<std::uint8_t>(); };
@@ -101,6 +100,9 @@ Header decode_header(ByteView start, std::uint64_t file_size) {
     Header header;
     for (Section* section : {&header.root, &header.metadata, &header.leaves, &header.tile_data}) {
         *section = {number(), number()};
+        if (section->length > std::numeric_limits<std::uint64_t>::max() - section->offset) {
+            throw FormatError("the header is damaged: a section ends past the largest offset");
+        }
     }
     header.addressed_tiles = number();
     header.tile_entries = number();
@@ -114,7 +116,6 @@ Header decode_header(ByteView start, std::uint64_t file_size) {
     header.center.zoom = byte();
     header.center.longitude = degrees();
     header.center.latitude = degrees();
-    check_sections(header, file_size);
     return header;
 }
 

@@ -27,6 +27,9 @@ struct Header {
     Bounds bounds;
     Center center;
 
+    /// Where the last section ends.
+    std::uint64_t file_size() const;
+
     bool operator==(const Header&) const = default;
 };
 
@@ -35,8 +38,10 @@ bool has_magic(ByteView start);
 
 Bytes encode(const Header& header);
 
-/// Throws a FormatError unless this is version 3 and every section is inside the file.
-Header decode_header(ByteView start, std::uint64_t file_size);
+/// Throws a FormatError unless this is version 3.
+Header decode_header(ByteView start);
+
+std::string describe_truncation(const Header& header, std::uint64_t file_size);
 
 /// The header as /vsipmtiles/ shows it.
 std::string to_json(const Header& header);

@@ -14,22 +14,45 @@ constexpr std::size_t sample_bytes = 65536;
 
 }  // namespace
 
-Reader::Reader(const std::string& path) : file_(path, File::Mode::Read), file_size_(file_.size()) {
+Reader::Reader(const std::string& path)
+    : stamp_(platform::stamp_of(path)), file_(path, File::OneVersion()), file_size_(file_.size()) {
     start_ = file_.read(0, std::min<std::uint64_t>(file_size_, root_limit));
     with_context([&] { return path; },
                  [&] {
-                     header_ = decode_header(start_, file_size_);
+                     header_ = decode_header(start_);
                      root_ = with_context([] { return "the root directory"; },
                                           [&] {
                                               return decode_directory(read_internal(
                                                   header_.root, limits::directory_bytes));
                                           });
                  });
+    if (is_truncated()) {
+        warn("{}: {}; the tiles that are missing cannot be read", path,
+             describe_truncation(header_, file_size_));
+    }
     read_metadata();
+}
+
+bool Reader::has_changed() {
+    if (is_native_path(path())) return platform::stamp_of(path()) != stamp_;
+    File now(path(), File::Mode::Read);
+    return now.size() != file_size_ || now.read(0, start_.size()) != start_;
+}
+
+bool Reader::lacks_leaves() const {
+    return header_.leaves.length > 0 && header_.leaves.end() > file_size_;
+}
+
+const char* Reader::fault_of(const Entry& entry) const {
+    if (!holds(entry)) return "its bytes lie outside the tile data section";
+    const bool is_cut_off = header_.tile_data.offset + entry.offset + entry.length > file_size_;
+    return is_cut_off ? "its bytes are missing, as the file is truncated" : nullptr;
 }
 
 Bytes Reader::read_section(Section section) {
     if (section.length == 0) return {};
+    if (section.end() > file_size_)
+        throw FormatError("{}", describe_truncation(header_, file_size_));
     if (section.end() > start_.size()) return file_.read(section.offset, section.length);
     return to_bytes(ByteView(start_).subspan(section.offset, section.length));
 }
@@ -132,7 +155,7 @@ Reader::Found Reader::find_in(const Directory& directory, TileIndex from, TileIn
 std::vector<int> Reader::zooms() {
     if (root_.empty()) return {};
     // A leaf costs a remote reader a request, so there the root and the header have to do.
-    if (header_.leaves.length > 0 && is_remote_path(path())) {
+    if (lacks_leaves() || (header_.leaves.length > 0 && is_remote_path(path()))) {
         const int lowest = zoom_at(root_.front().index);
         const int highest =
             std::max(zoom_at(root_.back().index), std::min(header_.zooms.max, max_zoom));
@@ -148,6 +171,7 @@ std::vector<int> Reader::zooms() {
 }
 
 std::optional<TileRange> Reader::extent(int zoom) {
+    if (lacks_leaves()) return Box::of(metadata_.bounds.value_or(Bounds{})).tiles(zoom);
     std::optional<TileRange> extent;
     EntryWalk walk(*this, stretches_of(TileRange::whole(zoom)));
     while (const auto entry = walk.next()) {
@@ -159,7 +183,13 @@ std::optional<TileRange> Reader::extent(int zoom) {
 }
 
 bool Reader::has_tile_in(const TileRange& range) {
-    return EntryWalk(*this, stretches_of(range)).next().has_value();
+    try {
+        return EntryWalk(*this, stretches_of(range)).next().has_value();
+    } catch (const FormatError&) {
+        // There is a leaf for those tiles, and reading them says that it is missing.
+        if (lacks_leaves()) return true;
+        throw;
+    }
 }
 
 std::unique_ptr<TileCursor> Reader::scan(const TileRange& range) {
@@ -174,8 +204,10 @@ Bytes Reader::sample() {
     // An uncompressed image says what it is in its first bytes, and tile data starts with a tile.
     const bool image = is_image(header_.tile_type) && header_.tile_compression <= Compression::None;
     if (image && header_.clustered && !root_.empty() && is_leaf(root_.front())) {
-        return read_section({header_.tile_data.offset,
-                             std::min<std::uint64_t>(header_.tile_data.length, sample_bytes)});
+        const std::uint64_t left = file_size_ - std::min(file_size_, header_.tile_data.offset);
+        return read_section(
+            {header_.tile_data.offset,
+             std::min<std::uint64_t>({header_.tile_data.length, left, sample_bytes})});
     }
     for (Found found = find(0); found.entry; found = find(found.entry->span().end())) {
         if (found.entry->length > 0) return read(tile_at(found.entry->index));

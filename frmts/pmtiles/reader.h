@@ -7,6 +7,7 @@
 #include "frmts/pmtiles/directory.h"
 #include "frmts/pmtiles/header.h"
 #include "frmts/port/file.h"
+#include "frmts/port/platform.h"
 #include "frmts/tileset/tile_reader.h"
 
 namespace tilewright::pmtiles {
@@ -24,6 +25,8 @@ class Reader : public TileReader {
     std::unique_ptr<TileCursor> scan(const TileRange& range) override;
     std::unique_ptr<TileCursor> scan_spans(std::vector<TileSpan> spans) override;
     Bytes sample() override;
+    bool has_changed() override;
+    bool is_truncated() const override { return header_.file_size() > file_size_; }
 
     const Header& header() const { return header_; }
     const Directory& root() const { return root_; }
@@ -39,6 +42,9 @@ class Reader : public TileReader {
     /// The first tile entry that ends after `from` and starts before `limit`.
     Found find(TileIndex from, TileIndex limit = end_index);
 
+    /// Why the bytes of a tile entry cannot be read, or null if they can.
+    const char* fault_of(const Entry& entry) const;
+
     /// Whether the bytes of a tile entry are inside the tile data section.
     bool holds(const Entry& entry) const {
         return entry.offset + entry.length <= header_.tile_data.length;
@@ -48,6 +54,7 @@ class Reader : public TileReader {
     std::vector<Bytes> read_tile_data(std::vector<Section> parts);
 
   private:
+    bool lacks_leaves() const;
     Bytes read_section(Section section);
     Bytes read_internal(Section section, std::size_t limit);
     void read_metadata();
@@ -55,6 +62,7 @@ class Reader : public TileReader {
     Found find_in(const Directory& directory, TileIndex from, TileIndex limit, TileIndex end,
                   int depth);
 
+    std::optional<platform::FileStamp> stamp_;
     File file_;
     std::uint64_t file_size_;
     Bytes start_;

@@ -140,6 +140,7 @@ class ByteBuffer {
     }
     void append(ByteView bytes) { commit(put_bytes(room_for(bytes.size()), bytes)); }
     void clear() { size_ = 0; }
+    void shrink_to(std::size_t size) { size_ = std::min(size_, size); }
 
     std::size_t size() const { return size_; }
     ByteView view() const { return {storage_.data(), size_}; }

@@ -6,6 +6,7 @@
 #include <stdexcept>
 #include <string>
 #include <utility>
+#include <vector>
 
 namespace tilewright {
 
@@ -58,20 +59,39 @@ void warn(fmt::format_string<Args...> format, Args&&... args) {
     emit_warning(fmt::format(format, std::forward<Args>(args)...));
 }
 
+/// Warnings that wait to be reported. Each is kept once, and a flood of them is cut short.
+class WarningLog {
+  public:
+    void add(const std::string& message);
+    void add(const WarningLog& other);
+    void emit() const;
+    bool empty() const { return messages_.empty(); }
+
+  private:
+    std::vector<std::string> messages_;
+    bool has_more_ = false;
+};
+
 /// Keeps GDAL's messages from the user while it lives, and leaves GDAL's last error as it was.
 /// For calls whose failure is expected, or is reported in our own words.
 class QuietErrors {
   public:
-    QuietErrors();
+    /// What becomes of the warnings when this object is destroyed.
+    enum class Warnings { Drop, PassOn };
+
+    explicit QuietErrors(Warnings fate = Warnings::Drop);
     ~QuietErrors();
     QuietErrors(const QuietErrors&) = delete;
     QuietErrors& operator=(const QuietErrors&) = delete;
 
     /// The latest failure that GDAL reported on this thread, or an empty string.
     const std::string& failure() const { return failure_; }
+    const WarningLog& warnings() const { return warnings_; }
 
   private:
-    std::string failure_;
+    Warnings fate_;
+    mutable std::string failure_;  ///< GDAL's handler writes these two, also in a const object.
+    mutable WarningLog warnings_;
     int saved_class_;
     int saved_number_;
     std::string saved_message_;

@@ -1,22 +1,53 @@
 #include "frmts/port/file.h"
 
+#include <cpl_conv.h>
 #include <cpl_vsi_error.h>
 
 #include <algorithm>
 #include <array>
 #include <cerrno>
+#include <filesystem>
 #include <system_error>
 
 #include "frmts/port/error.h"
+#include "frmts/port/platform.h"
+#include "frmts/port/version_check.h"
 
 namespace tilewright {
 
 File::File(std::string path, Mode mode) : path_(std::move(path)) {
+    open(mode);
+}
+
+File::File(std::string path, OneVersion /*tag*/) : path_(std::move(path)) {
+    if (is_remote_path(path_)) version_ = check_remote_version(path_);
+    checked({}, [&] {
+        open(Mode::Read);
+        return true;
+    });
+    if (is_native_path(path_)) {
+        const auto descriptor =
+            reinterpret_cast<std::intptr_t>(VSIFGetNativeFileDescriptorL(handle_.get()));
+        if (descriptor != 0) version_ = check_local_version(path_, static_cast<int>(descriptor));
+    }
+}
+
+File::~File() = default;
+
+void File::open(Mode mode) {
     constexpr std::array<const char*, 4> access{"rb", "r+b", "w+b", "wb"};
     errno = 0;
     VSIErrorReset();
     handle_.reset(VSIFOpenExL(path_.c_str(), access[static_cast<std::size_t>(mode)], TRUE));
     if (!handle_) fail(mode >= Mode::Create ? "create" : "open");
+}
+
+void File::checked(Section bytes, const std::function<bool()>& access) {
+    if (version_) {
+        version_->run(bytes, access);
+    } else {
+        access();
+    }
 }
 
 std::uint64_t File::size() {
@@ -28,7 +59,12 @@ std::uint64_t File::size() {
 std::size_t File::read_some(std::uint64_t offset, std::span<std::uint8_t> into) {
     if (into.empty()) return 0;
     seek(offset);
-    return VSIFReadL(into.data(), 1, into.size(), handle_.get());
+    std::size_t got = 0;
+    checked({offset, into.size()}, [&] {
+        got = VSIFReadL(into.data(), 1, into.size(), handle_.get());
+        return got == into.size();
+    });
+    return got;
 }
 
 void File::read(std::uint64_t offset, std::span<std::uint8_t> into) {
@@ -47,7 +83,6 @@ Bytes File::read(std::uint64_t offset, std::size_t size) {
 
 std::vector<Bytes> File::read(std::span<const Section> parts) {
     constexpr std::size_t requests_at_once = 16;
-    const bool remote = is_remote_path(path_);
     std::vector<Bytes> contents;
     while (!parts.empty()) {
         const std::size_t count = std::min(parts.size(), requests_at_once);
@@ -58,12 +93,15 @@ std::vector<Bytes> File::read(std::span<const Section> parts) {
             buffers[i] = contents.emplace_back(parts[i].length).data();
             offsets[i] = parts[i].offset;
             sizes[i] = parts[i].length;
-            if (!remote) read(parts[i].offset, contents.back());
         }
-        if (remote && VSIFReadMultiRangeL(static_cast<int>(count), buffers.data(), offsets.data(),
-                                          sizes.data(), handle_.get()) != 0) {
-            throw IoError("{}: the server did not send the bytes from offset {}", path_,
-                          offsets[0]);
+        bool arrived = false;
+        checked({offsets[0], parts[count - 1].end() - offsets[0]}, [&] {
+            arrived = VSIFReadMultiRangeL(static_cast<int>(count), buffers.data(), offsets.data(),
+                                          sizes.data(), handle_.get()) == 0;
+            return arrived;
+        });
+        if (!arrived) {
+            throw IoError("{}: cannot read the bytes from offset {}", path_, offsets[0]);
         }
         parts = parts.subspan(count);
     }
@@ -123,6 +161,44 @@ bool is_native_path(const std::string& path) {
 
 bool is_remote_path(const std::string& path) {
     return !is_native_path(path) && !VSIIsLocal(path.c_str());
+}
+
+bool can_update(const std::string& path) {
+    if (is_native_path(path)) return platform::is_writable(path);
+    const QuietErrors quiet;
+    return !is_remote_path(path) &&
+           Handle<VSILFILE, VSIFCloseL>(VSIFOpenL(path.c_str(), "r+b")) != nullptr;
+}
+
+std::string absolute_path(const std::string& path) {
+    if (!is_native_path(path) || CPLIsFilenameRelative(path.c_str()) == FALSE) return path;
+    const Handle<char, VSIFree> folder(CPLGetCurrentDir());
+    if (!folder) return path;
+    return path == "." ? folder.get() : fmt::format("{}/{}", folder.get(), path);
+}
+
+std::string real_path(const std::string& path) {
+    if (!is_native_path(path)) return path;
+    std::error_code error;
+    const std::u8string real =
+        std::filesystem::canonical(std::u8string(path.begin(), path.end()), error).u8string();
+    return error ? absolute_path(path) : std::string(real.begin(), real.end());
+}
+
+std::string folder_of(const std::string& path) {
+    return CPLGetDirname(path.c_str());
+}
+
+void remove_if_present(const std::string& path) {
+    if (!file_exists(path) || VSIUnlink(path.c_str()) == 0) return;
+    const std::string cause = std::generic_category().message(errno);
+    if (file_exists(path)) throw IoError("cannot delete {}: {}", path, cause);
+}
+
+void rename_file(const std::string& from, const std::string& to) {
+    // Between file systems, this copies and deletes.
+    if (CPLMoveFile(to.c_str(), from.c_str()) == 0) return;
+    throw IoError("cannot rename {} to {}: {}", from, to, std::generic_category().message(errno));
 }
 
 Bytes read_file(const std::string& path, std::size_t limit) {

@@ -4,6 +4,7 @@
 #include <cpl_vsi.h>
 
 #include <cstdint>
+#include <functional>
 #include <string>
 
 #include "frmts/port/bytes.h"
@@ -16,9 +17,11 @@ struct Section {
     std::uint64_t offset = 0;
     std::uint64_t length = 0;
 
-    std::uint64_t end() const { return offset + length; }
+    constexpr std::uint64_t end() const { return offset + length; }
     bool operator==(const Section&) const = default;
 };
+
+class VersionCheck;
 
 class File {
   public:
@@ -30,6 +33,13 @@ class File {
     };
 
     File(std::string path, Mode mode);
+    ~File();
+    File(const File&) = delete;
+    File& operator=(const File&) = delete;
+
+    /// For reading an archive: a read fails rather than give bytes of a later version.
+    struct OneVersion {};
+    File(std::string path, OneVersion tag);
 
     const std::string& path() const { return path_; }
     std::uint64_t size();
@@ -52,11 +62,14 @@ class File {
     void close();
 
   private:
+    void open(Mode mode);
+    void checked(Section bytes, const std::function<bool()>& access);
     void seek(std::uint64_t offset);
     [[noreturn]] void fail(const char* action) const;
 
     std::string path_;
     Handle<VSILFILE, VSIFCloseL> handle_;
+    std::unique_ptr<VersionCheck> version_;
 };
 
 bool file_exists(const std::string& path);
@@ -67,6 +80,24 @@ bool is_native_path(const std::string& path);
 
 /// Whether each read is a request over a network.
 bool is_remote_path(const std::string& path);
+
+/// Whether a file that exists can be changed. A local one is not opened to find out, as closing it
+/// again would cancel the locks that SQLite has on it.
+bool can_update(const std::string& path);
+
+/// A path that means the same after the working folder changes. A /vsi path is left as it is.
+std::string absolute_path(const std::string& path);
+
+/// The same, with symbolic links followed.
+std::string real_path(const std::string& path);
+
+std::string folder_of(const std::string& path);
+
+/// Throws unless the file is gone afterwards.
+void remove_if_present(const std::string& path);
+
+/// Replaces `to` if it exists.
+void rename_file(const std::string& from, const std::string& to);
 
 /// A whole small file. Throws if it has more than `limit` bytes.
 Bytes read_file(const std::string& path, std::size_t limit);

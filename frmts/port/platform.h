@@ -1,9 +1,39 @@
-// The few things that GDAL's portability layer does not offer. No other file calls the system.
+// The few things that GDAL's portability layer does not offer. Only this file and byte_locks.cpp
+// call the system.
 #pragma once
 
+#include <cstdint>
+#include <optional>
 #include <string>
 
 namespace tilewright::platform {
+
+/// Tells one file from another, and one version of a file from the next.
+struct FileStamp {
+    std::uint64_t device = 0;
+    std::uint64_t inode = 0;
+    std::uint64_t size = 0;
+    std::int64_t modified = 0;  ///< In nanoseconds.
+
+    bool is_same_file(const FileStamp& other) const {
+        return device == other.device && inode == other.inode;
+    }
+    bool operator==(const FileStamp&) const = default;
+};
+
+/// Of a local file, if it exists. Neither opens it.
+std::optional<FileStamp> stamp_of(const std::string& path);
+std::optional<FileStamp> stamp_of(int descriptor);
+
+/// Whether this process may write to a local file or folder. It does not open it.
+bool is_writable(const std::string& path);
+
+/// Whether this process has the file at `path` open, and no other file of that name. False where
+/// the system cannot tell.
+bool is_held_open(const std::string& path);
+
+/// Gives `to` the mode and access list of `from`, and its owner and group where that is allowed.
+void copy_permissions(const std::string& from, const std::string& to);
 
 /// Waits until a local file or folder is on the disk. Returns false, with errno set, on failure.
 bool sync(const std::string& path);

@@ -15,23 +15,20 @@
 namespace tilewright {
 namespace {
 
-std::string folder_of(const std::string& path) {
-    return CPLGetDirname(path.c_str());
-}
-
-bool can_rename_onto(const std::string& path) {
-    return is_native_path(path) || path.starts_with("/vsimem/");
-}
-
 [[noreturn]] void fail(const std::string& target) {
     throw IoError("cannot save {}: {}", target, std::generic_category().message(errno));
 }
 
 }  // namespace
 
+bool can_rename_onto(const std::string& path) {
+    return is_native_path(path) || path.starts_with("/vsimem/");
+}
+
 TempPath::TempPath(const std::string& folder, const std::string& suffix) {
     std::random_device random;
-    path_ = fmt::format("{}/tilewright-{:08x}{:08x}{}", folder, random(), random(), suffix);
+    path_ = fmt::format("{}/tilewright-{:08x}{:08x}{}", absolute_path(folder), random(), random(),
+                        suffix);
 }
 
 TempPath::~TempPath() {
@@ -47,13 +44,14 @@ std::string system_temp_folder() {
 }
 
 std::string scratch_folder(const std::string& output, const std::string& requested) {
-    if (!requested.empty()) return requested;
+    if (!requested.empty()) return absolute_path(requested);
     const bool configured = *CPLGetConfigOption("CPL_TMPDIR", "") != '\0';
-    return configured || !can_rename_onto(output) ? system_temp_folder() : folder_of(output);
+    return absolute_path(configured || !can_rename_onto(output) ? system_temp_folder()
+                                                                : folder_of(output));
 }
 
-StagedFile::StagedFile(std::string target, const std::string& scratch)
-    : target_(std::move(target)),
+StagedFile::StagedFile(const std::string& target, const std::string& scratch)
+    : target_(absolute_path(target)),
       staging_(can_rename_onto(target_) ? folder_of(target_) : scratch) {
     VSIStatBufL status;
     if (is_native_path(target_) && VSIStatL(target_.c_str(), &status) == 0 &&
@@ -66,13 +64,15 @@ void StagedFile::start_sync() const {
     if (is_native_path(target_)) platform::start_sync(path());
 }
 
-void StagedFile::commit() {
+void StagedFile::commit(const std::function<void(const std::string&)>& make_way) {
     if (!can_rename_onto(target_)) {
         stream_to_target();
         return;
     }
     const bool native = is_native_path(target_);
     if (native && !platform::sync(path())) fail(target_);
+    if (native) platform::copy_permissions(target_, path());
+    make_way(target_);
     if (VSIRename(path().c_str(), target_.c_str()) != 0) fail(target_);
     // The file is whole under either name, so a folder that cannot be synced is no failure.
     if (native) platform::sync(folder_of(target_));

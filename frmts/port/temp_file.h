@@ -1,6 +1,7 @@
 // Scratch files that always go away, and outputs that get their name only once they are whole.
 #pragma once
 
+#include <functional>
 #include <string>
 
 namespace tilewright {
@@ -26,10 +27,13 @@ std::string system_temp_folder();
 /// on a disk or in memory, or else the system's folder.
 std::string scratch_folder(const std::string& output, const std::string& requested);
 
+/// Whether a file of this name can be replaced in one step, and so more than once.
+bool can_rename_onto(const std::string& path);
+
 /// A file that is built under another name. Until commit() succeeds, `target` is not touched.
 class StagedFile {
   public:
-    StagedFile(std::string target, const std::string& scratch);
+    StagedFile(const std::string& target, const std::string& scratch);
 
     /// Where to build the file. It can be written in any order, and read back.
     const std::string& path() const { return staging_.path(); }
@@ -38,7 +42,9 @@ class StagedFile {
     void start_sync() const;
 
     /// Syncs and renames the closed file, or streams it to a target that cannot be renamed onto.
-    void commit();
+    /// The permissions of a file that it replaces are kept. `make_way` gets the target's path just
+    /// before the rename.
+    void commit(const std::function<void(const std::string&)>& make_way);
 
   private:
     void stream_to_target() const;

@@ -21,8 +21,7 @@ bool is_among(const Names& names, std::string_view name) {
 
 std::string tidy_name(std::string_view name) {
     std::string lower = lower_case(trim(name));
-    const bool known = is_among(typed_names, lower) || is_among(known_text_names, lower);
-    return known ? lower : to_utf8(name);
+    return is_standard_row(lower) ? lower : to_utf8(name);
 }
 
 std::optional<int> parse_zoom(std::string_view text) {
@@ -78,6 +77,10 @@ std::string member_text(const std::string& name, const std::string& json) {
 }
 
 }  // namespace
+
+bool is_standard_row(std::string_view name) {
+    return is_among(typed_names, name) || is_among(known_text_names, name);
+}
 
 const std::string* Items::find(std::string_view name) const {
     for (const Item& item : items_) {

@@ -74,6 +74,9 @@ struct Metadata {
     bool operator==(const Metadata&) const = default;
 };
 
+/// Whether a row, named in lower case, is one that the specifications give a meaning.
+bool is_standard_row(std::string_view name);
+
 /// Bounds as they are written in metadata. Ends that are swapped are put right, where that cannot
 /// mean the antimeridian; bounds without an area, or not in degrees, give nothing.
 std::optional<Bounds> parse_bounds(std::string_view text);

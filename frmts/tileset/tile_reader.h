@@ -27,7 +27,8 @@ class TileCursor {
   public:
     virtual ~TileCursor() = default;
 
-    /// The bytes stay valid until the next call.
+    /// The bytes stay valid until the next call. After a FormatError, that call goes on with the
+    /// tiles that can still be reached.
     virtual std::optional<TileRun> next() = 0;
 };
 
@@ -64,6 +65,12 @@ class TileReader {
 
     /// The first bytes of some tile, by the fewest reads. Empty if there is no tile.
     virtual Bytes sample() = 0;
+
+    /// Whether the archive at this path has been changed or replaced since it was opened.
+    virtual bool has_changed() = 0;
+
+    /// Whether the file ends early. Reading a tile that is missing throws a FormatError.
+    virtual bool is_truncated() const { return false; }
 
     /// Empty if there is no such tile.
     Bytes read(TileId tile);

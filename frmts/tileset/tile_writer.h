@@ -3,6 +3,7 @@
 
 #include <array>
 #include <optional>
+#include <set>
 
 #include "frmts/tileset/tile_reader.h"
 
@@ -26,6 +27,23 @@ class TileWriter : public TileSink {
 
     /// Stores the metadata as it is given, and gives the archive its name.
     virtual void finish(const Metadata& metadata) = 0;
+};
+
+/// Passes tiles on, except some.
+class SkippingSink : public TileSink {
+  public:
+    SkippingSink(TileSink& sink, const std::set<TileIndex>& skipped)
+        : sink_(sink), skipped_(skipped) {}
+
+    void write(TileSpan span, ByteView data) override {
+        for (TileIndex index = span.first; index < span.end(); ++index) {
+            if (!skipped_.contains(index)) sink_.write({index}, data);
+        }
+    }
+
+  private:
+    TileSink& sink_;
+    const std::set<TileIndex>& skipped_;
 };
 
 /// Passes tiles on, and notes where they are.

@@ -1,0 +1,130 @@
+#include "alg/raster/reopen.h"
+
+#include <gdal_priv.h>
+
+#include <set>
+
+#include "alg/raster/cache_trimmer.h"
+#include "frmts/port/error.h"
+#include "frmts/port/file.h"
+#include "frmts/port/platform.h"
+#include "frmts/port/text.h"
+
+namespace tilewright::raster {
+namespace {
+
+bool is_vrt(GDALDataset& dataset) {
+    return EQUAL(dataset.GetDriverName(), "VRT");
+}
+
+std::string xml_of(GDALDataset& vrt) {
+    const CSLConstList xml = vrt.GetMetadata("xml:VRT");
+    return xml != nullptr && xml[0] != nullptr ? xml[0] : "";
+}
+
+/// The XML without the hints that GDAL adds for each source that it has opened.
+std::string layout_of(GDALDataset& vrt) {
+    const CPLStringList lines(CSLTokenizeString2(xml_of(vrt).c_str(), "\n", 0));
+    std::string layout;
+    for (int i = 0; i < lines.size(); ++i) {
+        if (!trim(lines[i]).starts_with("<SourceProperties")) layout += lines[i];
+    }
+    return layout;
+}
+
+/// A mask or overviews that were added to a read-only dataset are in a file beside it, which stays
+/// open for update.
+bool has_open_side_file(GDALDataset& dataset) {
+    GDALRasterBand& band = *dataset.GetRasterBand(1);
+    const auto is_open = [&](GDALRasterBand* other) {
+        GDALDataset* owner = other == nullptr ? nullptr : other->GetDataset();
+        return owner != nullptr && owner != &dataset && owner->GetAccess() == GA_Update;
+    };
+    return is_open(band.GetMaskBand()) ||
+           (band.GetOverviewCount() > 0 && is_open(band.GetOverview(0)));
+}
+
+/// A name may have come to mean another file, by a rename or a change of folder. But a driver keeps
+/// its files open, so the name is right if it leads to one that this process holds.
+bool is_unchanged_file(GDALDataset& dataset) {
+    if (dataset.GetAccess() != GA_ReadOnly || has_open_side_file(dataset)) return false;
+    const std::string name = dataset.GetDescription();
+    if (!is_native_path(name)) return is_remote_path(name);
+    if (file_exists(name) && platform::is_held_open(name)) return true;
+    // A subdataset has the file's name inside its own.
+    const CPLStringList files(file_exists(name) ? nullptr : dataset.GetFileList());
+    return !files.empty() && name.find(files[0]) != std::string::npos &&
+           (is_remote_path(files[0]) || platform::is_held_open(files[0]));
+}
+
+/// GDAL writes a scale or a look-up table to XML with only six digits.
+bool survives_as_xml(std::string_view xml) {
+    for (const std::string_view tag : {"<ScaleOffset>", "<ScaleRatio>"}) {
+        for (std::size_t at = 0; (at = xml.find(tag, at)) != std::string_view::npos;) {
+            at += tag.size();
+            if (!parse_integer(xml.substr(at, xml.find('<', at) - at))) return false;
+        }
+    }
+    return xml.find("<Exponent>") == std::string_view::npos &&
+           xml.find("<LUT>") == std::string_view::npos;
+}
+
+class VrtCheck {
+  public:
+    /// Whether all that a band of a VRT reads is in files, as they are on disk.
+    bool has_only_files(GDALRasterBand& band, GDALDataset& vrt) {
+        const auto sources = open_sources_of(band);
+        // What a warped VRT holds cannot be seen. One that was read from a file opened it by name.
+        if (!sources) return vrt.GetAccess() == GA_ReadOnly;
+        return std::ranges::all_of(*sources, [&](const VrtSource& source) {
+            GDALDataset* dataset = source.band->GetDataset();
+            if (source.is_opened_by_name() || checked_.contains(dataset)) return true;
+            checked_.insert(dataset);
+            return dataset != nullptr &&
+                   (is_vrt(*dataset) ? is_unchanged_vrt(*dataset) : is_unchanged_file(*dataset));
+        });
+    }
+
+    bool has_only_files(GDALDataset& vrt) {
+        for (int number = 1; number <= vrt.GetRasterCount(); ++number) {
+            GDALRasterBand& band = *vrt.GetRasterBand(number);
+            const bool has_own_mask = (band.GetMaskFlags() & ~GMF_PER_DATASET) == 0;
+            if (!has_only_files(band, vrt) ||
+                (has_own_mask && !has_only_files(*band.GetMaskBand(), vrt))) {
+                return false;
+            }
+        }
+        return true;
+    }
+
+  private:
+    /// A VRT inside another is opened again from its file, which it does not keep open. So the file
+    /// must say the same as the dataset does.
+    bool is_unchanged_vrt(GDALDataset& vrt) {
+        if (vrt.GetAccess() != GA_ReadOnly || !has_only_files(vrt)) return false;
+        const QuietErrors quiet;
+        const std::array<const char*, 2> drivers{"VRT", nullptr};
+        const GDALDatasetUniquePtr stored(GDALDataset::Open(
+            vrt.GetDescription(), GDAL_OF_RASTER | GDAL_OF_INTERNAL, drivers.data()));
+        return stored && layout_of(*stored) == layout_of(vrt);
+    }
+
+    std::set<GDALDataset*> checked_;
+};
+
+}  // namespace
+
+std::string name_to_reopen(GDALDataset& source) {
+    if (is_vrt(source)) {
+        // It may exist only in memory, or have changed since it was read. Flushing would save it.
+        const std::string xml = VrtCheck().has_only_files(source) ? xml_of(source) : "";
+        return survives_as_xml(xml) ? xml : "";
+    }
+    // Compressed strips are decoded whole, so one handle with one cache does the least work.
+    const bool is_plain = EQUAL(source.GetDriverName(), "GTiff") &&
+                          source.GetMetadataItem("COMPRESSION", "IMAGE_STRUCTURE") == nullptr;
+    const bool gains = is_plain || !is_in_strips(*source.GetRasterBand(1));
+    return gains && is_unchanged_file(source) ? source.GetDescription() : "";
+}
+
+}  // namespace tilewright::raster

@@ -1,0 +1,15 @@
+// Whether another handle on a source is sure to give the same pixels as the caller's.
+#pragma once
+
+#include <string>
+
+class GDALDataset;
+
+namespace tilewright::raster {
+
+/// What to open for such a handle: a name, or the XML of a VRT. Empty if there is any doubt, or if
+/// one handle would do less work. The pixels themselves are no evidence, since a change that the
+/// caller has not flushed can be anywhere.
+std::string name_to_reopen(GDALDataset& source);
+
+}  // namespace tilewright::raster

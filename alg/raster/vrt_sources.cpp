@@ -1,0 +1,43 @@
+#include "alg/raster/vrt_sources.h"
+
+#include <gdal_proxy.h>
+#include <vrtdataset.h>
+
+namespace tilewright::raster {
+namespace {
+
+/// The public way to a source's band opens its file, and a mosaic may have a million of those.
+struct SourceAccess : VRTSimpleSource {
+    static GDALRasterBand* band_if_open(const VRTSimpleSource& source) {
+        return (source.*&SourceAccess::GetRasterBandNoOpen)();
+    }
+};
+
+}  // namespace
+
+bool VrtSource::is_opened_by_name() const {
+    return dynamic_cast<GDALProxyPoolRasterBand*>(band) != nullptr;
+}
+
+std::optional<std::vector<VrtSource>> open_sources_of(GDALRasterBand& band) {
+    const auto* sourced = dynamic_cast<VRTSourcedRasterBand*>(&band);
+    if (sourced == nullptr) return std::nullopt;
+    std::vector<VrtSource> found;
+    for (int i = 0; i < sourced->nSources; ++i) {
+        const auto* source = dynamic_cast<VRTSimpleSource*>(sourced->papoSources[i]);
+        if (source == nullptr) return std::nullopt;
+        GDALRasterBand* behind = SourceAccess::band_if_open(*source);
+        if (behind == nullptr) continue;
+        double column = 0;
+        double first = 0;
+        double second = 1;
+        source->DstToSrc(0, 0, column, first);
+        source->DstToSrc(0, 1, column, second);
+        // A source with no rectangles lies pixel on pixel.
+        const bool is_placed = std::isfinite(first) && second > first;
+        found.push_back({behind, is_placed ? first : 0, is_placed ? second - first : 1});
+    }
+    return found;
+}
+
+}  // namespace tilewright::raster

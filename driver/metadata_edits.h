@@ -1,0 +1,31 @@
+// Metadata items that a caller has set, on their way into an archive.
+#pragma once
+
+#include <map>
+
+#include "frmts/tileset/metadata.h"
+
+namespace tilewright::driver {
+
+/// The name in one of GDAL's NAME=VALUE items.
+std::string name_of_item(std::string_view item);
+
+/// Structured keys that are too long for an item, or only for us. The JSON domain has them.
+bool is_bulky(std::string_view name);
+
+/// Whether an item follows from the tiles.
+bool describes_tiles(std::string_view name);
+
+class MetadataEdits {
+  public:
+    /// With no value, it removes the item. Throws a UsageError for one that cannot be stored.
+    void set(const std::string& name, const char* value);
+
+    bool empty() const { return edits_.empty(); }
+    void apply_to(Metadata& metadata) const;
+
+  private:
+    std::map<std::string, std::optional<std::string>> edits_;
+};
+
+}  // namespace tilewright::driver

@@ -1,0 +1,146 @@
+#include "driver/raster/draft_archive.h"
+
+#include "alg/options/settings.h"
+#include "alg/output/complete.h"
+#include "alg/raster/tiler.h"
+#include "driver/raster/create_copy.h"
+#include "frmts/port/error.h"
+
+namespace tilewright::driver {
+
+DraftArchive::DraftArchive(const std::string& path, Container container, const OptionValues& values)
+    : path_(absolute_path(path)),
+      container_(container),
+      values_(values),
+      options_(raster_options(container, values)),
+      first_output_(std::make_unique<Output>(path, container, values)),
+      can_save_early_(can_rename_onto(path) && !first_output_->shard()) {}
+
+bool DraftArchive::has_heights(GDALDataset& source) const {
+    const char* encoding = source.GetMetadataItem("encoding");
+    return values_.has("ELEVATION_TYPE") || encoding == nullptr || is_picture(source)
+               ? options_.has_heights()
+               : parse_encoding(encoding) != Terrain::None;
+}
+
+/// A draft's tiles are made from its own pixels alone, and would undo another updater's work.
+void DraftArchive::check_is_ours() const {
+    if (archive_ && (archive_->has_met_another_updater() || archive_->reader().has_changed())) {
+        throw IoError(
+            "another updater has changed it since it was flushed, so the later pixels were not "
+            "saved");
+    }
+}
+
+std::unique_ptr<Output> DraftArchive::start_output(const MetadataEdits& edits) {
+    check_is_ours();
+    if (dataset_) {
+        if (!dataset_->drawn().empty()) warn("{}: its overviews are made anew", path_);
+        dataset_->note_failed_write();
+        replaced_.push_back(std::move(dataset_));
+    }
+    archive_.reset();
+    std::unique_ptr<Output> output = first_output_
+                                         ? std::move(first_output_)
+                                         : std::make_unique<Output>(path_, container_, values_);
+    edits.apply_to(output->record().metadata);
+    return output;
+}
+
+void DraftArchive::save_unplaced(const MetadataEdits& edits) {
+    const std::unique_ptr<Output> output = start_output(edits);
+    Metadata metadata = output->record().metadata;
+    raster::describe_tiles(options_, metadata);
+    complete_new_metadata(path_, container_, metadata);
+    output->writer().finish(metadata);
+}
+
+void DraftArchive::follow_requests(raster::Options& options) const {
+    for (const OverviewRequest& request : requests_) {
+        if (request.levels > 0) {
+            options.overview_kernel = request.kernel;
+            options.least_overviews = std::max(options.least_overviews, request.levels);
+        } else {
+            options.min_zoom.reset();
+            options.overviews = false;
+            options.least_overviews = 0;
+        }
+    }
+}
+
+bool DraftArchive::save_whole(GDALDataset& source, const MetadataEdits& edits,
+                              const CPLStringList* open_options) {
+    const std::unique_ptr<Output> output = start_output(edits);
+    Items& text = output->record().metadata.text;
+    if (parse_encoding(text.get("encoding")) != Terrain::None && is_picture(source)) {
+        text.erase("encoding");
+    }
+    options_ = tiling_options(values_, *output);
+    follow_requests(options_);
+    write_raster(source, options_, values_, *output, terminal_progress("Tiling " + output->path()));
+    zooms_ = output->record().zooms;
+    if (open_options != nullptr) {
+        archive_ = std::make_shared<OpenArchive>(path_, open_options->List(), true);
+    }
+    return !output->is_blank();
+}
+
+void DraftArchive::edit(const std::function<void(TileEditor&, Metadata&)>& change) {
+    if (flush_levels() != CE_None) throw IoError("its overviews could not be saved");
+    archive_->edit(change);
+    if (dataset_) dataset_->start_reading();
+}
+
+void DraftArchive::save_part(GDALDataset& source, const raster::Coverage& changed,
+                             const MetadataEdits& edits) {
+    edit([&](TileEditor& editor, Metadata& metadata) {
+        const std::string encoding = metadata.text.get("encoding");
+        edits.apply_to(metadata);
+        // What the tiles hold was settled when they were first made.
+        if (options_.has_heights() || is_picture(source)) {
+            metadata.text.erase("encoding");
+            if (!encoding.empty()) metadata.text.set("encoding", encoding);
+        }
+        complete_metadata(path_, metadata);
+        if (!changed) return;
+        check_is_ours();
+        const std::set<TileIndex> none;
+        SkippingSink undrawn(editor, dataset_ ? dataset_->drawn() : none);
+        raster::Tiler(source, options_)
+            .refresh(resources_for(path_, values_), changed, archive_->reader(), zooms_.min,
+                     undrawn);
+    });
+}
+
+void DraftArchive::build_overviews(const OverviewRequest& request, const Progress& progress) {
+    requests_.push_back(request);
+    follow_requests(options_);
+    if (!archive_) {
+        progress(1);
+        return;
+    }
+    // As in save_whole(), the kernel is for every zoom of the pyramid.
+    OverviewRequest whole = request;
+    if (request.levels > 0) whole.levels = std::max(request.levels, zooms_.max - zooms_.min);
+    edit([&](TileEditor& editor, Metadata& metadata) {
+        rebuild_overviews(*archive_, zooms_.max, whole, options_, editor, metadata, progress);
+    });
+    zooms_.min = std::max(0, zooms_.max - whole.levels);
+    if (dataset_) dataset_->drawn().clear();
+}
+
+std::optional<ZoomRange> DraftArchive::zooms_for(const Box& extent, int zoom) const {
+    if (options_.max_zoom.value_or(zoom) != zoom || options_.min_zoom > zoom) return std::nullopt;
+    return ZoomRange{raster::lowest_zoom_for(extent, zoom, options_), zoom};
+}
+
+GDALDataset& DraftArchive::level(int zoom) {
+    if (!dataset_) dataset_ = RasterDataset::open(archive_, false);
+    return dataset_->level(zoom);
+}
+
+CPLErr DraftArchive::flush_levels() {
+    return dataset_ ? dataset_->flush(false) : CE_None;
+}
+
+}  // namespace tilewright::driver

@@ -1,0 +1,60 @@
+#include "driver/raster/overviews.h"
+
+#include <cpl_string.h>
+
+#include "alg/raster/refresh.h"
+#include "frmts/port/error.h"
+
+namespace tilewright::driver {
+namespace {
+
+raster::Kernel kernel_for(const char* resampling) {
+    const CPLStringList list = CPLStringList().AddNameValue(
+        "OVERVIEW_RESAMPLING", STARTS_WITH_CI(resampling, "NEAR") ? "NEAREST" : resampling);
+    // GDAL's other ways of averaging differ too little, on bytes, to turn a script away for.
+    if (EQUAL(resampling, "GAUSS")) return raster::Kernel::Bilinear;
+    if (EQUAL(resampling, "RMS") || STARTS_WITH_CI(resampling, "AVER")) {
+        return raster::Kernel::Average;
+    }
+    return OptionValues(OptionKind::Create, list.List())
+        .choice<raster::Kernel>("OVERVIEW_RESAMPLING");
+}
+
+}  // namespace
+
+OverviewRequest::OverviewRequest(const char* resampling, std::span<const int> factors,
+                                 bool has_all_bands) {
+    if (factors.empty()) return;
+    if (!has_all_bands) throw UsageError("overviews are made for all bands together");
+    if (!EQUAL(resampling, "NONE")) kernel = kernel_for(resampling);
+    for (const int factor : factors) {
+        if (factor < 2 || !std::has_single_bit(static_cast<unsigned>(factor))) {
+            throw UsageError("overview factors must be powers of two from 2, and {} is not",
+                             factor);
+        }
+        levels = std::max(levels, std::countr_zero(static_cast<unsigned>(factor)));
+    }
+}
+
+void rebuild_overviews(const OpenArchive& archive, int top, const OverviewRequest& request,
+                       raster::Options options, TileEditor& editor, Metadata& metadata,
+                       const Progress& progress) {
+    const std::vector<int>& zooms = archive.survey().zooms;
+    if (!zooms.empty() && !std::ranges::binary_search(zooms, top)) {
+        throw UsageError("zoom {} has no tiles to make overviews of", top);
+    }
+    const int lowest = std::max(0, top - request.levels);
+    for (int zoom = request.levels == 0 ? 0 : lowest; zoom < top; ++zoom) editor.clear_zoom(zoom);
+    options.overview_kernel = request.kernel;
+    if (lowest < top) {
+        raster::write_overviews(archive.reader(), {lowest, top}, options,
+                                archive.resources().threads, editor, progress);
+    }
+    ZoomRange range = metadata.zooms.value_or(ZoomRange{top, top});
+    range.min = request.levels == 0 ? top : std::min(lowest, range.min);
+    metadata.zooms = range;
+    fit_center(metadata);
+    progress(1);
+}
+
+}  // namespace tilewright::driver
