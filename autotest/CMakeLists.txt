@@ -8,12 +8,18 @@ add_subdirectory(fuzz)
 find_package(GTest REQUIRED)
 include(GoogleTest)
 
-file(GLOB sources CONFIGURE_DEPENDS support/*.cpp frmts/*.cpp alg/*.cpp driver/*.cpp apps/*.cpp)
+set(patterns support/*.cpp frmts/*.cpp alg/*.cpp)
+# The others run GDAL's commands, which an emulator cannot start.
+if(NOT CMAKE_CROSSCOMPILING)
+  list(APPEND patterns driver/*.cpp versions/*.cpp apps/*.cpp)
+endif()
+file(GLOB sources CONFIGURE_DEPENDS ${patterns})
 add_executable(tilewright_test ${sources})
 tilewright_target(tilewright_test)
 target_link_libraries(tilewright_test PRIVATE tilewright_alg GTest::gmock ${CMAKE_DL_LIBS})
 add_dependencies(tilewright_test gdal_Tilewright tilewright)
-# Optimising the tests themselves would take longer than running them.
+# Optimising the tests, or parsing their headers for each file, would take longer than running them.
+set_target_properties(tilewright_test PROPERTIES UNITY_BUILD ON)
 target_compile_options(tilewright_test PRIVATE -O0)
 target_compile_definitions(tilewright_test PRIVATE
   SOURCE_FOLDER="${PROJECT_SOURCE_DIR}" BUILD_FOLDER="${PROJECT_BINARY_DIR}")
@@ -29,7 +35,7 @@ target_compile_definitions(tilewright_test PRIVATE SANITIZER_RUNTIME="${runtime}
 gtest_discover_tests(tilewright_test DISCOVERY_MODE PRE_TEST NO_PRETTY_VALUES
                      DISCOVERY_TIMEOUT 60 PROPERTIES TIMEOUT 300)
 
-if(NOT TILEWRIGHT_SANITIZE)
+if(NOT TILEWRIGHT_SANITIZE AND NOT CMAKE_CROSSCOMPILING)
   # Debian's Python packages are for its own interpreter, which may not be the first on the path.
   find_program(TILEWRIGHT_PYTHON python3 HINTS /usr/bin)
   add_test(NAME Dask COMMAND ${TILEWRIGHT_PYTHON} -B -m unittest -v autotest.apps.test_dask

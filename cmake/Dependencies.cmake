@@ -3,6 +3,9 @@
 find_package(GDAL CONFIG REQUIRED)
 if(GDAL_VERSION VERSION_LESS 3.6)
   message(FATAL_ERROR "Tilewright needs GDAL 3.6 or later, and found ${GDAL_VERSION}")
+elseif(GDAL_VERSION VERSION_GREATER_EQUAL 3.14)
+  message(WARNING "Tilewright is tested up to GDAL 3.13, and found ${GDAL_VERSION}. If it does not "
+                  "compile, frmts/port/gdal_versions.h is the place to follow GDAL's changes.")
 endif()
 
 find_package(Threads REQUIRED)

@@ -8,14 +8,15 @@ string(REGEX REPLACE "/(lib[^/]*(/[^/]+)?|bin)$" "" gdal_prefix ${gdal_library_f
 cmake_path(RELATIVE_PATH gdal_library_folder BASE_DIRECTORY ${gdal_prefix} OUTPUT_VARIABLE libdir)
 set(TILEWRIGHT_PLUGIN_DIR ${libdir}/gdalplugins CACHE STRING
     "Where the plugin is installed: absolute, or relative to the prefix")
+set(TILEWRIGHT_PYTHON_DIR lib/python3/dist-packages CACHE STRING
+    "Where the Dask package is installed: absolute, or relative to the prefix")
 if(CMAKE_INSTALL_PREFIX_INITIALIZED_TO_DEFAULT)
   set(CMAKE_INSTALL_PREFIX ${gdal_prefix} CACHE PATH "Installation prefix" FORCE)
 endif()
 
 install(TARGETS gdal_Tilewright LIBRARY DESTINATION ${TILEWRIGHT_PLUGIN_DIR})
 install(TARGETS tilewright RUNTIME DESTINATION bin)
-install(DIRECTORY apps/tilewright_dask DESTINATION lib/python3/dist-packages
-        PATTERN __pycache__ EXCLUDE)
+install(DIRECTORY apps/tilewright_dask DESTINATION ${TILEWRIGHT_PYTHON_DIR} PATTERN __pycache__ EXCLUDE)
 install(DIRECTORY docs DESTINATION share/doc/tilewright)
 install(FILES README.md DESTINATION share/doc/tilewright)
 install(FILES LICENSE DESTINATION share/doc/tilewright RENAME copyright)
@@ -30,7 +31,7 @@ set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION science)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS gdal-bin)
-set(CPACK_DEBIAN_PACKAGE_SUGGESTS python3-distributed)
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS "python3-distributed, python3-gdal")
 if(libavif_FOUND)
   # It is loaded on first use, so dpkg-shlibdeps does not see it.
   get_target_property(avif_location avif LOCATION)

@@ -24,12 +24,21 @@ function(tilewright_target target)
   target_compile_definitions(${target} PRIVATE TILEWRIGHT_VERSION="${PROJECT_VERSION}")
   # Newer Highway would leave out the scalar path, which the tests compare the others with.
   target_compile_definitions(${target} PRIVATE HWY_COMPILE_ALL_ATTAINABLE)
+  # The kernels keep vectors in arrays and structs, which those of unknown size do not allow. Every
+  # ARM64 processor has NEON.
+  target_compile_definitions(${target} PRIVATE
+    "HWY_DISABLED_TARGETS=(HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
+  if(WIN32)
+    target_compile_definitions(${target} PRIVATE NOMINMAX)
+  endif()
   set_target_properties(${target} PROPERTIES
+    CXX_SCAN_FOR_MODULES OFF
     CXX_EXTENSIONS OFF
     CXX_VISIBILITY_PRESET hidden
     VISIBILITY_INLINES_HIDDEN ON
     POSITION_INDEPENDENT_CODE ON)
   if(MSVC)
+    target_compile_options(${target} PRIVATE /utf-8 /bigobj /Zc:preprocessor)
     return()
   endif()
   # Fused multiply-adds would make tiles depend on the compiler and the processor.
@@ -47,7 +56,7 @@ function(tilewright_target target)
       target_compile_options(${target} PRIVATE -Wno-dangling-reference)
     endif()
     # In a unity build, GCC takes each source file for a header.
-    target_compile_options(${target} PRIVATE $<$<BOOL:${CMAKE_UNITY_BUILD}>:-Wno-subobject-linkage>)
+    target_compile_options(${target} PRIVATE $<$<BOOL:$<TARGET_PROPERTY:UNITY_BUILD>>:-Wno-subobject-linkage>)
   endif()
   if(TILEWRIGHT_SANITIZE)
     target_compile_options(${target} PRIVATE

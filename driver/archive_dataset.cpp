@@ -6,6 +6,17 @@
 #include "frmts/port/text.h"
 
 namespace tilewright::driver {
+namespace {
+
+/// One that writers put in an archive unasked, and that no caller would expect to go.
+bool is_usual_item(const std::string& name) {
+    constexpr std::array<std::string_view, 8> names{
+        "name", "description", "type", "version", "bounds", "center", "attribution", "encoding"};
+    return std::ranges::count(names, name) > 0 || name.starts_with("generator") ||
+           name.starts_with("tilewright") || name == "elevation_type";
+}
+
+}  // namespace
 
 ArchiveDataset::ArchiveDataset(std::shared_ptr<OpenArchive> archive)
     : archive_(std::move(archive)) {
@@ -64,7 +75,7 @@ CPLErr ArchiveDataset::SetMetadataItem(const char* name, const char* value, cons
     });
 }
 
-CPLErr ArchiveDataset::SetMetadata(char** items, const char* domain) {
+CPLErr ArchiveDataset::SetMetadata(StringList items, const char* domain) {
     if (!is_default_domain(domain)) return GDALPamDataset::SetMetadata(items, domain);
     return guard(GetDescription(), CE_Failure, [&] {
         const CPLStringList wanted(CSLDuplicate(items));
@@ -88,13 +99,20 @@ CPLErr ArchiveDataset::SetMetadata(char** items, const char* domain) {
                 result = std::max(result, SetMetadataItem(name.c_str(), wanted[name.c_str()], ""));
             }
         }
+        std::vector<std::string> kept;
         for (int i = 0; i < current.size(); ++i) {
             const std::string name = name_of_item(current[i]);
-            const bool may_go = is_tileset_list || (!archive_->for_update() &&
-                                                    sidecar_items_[name.c_str()] != nullptr);
-            if (may_go && wanted[name.c_str()] == nullptr && !describes_tiles(name)) {
+            if (wanted[name.c_str()] != nullptr || describes_tiles(name)) continue;
+            if (is_tileset_list ||
+                (!archive_->for_update() && sidecar_items_[name.c_str()] != nullptr)) {
                 SetMetadataItem(name.c_str(), nullptr, "");
+            } else if (archive_->for_update() && !is_usual_item(name)) {
+                kept.push_back(name);
             }
+        }
+        if (!kept.empty()) {
+            warn("{}: it keeps the metadata items {}; to remove one, set it to NULL",
+                 GetDescription(), join(kept, ", "));
         }
         return result;
     });

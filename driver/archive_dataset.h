@@ -13,7 +13,7 @@ class ArchiveDataset : public SidecarDataset {
 
     /// In update mode, changes to the default domain are saved in the archive. All others go to the
     /// sidecar.
-    CPLErr SetMetadata(char** items, const char* domain) override;
+    CPLErr SetMetadata(StringList items, const char* domain) override;
     CPLErr SetMetadataItem(const char* name, const char* value, const char* domain) override;
 
   protected:

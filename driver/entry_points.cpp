@@ -54,11 +54,16 @@ GDALDataset* open_dataset(const GDALOpenInfo& info) {
     }
     const auto archive =
         std::make_shared<OpenArchive>(info.pszFilename, info.papszOpenOptions, for_update);
+    // A database under some other name may have tables that the SQLite driver is to open.
+    const bool has_our_name = container_for(info.pszFilename).has_value();
+    if (!has_our_name && archive->survey().zooms.empty() &&
+        archive->survey().metadata.format == TileFormat::Unknown) {
+        return nullptr;
+    }
     check_readable(*archive);
     const bool is_vector = archive->survey().metadata.format == TileFormat::Mvt;
     if ((info.nOpenFlags & (is_vector ? GDAL_OF_VECTOR : GDAL_OF_RASTER)) == 0) {
-        // A database under some other name may have tables that the SQLite driver is to open.
-        if (is_verbose && container_for(info.pszFilename)) {
+        if (is_verbose && has_our_name) {
             throw UsageError("it has {}",
                              is_vector ? "vector tiles; open it as vector data, as ogrinfo does"
                                        : "raster tiles; open it as a raster, as gdalinfo does");

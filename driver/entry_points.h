@@ -1,8 +1,8 @@
 // What GDAL calls on a driver. Nothing here throws.
 #pragma once
 
-#include "driver/gdal_versions.h"
 #include "frmts/archive/archive.h"
+#include "frmts/port/gdal_versions.h"
 
 namespace tilewright::driver {
 

@@ -10,7 +10,7 @@ namespace {
 /// Of a source tileset's items, those that are still true of one that is made from it.
 bool outlives_tileset(const std::string& name) {
     const std::string key = lower_case(name);
-    if (key == "attribution" || key == "encoding") return true;
+    if (key == "attribution" || key == "encoding" || key == "elevation_type") return true;
     return !is_standard_row(key) && !describes_tiles(key) && !key.starts_with("generator") &&
            key != "strategies";
 }
@@ -36,7 +36,7 @@ CPLErr NewDataset::SetMetadataItem(const char* name, const char* value, const ch
     });
 }
 
-CPLErr NewDataset::SetMetadata(char** items, const char* domain) {
+CPLErr NewDataset::SetMetadata(StringList items, const char* domain) {
     if (!is_default_domain(domain)) return GDALPamDataset::SetMetadata(items, domain);
     return guard(GetDescription(), [&] {
         const CPLStringList wanted(CSLDuplicate(items));

@@ -15,7 +15,7 @@ class NewDataset : public SidecarDataset {
 
     /// This is how gdalwarp and ogr2ogr pass on their source's items, so creation options prevail,
     /// and what only describes a source tileset is left out.
-    CPLErr SetMetadata(char** items, const char* domain) override;
+    CPLErr SetMetadata(StringList items, const char* domain) override;
 
   protected:
     NewDataset(const std::string& path, OptionValues values);

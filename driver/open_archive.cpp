@@ -62,8 +62,12 @@ int OpenArchive::zoom() const {
     std::vector<std::string> names(zooms.size());
     std::transform(zooms.begin(), zooms.end(), names.begin(),
                    [](int zoom) { return std::to_string(zoom); });
-    throw UsageError("ZOOM_LEVEL={} has no tiles; the zooms that do are {}", *asked,
-                     join(names, ", "));
+    const std::string fault = fmt::format("ZOOM_LEVEL={} has no tiles; the zooms that do are {}",
+                                          *asked, join(names, ", "));
+    // GDAL's own driver gives a blank raster.
+    if (survey_.metadata.format == TileFormat::Mvt) throw UsageError("{}", fault);
+    if (!std::exchange(has_warned_of_zoom_, true)) warn("{}: {}", path_, fault);
+    return *asked;
 }
 
 Box OpenArchive::extent(int zoom) const {
@@ -114,6 +118,8 @@ void OpenArchive::edit(const std::function<void(TileEditor&, Metadata&)>& change
     }
     Metadata metadata = survey_.metadata;
     change(*editor, metadata);
+    known_reader->let_go();
+    reader_->let_go();
     editor->finish(survey_.metadata, metadata);
     reload();
 }

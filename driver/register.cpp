@@ -19,9 +19,15 @@ void describe(GDALDriver& driver, Container container) {
     driver.SetMetadataItem(GDAL_DMD_EXTENSIONS, extension.c_str());
     for (const char* capability :
          {GDAL_DCAP_RASTER, GDAL_DCAP_VECTOR, GDAL_DCAP_VIRTUALIO, GDAL_DCAP_CREATE_LAYER,
-          GDAL_DCAP_DELETE_LAYER, GDAL_DCAP_CREATE_FIELD, GDAL_DCAP_MULTIPLE_VECTOR_LAYERS}) {
+          GDAL_DCAP_DELETE_LAYER, GDAL_DCAP_CREATE_FIELD, GDAL_DCAP_MULTIPLE_VECTOR_LAYERS,
+          // Spelled out, since older versions of GDAL have no names for them.
+          "DCAP_UPDATE", "DCAP_APPEND", "DCAP_REOPEN_AFTER_WRITE_REQUIRED"}) {
         driver.SetMetadataItem(capability, "YES");
     }
+    driver.SetMetadataItem("DMD_UPDATE_ITEMS", "DatasetMetadata BandMetadata NoData RasterValues");
+    driver.SetMetadataItem(GDAL_DMD_HELPTOPIC, container == Container::MBTiles
+                                                   ? "drivers/raster/mbtiles.html"
+                                                   : "drivers/vector/pmtiles.html");
     driver.SetMetadataItem(GDAL_DMD_CREATIONDATATYPES,
                            "Byte Int16 UInt16 Int32 UInt32 Float32 Float64");
     driver.SetMetadataItem(GDAL_DMD_CREATIONFIELDDATATYPES,
@@ -59,11 +65,11 @@ bool register_driver() {
     };
     driver->pfnOpen = [](GDALOpenInfo* info) { return open(container, *info); };
     driver->pfnCreate = [](const char* path, int width, int height, int bands, GDALDataType type,
-                           char** options) {
+                           StringList options) {
         return create(container, path, width, height, bands, type, options);
     };
     driver->pfnCreateCopy = [](const char* path, GDALDataset* source, int /*strict*/,
-                               char** options, GDALProgressFunc progress, void* data) {
+                               StringList options, GDALProgressFunc progress, void* data) {
         return create_copy(container, path, *source, options, progress, data);
     };
     driver->pfnDelete = [](const char* path) { return remove(container, path); };

@@ -1,7 +1,7 @@
 // A dataset whose .aux.xml file has what the archive cannot hold, and no copy of what it does.
 #pragma once
 
-#include "driver/gdal_versions.h"
+#include "frmts/port/gdal_versions.h"
 
 namespace tilewright::driver {
 

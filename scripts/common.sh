@@ -27,13 +27,16 @@ install_missing() {
         apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
 }
 
-# need GROUP...: the groups of cmake/debian-packages.txt.
+# packages_of GROUP...: the groups of cmake/debian-packages.txt.
+packages_of() {
+    local group
+    for group in "$@"; do sed -n "s/^$group://p" "$top/cmake/debian-packages.txt"; done | xargs -n 1
+}
+
 need() {
-    local packages=() group
-    for group in "$@"; do
-        read -ra packages -d '' < <(sed -n "s/^$group://p" "$top/cmake/debian-packages.txt") || true
-        install_missing "${packages[@]}"
-    done
+    local packages
+    mapfile -t packages < <(packages_of "$@")
+    install_missing "${packages[@]}"
 }
 
 need_node_modules() {
@@ -66,28 +69,4 @@ use_plugin() {
     export GDAL_DRIVER_PATH=$top/build/release/gdalplugins:${GDAL_DRIVER_PATH:-$usual}
     export PATH=$top/build/release/bin:$PATH
     export PYTHONPATH=$top/apps${PYTHONPATH:+:$PYTHONPATH}
-}
-
-# make_root SUITE FOLDER: a minimal Debian system, from this machine's own package source.
-make_root() {
-    [ ! -e "$2/.complete" ] || return 0
-    need root
-    local mirror
-    # shellcheck disable=SC2016
-    mirror=$(apt-get indextargets --format '$(REPO_URI)' 'Created-By: Packages' 'Origin: Debian' |
-        grep -v security | sed -n 1p)
-    mkdir -p "$2"
-    debootstrap --variant=minbase "$1" "$2" ${mirror:+"$mirror"} >/dev/null
-    cp /etc/resolv.conf /etc/hosts "$2/etc/"
-    # Packages must not start their services in there.
-    printf '#!/bin/sh\nexit 101\n' | install /dev/stdin "$2/usr/sbin/policy-rc.d"
-    touch "$2/.complete"
-}
-
-# in_root FOLDER SCRIPT: its mounts are private, and go with the process.
-in_root() {
-    # shellcheck disable=SC2016
-    unshare --mount sh -c 'mount -t proc proc "$1/proc" && mount --rbind /dev "$1/dev" &&
-        exec chroot "$1" env -i HOME=/root PATH=/usr/sbin:/usr/bin LANG=C.UTF-8 CI="$3" \
-            DEBIAN_FRONTEND=noninteractive bash -euc "$2"' sh "$1" "$2" "${CI:-}"
 }

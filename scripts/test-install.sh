@@ -2,8 +2,8 @@
 # Tries both ways of installing in a new Debian 12 root: the package, and a clone with the README's
 # commands. The clone has what is committed, not the working tree.
 set -euo pipefail
-# shellcheck source=scripts/common.sh
-. "$(dirname "${BASH_SOURCE[0]}")/common.sh"
+# shellcheck source=scripts/roots.sh
+. "$(dirname "${BASH_SOURCE[0]}")/roots.sh"
 
 "$top/run" package
 root=$cache/debian12

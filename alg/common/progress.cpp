@@ -56,6 +56,11 @@ Progress terminal_progress(const std::string& label) {
     return [line = std::make_shared<TerminalLine>(label)](double done) { line->show(done); };
 }
 
+Progress gdal_or_terminal_progress(GDALProgressFunc callback, void* argument,
+                                   const std::string& label) {
+    return callback != nullptr ? gdal_progress(callback, argument) : terminal_progress(label);
+}
+
 Progress part_of(const Progress& whole, double from, double to) {
     return [=](double done) { whole(from + (to - from) * done); };
 }

@@ -68,8 +68,7 @@ class Copier {
     void copy_tiles(TileSink& sink) {
         ImageOptions image;
         image.quality = *values_.integer("QUALITY");
-        image.lossless = inputs_[0].survey.lossless ||
-                         parse_encoding(metadata_.text.get("encoding")) != Terrain::None;
+        image.lossless = inputs_[0].survey.lossless || terrain_of(metadata_.text) != Terrain::None;
         PerWorker<Combiner> combiners(resources_.threads);
         TileJobs jobs(
             resources_.threads,

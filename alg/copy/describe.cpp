@@ -20,7 +20,7 @@ void check_compatible(std::span<const Input> inputs, int top_zoom) {
         if (!is_image(survey.metadata.format)) {
             return fmt::format("{} tiles", format_name(survey.metadata.format));
         }
-        const Terrain terrain = parse_encoding(survey.metadata.text.get("encoding"));
+        const Terrain terrain = terrain_of(survey.metadata.text);
         return fmt::format(
             "{} px {}", survey.tile_size,
             terrain == Terrain::None ? "images" : std::string(encoding_name(terrain)) + " terrain");

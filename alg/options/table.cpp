@@ -34,7 +34,7 @@ constexpr auto table = std::to_array<OptionSpec>({
     {Open, Both, "MAXY", Number, "Top edge of the extent, in EPSG:3857 metres"},
     {Open, Both, "NUM_THREADS", Integer, "Threads for decoding. By default GDAL_NUM_THREADS, or else all cores", "", threads, "ALL_CPUS"},
     {Open, Raster, "BAND_COUNT", Choice, "Grey, grey and alpha, RGB, or RGBA. AUTO is MBTILES_BAND_COUNT, or else 4", "AUTO", {}, "AUTO|1|2|3|4"},
-    {Open, Raster, "ELEVATION_TYPE", Choice, "Read colours as heights. AUTO follows the metadata item 'encoding'", "AUTO", {}, "NONE|terrarium|terrain-rgb|AUTO"},
+    {Open, Raster, "ELEVATION_TYPE", Choice, "Read colours as heights. AUTO follows the metadata item 'encoding' or 'elevation_type'", "AUTO", {}, "NONE|terrarium|terrain-rgb|AUTO"},
     {Open, Raster, "TILE_FORMAT", Choice, "In update mode, the format of new tiles. By default, the archive's", "", {}, image_formats},
     {Open, Raster, "QUALITY", Integer, "In update mode, the quality of lossy tiles", "75", Range{1, 100}},
     {Open, Raster, "ZLEVEL", Integer, "In update mode, the deflate level of PNG tiles", "", Range{1, 9}},
@@ -115,38 +115,13 @@ bool is_copy_option(std::string_view name) {
 }
 
 bool is_built_in_option(const OptionSpec& option) {
-    constexpr auto names = std::to_array<std::string_view>({"ZOOM_LEVEL",
-                                                            "USE_BOUNDS",
-                                                            "BAND_COUNT",
-                                                            "CLIP",
-                                                            "ZOOM_LEVEL_AUTO",
-                                                            "JSON_FIELD",
-                                                            "TYPE",
-                                                            "BOUNDS",
-                                                            "CENTER",
-                                                            "MINZOOM",
-                                                            "MAXZOOM",
-                                                            "BLOCKSIZE",
-                                                            "TILE_FORMAT",
-                                                            "QUALITY",
-                                                            "ZLEVEL",
-                                                            "DITHER",
-                                                            "ZOOM_LEVEL_STRATEGY",
-                                                            "RESAMPLING",
-                                                            "WRITE_BOUNDS",
-                                                            "WRITE_MINMAXZOOM",
-                                                            "SIMPLIFICATION",
-                                                            "SIMPLIFICATION_MAX_ZOOM",
-                                                            "EXTENT",
-                                                            "BUFFER",
-                                                            "COMPRESS",
-                                                            "MAX_SIZE",
-                                                            "MAX_FEATURES",
-                                                            "MINX",
-                                                            "MINY",
-                                                            "MAXX",
-                                                            "MAXY"});
-    return std::ranges::count(names, option.name) > 0;
+    constexpr std::string_view names =
+        " BAND_COUNT BLOCKSIZE BOUNDS BUFFER CENTER CLIP COMPRESS DITHER EXTENT JSON_FIELD MAXX "
+        "MAXY"
+        " MAXZOOM MAX_FEATURES MAX_SIZE MINX MINY MINZOOM NUM_THREADS OVERVIEWS OVERVIEW_RESAMPLING"
+        " QUALITY RESAMPLING SIMPLIFICATION SIMPLIFICATION_MAX_ZOOM TILE_FORMAT TYPE USE_BOUNDS"
+        " WRITE_BOUNDS WRITE_MINMAXZOOM ZLEVEL ZOOM_LEVEL ZOOM_LEVEL_AUTO ZOOM_LEVEL_STRATEGY ";
+    return names.find(fmt::format(" {} ", option.name)) != std::string_view::npos;
 }
 
 std::span<const Synonym> synonyms() {

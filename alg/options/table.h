@@ -45,7 +45,8 @@ std::span<const OptionSpec> option_table();
 /// Whether a creation option can be honoured without making new pixels or features.
 bool is_copy_option(std::string_view name);
 
-/// Whether GDAL's own drivers have this option too. They carry on past a value that is not valid.
+/// Whether scripts for GDAL's own drivers may give this option, for these formats or for COG. The
+/// built-in drivers carry on past a value that is not valid.
 bool is_built_in_option(const OptionSpec& option);
 
 /// Another way in which people write a choice.

@@ -44,17 +44,21 @@ bool has_open_side_file(GDALDataset& dataset) {
            (band.GetOverviewCount() > 0 && is_open(band.GetOverview(0)));
 }
 
+bool is_held_open(const std::string& path) {
+    return platform::holding_of(path) == platform::Holding::Sure;
+}
+
 /// A name may have come to mean another file, by a rename or a change of folder. But a driver keeps
 /// its files open, so the name is right if it leads to one that this process holds.
 bool is_unchanged_file(GDALDataset& dataset) {
     if (dataset.GetAccess() != GA_ReadOnly || has_open_side_file(dataset)) return false;
     const std::string name = dataset.GetDescription();
     if (!is_native_path(name)) return is_remote_path(name);
-    if (file_exists(name) && platform::is_held_open(name)) return true;
+    if (file_exists(name) && is_held_open(name)) return true;
     // A subdataset has the file's name inside its own.
     const CPLStringList files(file_exists(name) ? nullptr : dataset.GetFileList());
     return !files.empty() && name.find(files[0]) != std::string::npos &&
-           (is_remote_path(files[0]) || platform::is_held_open(files[0]));
+           (is_remote_path(files[0]) || is_held_open(files[0]));
 }
 
 /// GDAL writes a scale or a look-up table to XML with only six digits.
@@ -69,6 +73,43 @@ bool survives_as_xml(std::string_view xml) {
            xml.find("<LUT>") == std::string_view::npos;
 }
 
+bool has_same_colours(GDALRasterBand& a, GDALRasterBand& b) {
+    const auto nodata = [](GDALRasterBand& band) {
+        int has_one = FALSE;
+        const double value = band.GetNoDataValue(&has_one);
+        return has_one != FALSE ? fmt::format("{}", value) : "";
+    };
+    const GDALColorTable* first = a.GetColorTable();
+    const GDALColorTable* second = b.GetColorTable();
+    return nodata(a) == nodata(b) && a.GetColorInterpretation() == b.GetColorInterpretation() &&
+           (first != nullptr && second != nullptr ? first->IsSame(second) != FALSE
+                                                  : first == second);
+}
+
+GDALDatasetUniquePtr open_again(GDALDataset& dataset) {
+    const QuietErrors quiet;
+    const std::array<const char*, 2> drivers{dataset.GetDriverName(), nullptr};
+    return GDALDatasetUniquePtr(GDALDataset::Open(dataset.GetDescription(),
+                                                  GDAL_OF_RASTER | GDAL_OF_INTERNAL, drivers.data(),
+                                                  dataset.GetOpenOptions()));
+}
+
+/// A VRT's pixels also depend on its source's palette and nodata, which can be set while read-only.
+bool is_unchanged_source(GDALDataset& dataset) {
+    const GDALDatasetUniquePtr stored = is_unchanged_file(dataset) ? open_again(dataset) : nullptr;
+    bool same = stored && has_same_bands(dataset, *stored);
+    for (int number = 1; same && number <= dataset.GetRasterCount(); ++number) {
+        same = has_same_colours(*dataset.GetRasterBand(number), *stored->GetRasterBand(number));
+    }
+    return same;
+}
+
+/// GDAL keeps a pool of the files that VRTs have opened, and goes on reading them after a change of
+/// folder.
+bool is_unchanged_name(const std::string& name) {
+    return absolute_path(name) == name || platform::holding_of(name) != platform::Holding::Doubtful;
+}
+
 class VrtCheck {
   public:
     /// Whether all that a band of a VRT reads is in files, as they are on disk.
@@ -78,10 +119,10 @@ class VrtCheck {
         if (!sources) return vrt.GetAccess() == GA_ReadOnly;
         return std::ranges::all_of(*sources, [&](const VrtSource& source) {
             GDALDataset* dataset = source.band->GetDataset();
-            if (source.is_opened_by_name() || checked_.contains(dataset)) return true;
-            checked_.insert(dataset);
-            return dataset != nullptr &&
-                   (is_vrt(*dataset) ? is_unchanged_vrt(*dataset) : is_unchanged_file(*dataset));
+            if (dataset == nullptr) return false;
+            if (!checked_.insert(dataset).second) return true;
+            if (source.is_opened_by_name()) return is_unchanged_name(dataset->GetDescription());
+            return is_vrt(*dataset) ? is_unchanged_vrt(*dataset) : is_unchanged_source(*dataset);
         });
     }
 
@@ -102,10 +143,7 @@ class VrtCheck {
     /// must say the same as the dataset does.
     bool is_unchanged_vrt(GDALDataset& vrt) {
         if (vrt.GetAccess() != GA_ReadOnly || !has_only_files(vrt)) return false;
-        const QuietErrors quiet;
-        const std::array<const char*, 2> drivers{"VRT", nullptr};
-        const GDALDatasetUniquePtr stored(GDALDataset::Open(
-            vrt.GetDescription(), GDAL_OF_RASTER | GDAL_OF_INTERNAL, drivers.data()));
+        const GDALDatasetUniquePtr stored = open_again(vrt);
         return stored && layout_of(*stored) == layout_of(vrt);
     }
 
@@ -113,6 +151,19 @@ class VrtCheck {
 };
 
 }  // namespace
+
+bool has_same_bands(GDALDataset& a, GDALDataset& b) {
+    bool same = a.GetRasterXSize() == b.GetRasterXSize() &&
+                a.GetRasterYSize() == b.GetRasterYSize() &&
+                a.GetRasterCount() == b.GetRasterCount();
+    for (int number = 1; same && number <= a.GetRasterCount(); ++number) {
+        GDALRasterBand& first = *a.GetRasterBand(number);
+        GDALRasterBand& second = *b.GetRasterBand(number);
+        same = first.GetRasterDataType() == second.GetRasterDataType() &&
+               first.GetMaskFlags() == second.GetMaskFlags();
+    }
+    return same;
+}
 
 std::string name_to_reopen(GDALDataset& source) {
     if (is_vrt(source)) {

@@ -5,23 +5,6 @@
 #include "alg/raster/reopen.h"
 
 namespace tilewright::raster {
-namespace {
-
-/// What a dataset was opened with, and what was then set on it, can change these.
-bool has_same_bands(GDALDataset& a, GDALDataset& b) {
-    bool same = a.GetRasterXSize() == b.GetRasterXSize() &&
-                a.GetRasterYSize() == b.GetRasterYSize() &&
-                a.GetRasterCount() == b.GetRasterCount();
-    for (int number = 1; same && number <= a.GetRasterCount(); ++number) {
-        GDALRasterBand& first = *a.GetRasterBand(number);
-        GDALRasterBand& second = *b.GetRasterBand(number);
-        same = first.GetRasterDataType() == second.GetRasterDataType() &&
-               first.GetMaskFlags() == second.GetMaskFlags();
-    }
-    return same;
-}
-
-}  // namespace
 
 SharedSource::SharedSource(GDALDataset& dataset, ImageSize size, const Resources& resources)
     : dataset_(dataset),

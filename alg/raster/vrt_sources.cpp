@@ -3,6 +3,8 @@
 #include <gdal_proxy.h>
 #include <vrtdataset.h>
 
+#include "frmts/port/gdal_versions.h"
+
 namespace tilewright::raster {
 namespace {
 
@@ -23,8 +25,8 @@ std::optional<std::vector<VrtSource>> open_sources_of(GDALRasterBand& band) {
     const auto* sourced = dynamic_cast<VRTSourcedRasterBand*>(&band);
     if (sourced == nullptr) return std::nullopt;
     std::vector<VrtSource> found;
-    for (int i = 0; i < sourced->nSources; ++i) {
-        const auto* source = dynamic_cast<VRTSimpleSource*>(sourced->papoSources[i]);
+    for (const auto& pointer : vrt_sources_of(*sourced)) {
+        const auto* source = dynamic_cast<VRTSimpleSource*>(&*pointer);
         if (source == nullptr) return std::nullopt;
         GDALRasterBand* behind = SourceAccess::band_if_open(*source);
         if (behind == nullptr) continue;

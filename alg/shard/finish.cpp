@@ -61,7 +61,7 @@ void write_low_zooms(Record& job, Container container, TileSink& sink) {
     raster::Options options =
         raster_options(container, OptionValues(OptionKind::Create, list.List()));
     options.image.grey = job.grey;
-    options.image.terrain = parse_encoding(job.metadata.text.get("encoding"));
+    options.image.terrain = terrain_of(job.metadata.text);
     for (const raster::Orphan& orphan : job.orphans) {
         if (!orphan.image.empty() && orphan.image.size != options.tile()) {
             throw FormatError("a shard has pixels of the wrong size for tile {}",

@@ -1,5 +1,7 @@
 #include "alg/vector/noder.h"
 
+#include <cmath>
+
 #include "frmts/port/error.h"
 
 namespace tilewright::vector {
@@ -13,18 +15,14 @@ constexpr int most_rounds = 4 * rounds_before_snapping;
 /// Edges that meet take about this many times as long as two that do not.
 constexpr std::int64_t cost_of_a_meeting = 200;
 
-__extension__ using Wide = __int128;
-
 /// The nearest grid point to where two edges cross, with halves rounded up.
 Point crossing_of(Edge a, Edge b) {
     const std::int64_t before = std::abs(side(b.from, b.to, a.from));
     const std::int64_t whole = before + std::abs(side(b.from, b.to, a.to));
     const auto between = [&](std::int32_t from, std::int32_t to) {
         // Measured from the lower end, so that the division has nothing negative to round.
-        const Wide share = from < to ? before : whole - before;
-        return std::min(from, to) +
-               static_cast<std::int32_t>((2 * share * std::abs(to - from) + whole) /
-                                         (Wide{2} * whole));
+        const std::int64_t share = from < to ? before : whole - before;
+        return std::min(from, to) + rounded_share(std::abs(to - from), share, whole);
     };
     return {between(a.from.x, a.to.x), between(a.from.y, a.to.y)};
 }
@@ -48,6 +46,16 @@ bool passes_cell(Edge edge, Point point) {
 }
 
 }  // namespace
+
+std::int32_t rounded_share(std::int32_t length, std::int64_t part, std::int64_t whole) {
+    // The product may not fit 64 bits. But an estimate is off by at most one, and what is left over
+    // after it does fit, so arithmetic modulo 2^64 gives that exactly.
+    const auto estimate = static_cast<std::int32_t>(
+        std::lround(static_cast<double>(part) / static_cast<double>(whole) * length));
+    const auto rest = static_cast<std::int64_t>(static_cast<std::uint64_t>(part) * length -
+                                                static_cast<std::uint64_t>(whole) * estimate);
+    return estimate + (2 * rest >= whole ? 1 : 0) - (2 * rest < -whole ? 1 : 0);
+}
 
 void Noder::node(const Geometry& rings) {
     rings_ = rings;

@@ -5,6 +5,10 @@
 
 namespace tilewright::vector {
 
+/// length * part / whole, exactly, with halves rounded up. None is negative, `part` is at most
+/// `whole`, and that is under 2^62.
+std::int32_t rounded_share(std::int32_t length, std::int64_t part, std::int64_t whole);
+
 /// Splits edges where they cross or are touched. A crossing is rounded to the grid, which bends two
 /// edges by less than a unit and can make new crossings, so it repeats until there are none.
 class Noder {

@@ -2,10 +2,9 @@
 #include <cpl_string.h>
 #include <gdal.h>
 
-#include <filesystem>
-
 #include "alg/copy/copy.h"
 #include "apps/tilewright/commands.h"
+#include "frmts/port/platform.h"
 #include "frmts/port/text.h"
 
 namespace tilewright::app {
@@ -106,12 +105,12 @@ int run_copy(std::span<const std::string> words, const Progress& progress) {
     const OptionValues values = creation_options(arguments, *container);
     request.region = region_from(arguments);
 
+    const auto output = platform::stamp_of(request.output);
     std::vector<std::unique_ptr<TileReader>> owners;
     std::vector<TileReader*> readers;
     for (const std::string& input : inputs) {
-        std::error_code ignored;
-        if (input == request.output ||
-            std::filesystem::equivalent(input, request.output, ignored)) {
+        const auto stamp = platform::stamp_of(input);
+        if (input == request.output || (stamp && output && stamp->is_same_file(*output))) {
             throw UsageError("{} is both an input and the output", input);
         }
         readers.push_back(owners.emplace_back(open_archive(as_vsi_path(input))).get());

@@ -5,6 +5,7 @@
 #include <csignal>
 
 #include "apps/tilewright/commands.h"
+#include "frmts/port/platform.h"
 #include "frmts/port/text.h"
 
 namespace tilewright::app {
@@ -73,7 +74,7 @@ int run(const std::vector<std::string>& words) {
 int main(int argc, char** argv) {
     using namespace tilewright;
     try {
-        return app::run({argv + 1, argv + argc});
+        return app::run(platform::arguments(argc, argv));
     } catch (const app::BadArguments& error) {
         std::fprintf(stderr, "tilewright: %s\nSee tilewright --help.\n",
                      printable(error.what()).c_str());

@@ -1,6 +1,7 @@
 """Every file that a command reads, so that a shard is reused only if none of them has changed."""
 
 import os
+import re
 from typing import Iterable, Iterator, Optional
 from xml.etree import ElementTree
 
@@ -53,6 +54,16 @@ class InputFinder:
         for name in {word, word.partition("=")[2], word.removeprefix("@")} - {""}:
             if os.path.isfile(name):
                 self.add_file(name)
+        if word.startswith("@") and os.path.isfile(word[1:]):
+            with open(word[1:], encoding="utf-8", errors="replace") as file:
+                word = file.read()
+        self.add_joined(word)
+
+    def add_joined(self, sql: str) -> None:
+        """OGR's SQL can read a table of another dataset, as in JOIN 'other.csv'.other."""
+        for _, name in re.findall(r"""(['"])([^'"]+)\1\s*\.""", sql):
+            if gdal.IdentifyDriver(name) is not None:
+                self.add_dataset(name)
 
     def add_file(self, name: str) -> None:
         if name.startswith("/vsi"):
@@ -111,6 +122,8 @@ def sources_of_vrt(name: str) -> Iterator[str]:
         raise Unknowable(name) from error
     folder = os.path.dirname(os.path.realpath(name) if os.path.islink(name) else name)
     for element in root.iter():
+        if element.tag == "SrcSQL" and re.search(r"""['"]\s*\.""", element.text or ""):
+            raise Unknowable(name)
         if element.tag in SOURCE_TAGS:
             flags = {key.lower(): value.lower() for key, value in element.items()}
             is_relative = flags.get("relativetovrt") in ("1", "true", "yes")

@@ -17,7 +17,7 @@ def run(job: Job, client: Client, progress: Optional[Progress] = None) -> list[s
     """Writes the job's archive, and returns the distinct warnings of its shards.
 
     `progress` gets the number of finished shards and the number of all. If any shard fails, the
-    finished ones are kept for the next run, which uses them if it can tell that the input is the same.
+    finished ones are kept for the next run, which uses them if the input is known to be the same.
     """
     if job.stamps is None:
         for index in range(job.shards):

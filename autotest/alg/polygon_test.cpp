@@ -1,4 +1,5 @@
 // Seeded property tests of the polygon code, against GEOS.
+#include "alg/vector/noder.h"
 #include "alg/vector/polygon_builder.h"
 #include "autotest/support/shapes.h"
 
@@ -100,6 +101,20 @@ TEST(PolygonBuilder, NearlyParallelEdgesSettle) {
         end_ring(rings);
         builder.build(rings, vector::FillRule::NonZero, out);
         ASSERT_TRUE(to_ogr(out).IsValid()) << "trial " << trial;
+    }
+}
+
+TEST(Noder, AShareIsRoundedExactlyWhereDoublesCannotTell) {
+    std::mt19937_64 random(16);
+    for (int trial = 0; trial < 10000; ++trial) {
+        // With a whole of 2 * length * unit, an odd number of units lies just half way.
+        const auto length = static_cast<std::int32_t>(1 + random() % (1 << 26));
+        const auto unit = static_cast<std::int64_t>(2 + random() % (std::uint64_t{1} << 34));
+        const auto below = static_cast<std::int32_t>(random() % length);
+        const std::int64_t whole = 2 * unit * length;
+        const std::int64_t half_way = (2 * std::int64_t{below} + 1) * unit;
+        ASSERT_EQ(vector::rounded_share(length, half_way, whole), below + 1);
+        ASSERT_EQ(vector::rounded_share(length, half_way - 1, whole), below);
     }
 }
 

@@ -80,6 +80,7 @@ class DaskTest(unittest.TestCase):
     def test_every_file_behind_the_input_counts(self):
         Path("in.csv").write_text("n,WKT\n1,POINT(2 48)\n")
         Path("conf.json").write_text("{}")
+        Path("join.sql").write_text("SELECT * FROM a JOIN 'in.csv'.b ON a.n = b.n")
         Path("in.vrt").write_text(
             "<OGRVRTDataSource><OGRVRTLayer name='in'><SrcDataSource relativeToVRT='1'>in.shp"
             "</SrcDataSource></OGRVRTLayer></OGRVRTDataSource>")
@@ -93,6 +94,7 @@ class DaskTest(unittest.TestCase):
                               ("gdal_translate GTIFF_DIR:1:in.tif out.pmtiles", "in.tif"),
                               ("ogr2ogr out.pmtiles in.shp", "in.dbf"),
                               ("ogr2ogr out.pmtiles in.vrt", "in.dbf"),
+                              ("ogr2ogr out.pmtiles in.shp -sql @join.sql", "in.csv"),
                               ("ogr2ogr out.pmtiles in.shp -dsco CONF=conf.json", "conf.json")):
             with self.subTest(command=command, file=file):
                 job = Job.parse(command.split(), 3)

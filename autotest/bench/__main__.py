@@ -3,7 +3,6 @@
 import argparse
 import functools
 import os
-import subprocess
 import sys
 import tempfile
 from pathlib import Path
@@ -13,8 +12,6 @@ from osgeo import gdal
 
 from . import reading, scaling, writing
 from .measure import Bench
-
-HERE = Path(__file__).parent
 
 GROUPS: dict[str, dict[str, Callable[[Bench], None]]] = {
     "writing": {name: functools.partial(writing.run, name=name) for name in writing.WORKLOADS},
@@ -28,7 +25,9 @@ STEPS = {name: step for group in GROUPS.values() for name, step in group.items()
 
 def main() -> int:
     parser = argparse.ArgumentParser(prog="./run bench", description=__doc__)
-    parser.add_argument("--cache", type=Path, required=True, help=argparse.SUPPRESS)
+    for folder in ("--data", "--root"):
+        parser.add_argument(folder, type=Path, required=True, help=argparse.SUPPRESS)
+    parser.add_argument("--only-check-arguments", action="store_true", help=argparse.SUPPRESS)
     parser.add_argument("names", nargs="*", default=["writing", "reading"], metavar="NAME",
                         help=f"{', '.join([*GROUPS, *STEPS])} (default: writing reading)")
     arguments = parser.parse_args()
@@ -37,17 +36,15 @@ def main() -> int:
         parser.error(f"unknown: {', '.join(unknown)}")
     if os.geteuid() != 0:
         parser.error("the peers run in a chroot, which needs root")
+    if arguments.only_check_arguments:
+        return 0
 
     gdal.UseExceptions()
-    data, root = arguments.cache / "data", arguments.cache / "debian13"
-    subprocess.run([HERE / "make-data.sh", data], check=True)
-    subprocess.run([HERE / "make-peers.sh", root], check=True)
-    os.environ["PATH"] += f":{HERE.parent.parent.absolute() / 'build/release/bench'}"
-
-    with tempfile.TemporaryDirectory(dir=root / "tmp") as folder:
-        bench = Bench(root, Path(folder))
-        for source in [*data.glob("*.fgb"), *data.glob("*.tif")]:
-            os.link(source, bench.folder / source.name)
+    with tempfile.TemporaryDirectory(dir=arguments.root / "tmp") as folder:
+        bench = Bench(arguments.root, Path(folder))
+        for pattern in ("*.fgb", "*.geojsonl", "*.tif"):
+            for source in arguments.data.glob(pattern):
+                os.link(source, bench.folder / source.name)
         for name in names:
             print(name, flush=True)
             STEPS[name](bench)

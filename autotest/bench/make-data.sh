@@ -7,12 +7,13 @@
 #   points.fgb    the first vertex of each of those reaches
 #   ocean.fgb     Natural Earth 1:10m ocean: huge polygons, mostly full tiles
 #   scene.tif     12,000 x 12,000 RGB in UTM 25S: a Landsat 7 crop, mirrored to size
+#   cog.tif       the same as a DEFLATE COG without overviews
 #   world.tif     10,800 x 5,400 RGB in EPSG:4326: NASA Blue Marble, enlarged
 #   dem.tif       6,000 x 6,000 Float32 in UTM 25S: an SRTM crop, mirrored to size
 set -euo pipefail
 mkdir -p "${1:?usage: make-data.sh DIR}"
 cd "$1"
-[ -e .complete ] && exit 0
+[ -e .complete ] && [ -e cog.tif ] && exit 0
 
 mkdir -p src
 (cd src && apt-get download -qq libmagics++-data marble-qt-data qgis-common r-cran-stars 2>/dev/null &&
@@ -51,4 +52,5 @@ def mirrored(name, source, bands, size, options):
 mirrored("scene.tif", "L7_ETMs.tif", [3, 2, 1], 12000, ["PHOTOMETRIC=RGB"])
 mirrored("dem.tif", "olinda_dem_utm25s.tif", [1], 6000, [])
 PY
+gdal_translate -q -of COG -co COMPRESS=DEFLATE -co OVERVIEWS=NONE scene.tif cog.tif
 touch .complete

@@ -1,6 +1,8 @@
 """Running whole commands, here or among the peers, and reporting against targets."""
 
+import enum
 import os
+import shutil
 import subprocess
 import tempfile
 import time
@@ -9,6 +11,16 @@ from pathlib import Path
 from typing import Optional
 
 TIMED_OUT = 124
+BUILD_IN_ROOT = "/src/tilewright/build/release"
+
+
+class Side(enum.Enum):
+    HERE = "this system's GDAL"
+    CURRENT = "the current GDAL"
+    PEER = "the peers"
+
+
+OURS = (Side.CURRENT, Side.HERE)
 
 
 @dataclass(frozen=True)
@@ -21,23 +33,29 @@ class Cost:
 
 
 class Bench:
-    """Both sides work in one folder, which is inside the peers' root."""
+    """All sides work in one folder, which is inside the peers' root."""
 
     def __init__(self, root: Path, folder: Path) -> None:
         self.root = root
         self.folder = folder
         self.failures: list[str] = []
+        self.versions = {side: self.once("gdalinfo --version", side=side).output.split(",")[0]
+                         for side in OURS}
 
-    def once(self, command: str, output: Optional[str] = None, peer: bool = False) -> Cost:
+    def once(self, command: str, output: Optional[str] = None, side: Side = Side.HERE) -> Cost:
         """`output` is removed first, so that no run pays for deleting the last one's."""
-        if output:
+        if output and (self.folder / output).is_dir():
+            shutil.rmtree(self.folder / output)
+        elif output:
             (self.folder / output).unlink(missing_ok=True)
         os.sync()
         words = ["sh", "-c", command]
-        if peer:
+        if side != Side.HERE:
             inside = f"cd /{self.folder.relative_to(self.root)} && {command}"
-            words = ["chroot", str(self.root), "env", "-i", "PATH=/usr/bin",
-                     "GDAL_NUM_THREADS=ALL_CPUS", "sh", "-c", inside]
+            setting = ("GDAL_NUM_THREADS=ALL_CPUS" if side == Side.PEER
+                       else f"GDAL_DRIVER_PATH={BUILD_IN_ROOT}/gdalplugins")
+            words = ["chroot", str(self.root), "env", "-i", setting,
+                     f"PATH=/usr/bin:{BUILD_IN_ROOT}/bin:{BUILD_IN_ROOT}/bench", "sh", "-c", inside]
         with tempfile.TemporaryFile("w+") as log, tempfile.NamedTemporaryFile("r") as usage:
             # A child of this process would start out with its peak memory; one of `time` does not.
             start = time.perf_counter()
@@ -50,19 +68,25 @@ class Bench:
             user, system, kibibytes = map(float, usage.read().split())
             return Cost(seconds, user + system, kibibytes * 1024 / 1e6, log.read(), code == 0)
 
-    def median(self, command: str, output: Optional[str] = None, runs: int = 3) -> Cost:
-        costs = sorted((self.once(command, output) for _ in range(runs)), key=lambda c: c.seconds)
-        return costs[runs // 2]
+    def median(self, command: str, output: Optional[str] = None, runs: int = 3,
+               side: Side = Side.HERE) -> Cost:
+        costs = [self.once(command, output, side) for _ in range(runs)]
+        return sorted(costs, key=lambda cost: cost.seconds)[runs // 2]
 
     def check(self, passed: bool, text: str) -> None:
         print(f"    {'ok    ' if passed else 'MISSED'} {text}", flush=True)
         if not passed:
             self.failures.append(text)
 
-    def compare(self, name: str, ours: Cost, peer: Cost, target: float) -> None:
-        ratio = peer.seconds / ours.seconds
+    def compare(self, name: str, command: str, output: Optional[str], peer: Cost,
+                target: float) -> dict[Side, Cost]:
+        """Times our command in each GDAL. The output that is left is from this system's."""
+        costs = {side: self.median(command, output, side=side) for side in OURS}
         over = "" if peer.finished else "over "
-        self.check(ratio >= target,
-                   f"{name}: {over}{ratio:.1f}x (target {target:g}x); "
-                   f"ours {ours.seconds:.2f} s, {ours.megabytes:.0f} MB; "
-                   f"peer {over}{peer.seconds:.1f} s, {peer.megabytes:.0f} MB")
+        for side, ours in costs.items():
+            ratio = peer.seconds / ours.seconds
+            self.check(ratio >= target,
+                       f"{name} in {self.versions[side]}: {over}{ratio:.1f}x (target {target:g}x); "
+                       f"ours {ours.seconds:.2f} s, {ours.megabytes:.0f} MB; "
+                       f"peer {over}{peer.seconds:.1f} s, {peer.megabytes:.0f} MB")
+        return costs

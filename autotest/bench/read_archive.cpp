@@ -1,11 +1,14 @@
 // Reads all of an archive through whichever driver GDAL has for it, as a C++ program would, and
-// prints a summary by which two drivers can be compared.
+// prints a summary by which two drivers can be compared. Usage: read_archive features|arrow|pixels
+// FILE
 #include <gdal_priv.h>
+#include <ogr_recordbatch.h>
 #include <ogrsf_frmts.h>
 
 #include <cstdint>
 #include <cstdio>
 #include <memory>
+#include <string_view>
 
 namespace {
 
@@ -15,6 +18,22 @@ int read_features(GDALDataset& dataset) {
         for (const OGRFeatureUniquePtr& feature : *layer) {
             count += feature->GetGeometryRef() != nullptr ? 1 : 0;
         }
+    }
+    std::printf("%lld\n", count);
+    return CPLGetLastErrorType() == CE_Failure ? 1 : 0;
+}
+
+int read_batches(GDALDataset& dataset) {
+    long long count = 0;
+    for (OGRLayer* layer : dataset.GetLayers()) {
+        ArrowArrayStream stream{};
+        if (!layer->GetArrowStream(&stream)) return 1;
+        for (ArrowArray batch{};
+             stream.get_next(&stream, &batch) == 0 && batch.release != nullptr;) {
+            count += batch.length;
+            batch.release(&batch);
+        }
+        stream.release(&stream);
     }
     std::printf("%lld\n", count);
     return CPLGetLastErrorType() == CE_Failure ? 1 : 0;
@@ -40,10 +59,12 @@ int read_pixels(GDALDataset& dataset) {
 }  // namespace
 
 int main(int argc, char** argv) {
-    if (argc != 2) return 2;
+    if (argc != 3) return 2;
     GDALAllRegister();
     GDALDatasetUniquePtr dataset(
-        GDALDataset::Open(argv[1], GDAL_OF_RASTER | GDAL_OF_VECTOR | GDAL_OF_VERBOSE_ERROR));
+        GDALDataset::Open(argv[2], GDAL_OF_RASTER | GDAL_OF_VECTOR | GDAL_OF_VERBOSE_ERROR));
     if (!dataset) return 1;
-    return dataset->GetLayerCount() > 0 ? read_features(*dataset) : read_pixels(*dataset);
+    const std::string_view way = argv[1];
+    if (way == "pixels") return read_pixels(*dataset);
+    return way == "arrow" ? read_batches(*dataset) : read_features(*dataset);
 }

@@ -3,7 +3,7 @@
 import math
 import re
 
-from .measure import Bench
+from .measure import Bench, Side
 from .same_work import read_tiles
 from .writing import peer_archive, run_peer
 
@@ -20,12 +20,12 @@ def check_close(bench: Bench, what: str, ours: str, peer: str) -> None:
 
 
 def read_all(bench: Bench) -> None:
-    for name, what, target in (("lines", "features", 10), ("scene-png", "sum of pixels", 3),
-                               ("scene-jpeg", "sum of pixels", 3)):
-        command = f"read_archive {archive_of(bench, name)}"
-        ours, peer = bench.median(command), bench.once(command, peer=True)
-        bench.compare(f"read all of {name}", ours, peer, target)
-        check_close(bench, what, ours.output.split()[-1], peer.output.split()[-1])
+    for name, way, target in (("lines", "features", 10), ("lines", "arrow", 25),
+                              ("scene-png", "pixels", 3), ("scene-jpeg", "pixels", 3)):
+        command = f"read_archive {way} {archive_of(bench, name)}"
+        peer = bench.once(command, side=Side.PEER)
+        for ours in bench.compare(f"read {name} as {way}", command, None, peer, target).values():
+            check_close(bench, "what was read", ours.output.split()[-1], peer.output.split()[-1])
 
 
 def count(bench: Bench) -> None:
@@ -33,10 +33,10 @@ def count(bench: Bench) -> None:
     bench.once(f"tilewright copy {source} counted.pmtiles", "counted.pmtiles")
     for archive in ("counted.pmtiles", source):
         command = f"ogrinfo -so -al {archive}"
-        ours = bench.median(command)
         # On MBTiles the peer takes minutes, and is stopped once the answer is clear.
-        peer = bench.once(f"timeout {max(45, 40 * ours.seconds):.0f} {command}", peer=True)
-        bench.compare(f"ogrinfo on {archive.split('.')[1]}", ours, peer, 30)
+        patience = max(45, 40 * bench.once(command).seconds)
+        peer = bench.once(f"timeout {patience:.0f} {command}", side=Side.PEER)
+        bench.compare(f"ogrinfo on {archive.split('.')[1]}", command, None, peer, 30)
         if peer.finished:
             # The peer's count ignores clipping: it includes what lies only in a tile's buffer.
             unclipped = bench.once(f"{command} -oo CLIP=NO")
@@ -46,9 +46,9 @@ def count(bench: Bench) -> None:
 
 def copy(bench: Bench) -> None:
     source = archive_of(bench, "polygons")
-    ours = bench.median(f"tilewright copy {source} ours.pmtiles", "ours.pmtiles")
-    peer = bench.once(f"ogr2ogr peer.pmtiles {source}", "peer.pmtiles", peer=True)
-    bench.compare("copy polygons to pmtiles", ours, peer, 5)
+    peer = bench.once(f"ogr2ogr peer.pmtiles {source}", "peer.pmtiles", Side.PEER)
+    bench.compare("copy polygons to pmtiles", f"tilewright copy {source} ours.pmtiles",
+                  "ours.pmtiles", peer, 5)
     bench.once("tilewright copy ours.pmtiles other.mbtiles", "other.mbtiles")
     bench.check(read_tiles(bench.folder / "other.mbtiles") == read_tiles(bench.folder / source),
                 "a copy back has tippecanoe's tiles")

@@ -65,6 +65,42 @@ TEST_F(BuiltIn, WeDeclareEveryOptionThatItDoes) {
     }
 }
 
+TEST_F(BuiltIn, WeDeclareEveryCapabilityThatItDoes) {
+    for (const char* name : {"MBTiles", "PMTiles"}) {
+        const auto capabilities = [&](const char* setting) {
+            const Exit exit = shell(fmt::format(
+                "{} /usr/bin/python3 -c 'from osgeo import gdal; d = gdal.GetDriverByName(\"{}\"); "
+                "print(*(d.GetMetadata() if d else []))'",
+                setting, name));
+            EXPECT_EQ(exit.code, 0) << exit.output;
+            const CPLStringList list(CSLTokenizeString2(exit.output.c_str(), " \n", 0));
+            std::set<std::string> keys(list.List(), list.List() + list.size());
+            std::erase_if(keys, [](const std::string& key) {
+                return !key.starts_with("DCAP_") && !key.starts_with("DMD_");
+            });
+            return keys;
+        };
+        const std::set<std::string> theirs = capabilities("TILEWRIGHT_ENABLE=NO");
+        EXPECT_THAT(theirs, testing::IsSubsetOf(capabilities("")));
+        EXPECT_TRUE(theirs.size() > 10 || name == std::string("PMTiles"));
+    }
+}
+
+TEST_F(BuiltIn, ItsRowForTerrainIsWrittenAndRead) {
+    RasterSpec spec{{100, 100}, 1, GDT_Float32};
+    spec.value = [](int /*band*/, int /*x*/, int /*y*/) { return 1234.5; };
+    const std::string archive =
+        translate(raster("in.tif", spec), "out.mbtiles", "-co ELEVATION_TYPE=terrain-rgb");
+    EXPECT_EQ(sql(archive, "SELECT value FROM metadata WHERE name = 'elevation_type'"),
+              "terrain-rgb");
+    sql(archive, "DELETE FROM metadata WHERE name = 'encoding'");
+    const std::vector<float> heights = read_band(*open(archive));
+    EXPECT_NEAR(*std::ranges::max_element(heights), 1234.5, 0.01);
+    EXPECT_EQ(metadata_of(translate(archive, "grey.mbtiles", "-ot Byte -scale 0 2000"))
+                  .text.find("elevation_type"),
+              nullptr);
+}
+
 TEST_F(BuiltIn, EachReadsTheOthersRasters) {
     const std::string source = raster("in.tif");
     for (const std::string options :

@@ -122,7 +122,7 @@ TEST_P(Create, ClosingAfterAFlushDoesNotTileAgainUnlessSomethingChanged) {
     dataset->FlushCache(false);
     dataset->GetRasterBand(1)->SetNoDataValue(5);
     dataset.reset();
-    EXPECT_EQ(read_rgba(archive).pixels.front(), 0);
+    EXPECT_EQ(read_rgba(archive).pixels.front(), rgba(5, 5, 5, 0));
     EXPECT_EQ(open(archive)->GetRasterBand(1)->GetNoDataValue(), 5);
 }
 
@@ -161,6 +161,7 @@ TEST_P(Create, OverviewsCanBeWrittenAndThenNoLongerFollowTheTop) {
         }
         ASSERT_EQ(dataset->GetRasterBand(3)->GetOverviewCount(), 1);
         ASSERT_EQ(dataset->GetRasterBand(3)->GetOverview(0)->Fill(77), CE_None);
+        dataset->GetRasterBand(1)->SetColorInterpretation(GCI_RedBand);
         dataset->FlushCache(false);
         paint(*dataset, {0, 0, 512, 512}, blue);
         dataset.reset();
@@ -189,10 +190,23 @@ TEST_P(Create, ColoursWithNoAlphaBecomeOpaque) {
         dataset->FlushCache(false);
         both({400, 400, 5, 5}, 0, 3, opaque);
         both({600, 600, 5, 5}, 0, 4, 0);
+        both({620, 620, 5, 5}, red, 3, red);
+        dataset->FlushCache(false);
+        both({600, 600, 5, 5}, blue, 3, blue);
         EXPECT_TRUE(read_rgba(*dataset) == expected);
         dataset.reset();
         EXPECT_TRUE(read_rgba(archive) == expected) << shift;
     }
+}
+
+TEST_P(Create, AFlushLetsAReaderSeeWhatWasSavedSince) {
+    paint(*create(512, 4), {0, 0, 512, 512}, red);
+    const GDALDatasetUniquePtr reader = open(archive);
+    ASSERT_TRUE(read_rgba(*reader) == Image({512, 512}, red));
+    paint(*open(archive, "", GDAL_OF_UPDATE), {0, 0, 512, 512}, blue);
+    reader->FlushCache(false);
+    // An update of a PMTiles archive is a new file, and a reader keeps the one that it opened.
+    EXPECT_TRUE(read_rgba(*reader) == Image({512, 512}, is_mbtiles() ? blue : red));
 }
 
 TEST_P(Create, WritesOfEveryShapeMatchThoseToMemory) {

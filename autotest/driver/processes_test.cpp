@@ -14,7 +14,7 @@
 namespace tilewright::test {
 namespace {
 
-constexpr int side = 512;
+constexpr int raster_side = 512;
 constexpr int generations_in_round = 150;
 constexpr int rounds = 6;
 
@@ -36,9 +36,9 @@ class Processes : public Workspace, public testing::WithParamInterface<const cha
     Processes()
         : shared(*new (mmap(nullptr, sizeof(Shared), PROT_READ | PROT_WRITE,
                             MAP_SHARED | MAP_ANONYMOUS, -1, 0)) Shared()) {
-        paint(
-            *create_on_grid("MBTiles", archive, {side, side}, 4, 0, "OVERVIEWS=NONE BLOCKSIZE=64"),
-            {0, 0, side, side}, colour_of(0));
+        paint(*create_on_grid("MBTiles", archive, {raster_side, raster_side}, 4, 0,
+                              "OVERVIEWS=NONE BLOCKSIZE=64"),
+              {0, 0, raster_side, raster_side}, colour_of(0));
         std::string spare = "BEGIN; CREATE TABLE spare (generation integer PRIMARY KEY, png);";
         for (int generation = 1; generation <= rounds * generations_in_round; ++generation) {
             spare += fmt::format("INSERT INTO spare VALUES ({}, {});", generation,
@@ -49,8 +49,8 @@ class Processes : public Workspace, public testing::WithParamInterface<const cha
 
     /// Each half must be wholly of one generation.
     static std::array<int, 2> generations_in(const Image& image) {
-        Image expected({side, side}, image.pixels.front());
-        paint(expected, {side / 2, 0, side / 2, side}, image.pixels.back());
+        Image expected({raster_side, raster_side}, image.pixels.front());
+        paint(expected, {raster_side / 2, 0, raster_side / 2, raster_side}, image.pixels.back());
         EXPECT_TRUE(image == expected);
         const auto generation = [](Pixel pixel) {
             EXPECT_EQ(pixel >> 16, colour_of(0) >> 16);
@@ -81,7 +81,7 @@ class Processes : public Workspace, public testing::WithParamInterface<const cha
     void update_from(int first) {
         const GDALDatasetUniquePtr dataset = open(archive, "", GDAL_OF_UPDATE);
         for (int generation = first;; ++generation) {
-            paint(*dataset, {0, 0, side / 2, side}, colour_of(generation));
+            paint(*dataset, {0, 0, raster_side / 2, raster_side}, colour_of(generation));
             const Messages messages;
             dataset->FlushCache(false);
             ASSERT_EQ(messages.errors, "");

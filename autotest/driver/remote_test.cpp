@@ -39,7 +39,9 @@ TEST_F(Remote, PMTilesOpensInTwoRequestsAndReadsATileInTwoMore) {
     // 24 by 24 tiles.
     layer.SetSpatialFilterRect(1e4, 1e4, 3.75e6, 3.75e6);
     EXPECT_EQ(read_features(layer).size(), 24 * 24);
-    EXPECT_LE(server.take_traffic().gets, 16);
+    const WebServer::Traffic traffic = server.take_traffic();
+    EXPECT_LE(traffic.gets, 16);
+    EXPECT_EQ(traffic.heads, 1) << "that of take_traffic() itself";
     EXPECT_EQ(
         open(server.url("/files/large.pmtiles"), "EXACT_COUNT=YES")->GetLayer(0)->GetFeatureCount(),
         65536);
@@ -101,9 +103,9 @@ TEST_F(Remote, AnArchiveThatIsReplacedGivesAnErrorAndThenTheNewVersion) {
     spec.value = [](int band, int x, int y) { return (band * x + y * y) % 251; };
     const std::string second = raster("second.tif", spec);
     for (const std::string name : {"out.mbtiles", "out.pmtiles"}) {
-        for (const char* prefix : {"/files/", "/dated/", "/careless/"}) {
+        for (const char* prefix : {"/files/", "/dated/", "/careless/", "/picky/"}) {
             SCOPED_TRACE(prefix + name);
-            // The two versions have the same size.
+            // The two versions have the same size, and the second has the earlier date.
             Bytes old = contents_of(translate(first, name));
             const Image old_pixels = read_rgba(path(name));
             Bytes next = contents_of(translate(second, name));
@@ -111,9 +113,6 @@ TEST_F(Remote, AnArchiveThatIsReplacedGivesAnErrorAndThenTheNewVersion) {
             old.resize(std::max(old.size(), next.size()));
             next.resize(old.size());
             write_file(path(name), old);
-            namespace fs = std::filesystem;
-            fs::last_write_time(path(name),
-                                fs::last_write_time(path(name)) - std::chrono::hours(1));
 
             const std::string url = server.url(prefix + name);
             ASSERT_TRUE(read_rgba(url) == old_pixels);
@@ -121,6 +120,9 @@ TEST_F(Remote, AnArchiveThatIsReplacedGivesAnErrorAndThenTheNewVersion) {
             const GDALDatasetUniquePtr dataset = open(url);
             const GDALDatasetUniquePtr idle = open(url);
             write_file(path(name), next);
+            namespace fs = std::filesystem;
+            fs::last_write_time(path(name),
+                                fs::last_write_time(path(name)) - std::chrono::hours(1));
             const Messages messages;
             EXPECT_ANY_THROW(read_rgba(*dataset));
             EXPECT_THAT(messages.errors, HasSubstr("was replaced on the server"));

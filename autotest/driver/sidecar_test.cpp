@@ -48,6 +48,7 @@ TEST_P(Sidecar, ItGoesWhereItsArchiveGoes) {
     open(translate(source, named("a")))->GetRasterBand(1)->SetNoDataValue(20);
     const auto at = [&](const char* stem) { return path(named(stem)); };
     ASSERT_EQ(driver().Rename(at("b").c_str(), at("a").c_str()), CE_None);
+    ASSERT_EQ(driver().Rename(at("./b").c_str(), at("b").c_str()), CE_None);
     ASSERT_EQ(driver().CopyFiles(at("c").c_str(), at("b").c_str()), CE_None);
     translate(at("c"), named("d"));
     EXPECT_EQ(open(at("d"))->GetRasterBand(1)->GetNoDataValue(), 20);
@@ -56,6 +57,32 @@ TEST_P(Sidecar, ItGoesWhereItsArchiveGoes) {
     VSIUnlink(at("c").c_str());
     translate(source, named("c"));
     EXPECT_THAT(files(), ElementsAre(named("c"), named("d"), named("d") + ".aux.xml", "in.tif"));
+}
+
+TEST_P(Sidecar, ClearPixelsAreReadAsTheNodataValueSoTheMaskAgreesWithAlpha) {
+    const std::string archive = path(named("out"));
+    {
+        const GDALDatasetUniquePtr dataset = create_on_grid(GetParam(), archive, {512, 256}, 1);
+        dataset->GetRasterBand(1)->SetNoDataValue(255);
+        paint(*dataset, {0, 0, 100, 256}, rgba(9, 9, 9));
+    }
+    Image expected({512, 256}, rgba(255, 255, 255, 0));
+    paint(expected, {0, 0, 100, 256}, rgba(9, 9, 9));
+    EXPECT_TRUE(read_rgba(archive) == expected);
+    EXPECT_EQ(read_band(*open(translate(archive, "mask.tif", "-b mask")))[150], 0);
+
+    paint(*open(archive, "", GDAL_OF_UPDATE), {150, 0, 5, 5}, rgba(255, 7, 7), 3);
+    paint(expected, {150, 0, 5, 5}, rgba(255, 7, 7));
+    EXPECT_TRUE(read_rgba(archive) == expected);
+}
+
+TEST_P(Sidecar, AListOfItemsTakesNoneAwayInSilence) {
+    const std::string archive = translate(raster("in.tif"), named("out"));
+    open(archive, "", GDAL_OF_UPDATE)->SetMetadataItem("note", "mine");
+    const Messages messages;
+    EXPECT_EQ(open(archive, "", GDAL_OF_UPDATE)->SetMetadata(nullptr), CE_None);
+    EXPECT_THAT(messages.warnings, HasSubstr("keeps the metadata items note;"));
+    EXPECT_STREQ(open(archive)->GetMetadataItem("note"), "mine");
 }
 
 TEST_P(Sidecar, MissingHeightsAreReadAsTheNodataValueThatIsSet) {

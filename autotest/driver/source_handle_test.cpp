@@ -69,6 +69,57 @@ TEST_F(SourceHandle, AFileThatHasTakenTheSourcesNameIsNotTiled) {
     EXPECT_TRUE(tiled(*source, "-a_nodata 1") == Image({1024, 1024}, grey));
 }
 
+TEST_F(SourceHandle, NorIsOneThatIsOpenUnderThatName) {
+    namespace fs = std::filesystem;
+    const Image expected({1024, 1024}, grey);
+    const GDALDatasetUniquePtr moved = open(plain("in.tif", grey));
+    fs::rename(path("in.tif"), path("old.tif"));
+    const GDALDatasetUniquePtr newer = open(plain("in.tif", opaque));
+    EXPECT_TRUE(tiled(*moved) == expected);
+
+    fs::create_symlink(path("old.tif"), path("link.tif"));
+    const GDALDatasetUniquePtr linked = open(path("link.tif"));
+    fs::remove(path("link.tif"));
+    fs::create_symlink(path("in.tif"), path("link.tif"));
+    EXPECT_TRUE(tiled(*linked) == expected);
+}
+
+TEST_F(SourceHandle, AVrtKeepsTheFilesThatItHasOpenedAfterAChangeOfFolder) {
+    namespace fs = std::filesystem;
+    fs::create_directory(path("other"));
+    plain("other/in.tif", opaque);
+    translate(plain("in.tif", grey), "in.vrt");
+    const fs::path before = fs::current_path();
+    fs::current_path(path(""));
+    const GDALDatasetUniquePtr source = open("in.vrt");
+    const Image expected = read_rgba(*source);
+    fs::current_path(path("other"));
+    EXPECT_TRUE(tiled(*source) == expected);
+    fs::current_path(before);
+}
+
+TEST_F(SourceHandle, APaletteThatIsSetWhileReadOnlyCountsBehindAVrt) {
+    GDALColorTable palette;
+    const auto set_red = [&](GDALDataset& dataset, short level) {
+        const GDALColorEntry colour{level, 0, 0, 255};
+        palette.SetColorEntry(0, &colour);
+        ASSERT_EQ(dataset.GetRasterBand(1)->SetColorTable(&palette), CE_None);
+    };
+    set_red(*create_on_grid("GTiff", path("in.tif"), {512, 512}, 1, 0, "TILED=YES"), 1);
+    const GDALDatasetUniquePtr source = open(path("in.tif"));
+    set_red(*source, 99);
+    EXPECT_TRUE(tiled(*source, "-expand rgb") == Image({512, 512}, rgba(99, 0, 0)));
+}
+
+TEST_F(SourceHandle, AMaskThatIsMadeTheFourthBandIsAlpha) {
+    const GDALDatasetUniquePtr source = open(plain("in.tif", rgba(1, 2, 3)), "", GDAL_OF_UPDATE);
+    source->GetRasterBand(1)->SetNoDataValue(0);
+    paint(*source, {0, 0, 9, 9}, rgba(0, 2, 3));
+    const Image image = tiled(*source, "-b 3 -b 2 -b 1 -b mask -a_nodata none");
+    EXPECT_EQ(image.pixels.back(), rgba(3, 2, 1));
+    EXPECT_EQ(alpha_of(image.pixels.front()), 0);
+}
+
 TEST_F(SourceHandle, EachBandOfASparseFileHasItsOwnGaps) {
     {
         const GDALDatasetUniquePtr source = create_on_grid(

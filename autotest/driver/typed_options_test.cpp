@@ -36,6 +36,8 @@ TEST_P(TypedOptions, WhatGdalsOwnDriverLetsPassOnlyWarns) {
                                             {"BOUNDS=here", ""},
                                             {"MAXZOOM=99", ""},
                                             {"RESAMPLING=RMS", ""},
+                                            {"OVERVIEWS=IGNORE_EXISTING", ""},
+                                            {"NUM_THREADS=0", ""},
                                             {"THINNING=most", ""},
                                             {"BLOCKSIZE=32", "-co BLOCKSIZE=64"},
                                             {"ZLEVEL=12", "-co ZLEVEL=9"}}) {

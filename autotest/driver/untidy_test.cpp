@@ -308,8 +308,14 @@ TEST_F(Untidy, WhatCannotBeReadIsNamed) {
     write_archive(path("odd.mbtiles"), {{{0, 0, 0}, to_bytes(as_bytes("{}"))}}, metadata);
     EXPECT_THAT(error_on_opening(path("odd.mbtiles")),
                 HasSubstr("unknown type (application/geo+json)"));
-    EXPECT_THAT(error_on_opening(clean_raster(), "ZOOM_LEVEL=4"),
-                HasSubstr("the zooms that do are 3, 5"));
+    {
+        const std::string archive = clean_raster();
+        const Messages messages;
+        EXPECT_THAT(read_rgba(archive, "ZOOM_LEVEL=4").pixels, testing::Each(0));
+        EXPECT_THAT(messages.warnings, HasSubstr("the zooms that do are 3, 5"));
+    }
+    sql(path("own.db"), "CREATE TABLE tiles(zoom_level, tile_column, tile_row, tile_data)");
+    EXPECT_STREQ(open(path("own.db"), "", GDAL_OF_VECTOR)->GetDriverName(), "SQLite");
     EXPECT_THAT(error_on_opening(path("clean.mbtiles"), "", GDAL_OF_VECTOR),
                 HasSubstr("raster tiles"));
 }

@@ -54,8 +54,8 @@ bool FailingWrite::has_struck() {
     return countdown <= 0;
 }
 
-// GDAL writes through stdio and SQLite through descriptors. The labels give these the library's
-// names.
+// Older GDALs write through stdio, and newer ones and SQLite through descriptors. The labels give
+// these the library's names.
 // NOLINTBEGIN(bugprone-macro-parentheses): two of the arguments are lists in parentheses.
 #define STAND_IN(name, failure, what, parameters, arguments)                                    \
     __attribute__((visibility("default"))) decltype(failure) failing_##name parameters __asm__( \
@@ -70,6 +70,7 @@ STAND_IN(fwrite, 0UL, fileno(file),
          (const void* data, std::size_t size, std::size_t count, FILE* file),
          (data, size, count, file))
 STAND_IN(fflush, EOF, file == nullptr ? -1 : fileno(file), (FILE * file), (file))
+STAND_IN(write, -1L, file, (int file, const void* data, std::size_t size), (file, data, size))
 STAND_IN(pwrite64, -1L, file, (int file, const void* data, std::size_t size, off64_t offset),
          (file, data, size, offset))
 STAND_IN(fsync, -1, file, (int file), (file))

@@ -55,8 +55,9 @@ std::vector<std::string> describe(const Features& features) {
         std::string& line = lines.emplace_back();
         for (const std::string& field : fields) line += field;
         if (const OGRGeometry* geometry = feature->GetGeometryRef()) {
-            const OGRGeometryUniquePtr multi(OGRGeometryFactory::forceTo(
-                geometry->clone(), OGR_GT_GetCollection(geometry->getGeometryType())));
+            const OGRGeometryUniquePtr multi(OGRGeometry::FromHandle(
+                OGR_G_ForceTo(OGRGeometry::ToHandle(geometry->clone()),
+                              OGR_GT_GetCollection(geometry->getGeometryType()), nullptr)));
             line += multi->exportToWkt();
         }
     }

@@ -72,6 +72,7 @@ WebServer::WebServer(const std::string& folder)
                     proxy_pass http://127.0.0.1:{0}/files/; proxy_buffering off;
                     proxy_set_header If-Match ""; proxy_set_header If-Unmodified-Since "";
                 }}
+                location /picky/ {{ alias {1}/; if ($http_if_match) {{ return 412; }} }}
                 location /dated/ {{ alias {1}/; etag off; }}
                 location /bucket/ {{ alias {1}/; dav_methods PUT; }}
             }}
@@ -104,6 +105,7 @@ WebServer::Traffic WebServer::take_traffic() {
         if (line <= lines_read_) continue;
         lines_read_ = line;
         traffic.gets += method == "GET" ? 1 : 0;
+        traffic.heads += method == "HEAD" ? 1 : 0;
         traffic.bytes += bytes;
     }
     return traffic;

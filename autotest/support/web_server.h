@@ -9,8 +9,8 @@
 namespace tilewright::test {
 
 /// It serves a folder under these prefixes: /files/ as it should, /dated/ with no ETag, /careless/
-/// ignoring preconditions, /whole/ ignoring Range, /broken/ failing every range but the first, and
-/// /bucket/ taking PUT as a mock of S3.
+/// ignoring preconditions, /picky/ failing them all, /whole/ ignoring Range, /broken/ failing every
+/// range but the first, and /bucket/ taking PUT as a mock of S3.
 class WebServer {
   public:
     explicit WebServer(const std::string& folder);
@@ -24,6 +24,7 @@ class WebServer {
 
     struct Traffic {
         int gets = 0;
+        int heads = 0;
         std::uint64_t bytes = 0;
     };
 

@@ -73,12 +73,22 @@ CPLErr Band::SetNoDataValue(double value) {
         return level_.owner().GetRasterBand(nBand)->SetNoDataValue(value);
     int has_one = FALSE;
     if (GetNoDataValue(&has_one) == value && has_one != FALSE) return CE_None;
-    // Cached blocks of heights have the old value where there is none.
-    if (level_.has_heights()) {
-        FlushCache(false);
-        for (Level* overview : level_.owner().overviews()) overview->FlushCache(false);
-    }
+    drop_blocks();
     return GDALPamRasterBand::SetNoDataValue(value);
+}
+
+CPLErr Band::DeleteNoDataValue() {
+    if (&level_ != &level_.owner()) return level_.owner().GetRasterBand(nBand)->DeleteNoDataValue();
+    drop_blocks();
+    return GDALPamRasterBand::DeleteNoDataValue();
+}
+
+/// Cached blocks have the old nodata value where they are blank.
+void Band::drop_blocks() {
+    for (int number = 1; number <= level_.GetRasterCount(); ++number) {
+        level_.GetRasterBand(number)->FlushCache(false);
+    }
+    for (Level* overview : level_.owner().overviews()) overview->FlushCache(false);
 }
 
 CPLErr Band::SetColorTable(GDALColorTable* palette) {

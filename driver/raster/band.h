@@ -15,6 +15,7 @@ class Band final : public GDALPamRasterBand {
     /// The sidecar keeps it. Missing heights are read as this value.
     double GetNoDataValue(int* has_one) override;
     CPLErr SetNoDataValue(double value) override;
+    CPLErr DeleteNoDataValue() override;
 
     /// Tiles hold colours, so there is no palette to set.
     CPLErr SetColorTable(GDALColorTable* palette) override;
@@ -33,6 +34,8 @@ class Band final : public GDALPamRasterBand {
                      GSpacing line_step, GDALRasterIOExtraArg* extra) override;
 
   private:
+    void drop_blocks();
+
     Level& level_;
     std::string location_info_;
 };

@@ -33,7 +33,7 @@ Metadata inherited_metadata(GDALDataset& source) {
          {"ZOOM_LEVEL", "AREA_OR_POINT", "format", "scheme", tile_size_key}) {
         metadata.text.erase(outdated);
     }
-    if (is_picture(source)) metadata.text.erase("encoding");
+    if (is_picture(source)) set_terrain(metadata.text, Terrain::None);
     Metadata inherited;
     inherited.text = metadata.text;
     return inherited;
@@ -43,8 +43,8 @@ raster::Options tiling_options(const OptionValues& values, Output& output) {
     const Container container = output.container();
     raster::Options options = raster_options(container, values);
     Items& text = output.record().metadata.text;
-    options.source_terrain = parse_encoding(text.get("encoding"));
-    if (values.text("ELEVATION_TYPE") == "NONE") text.erase("encoding");
+    options.source_terrain = terrain_of(text);
+    if (values.text("ELEVATION_TYPE") == "NONE") set_terrain(text, Terrain::None);
     if (!values.has("ELEVATION_TYPE")) {
         options.image.terrain = options.source_terrain;
         read_image_options(container, values, options.image);

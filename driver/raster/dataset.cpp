@@ -25,7 +25,7 @@ raster::Options options_of(const OpenArchive& archive) {
     }
     options.image.lossless |= survey.lossless;
     options.image.terrain = values.text("ELEVATION_TYPE") == "AUTO"
-                                ? parse_encoding(survey.metadata.text.get("encoding"))
+                                ? terrain_of(survey.metadata.text)
                                 : values.choice<Terrain>("ELEVATION_TYPE");
     if (!archive.for_update()) return options;
 
@@ -87,7 +87,8 @@ void RasterDataset::start_reading() {
                     std::min(std::max(rows, 32 * limits::mebibyte), most), archive_->for_update());
     painted_ = {};
 
-    for (const auto& [zoom, overview] : levels_) overview->FlushCache(false);
+    start_again();
+    for (const auto& [zoom, overview] : levels_) overview->start_again();
     overviews_.clear();
     for (const int zoom : zooms_to_show(archive_->survey())) {
         if (zoom < grid().zoom()) overviews_.insert(overviews_.begin(), &level(zoom));
@@ -109,11 +110,13 @@ void RasterDataset::commit_tiles(const std::function<void(TileEditor&, Metadata&
 }
 
 CPLErr RasterDataset::flush(bool at_closing) {
-    if (!archive_->for_update()) return flush_blocks(at_closing);
-    has_failed_ |= watch_.was_interrupted();
+    has_failed_ |= archive_->for_update() && watch_.was_interrupted();
     has_failed_ |= flush_blocks(at_closing) != CE_None;
     for (const auto& [zoom, overview] : levels_) overview->FlushCache(at_closing);
-    if (!canvas_->has_edits() && !has_metadata_edits()) return CE_None;
+    if (!canvas_->has_edits() && !has_metadata_edits()) {
+        // Another program may have changed the tiles that were read.
+        return at_closing ? CE_None : guard(GetDescription(), [&] { start_reading(); });
+    }
     const CPLErr result = guard(GetDescription(), [&] {
         if (has_failed_) throw IoError("the update was not finished, so none of it was saved");
         commit_tiles([&](TileEditor& editor, Metadata& metadata) { save_edits(editor, metadata); });

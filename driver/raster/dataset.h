@@ -44,7 +44,9 @@ class RasterDataset final : public Level {
     CPLErr flush(bool at_closing) override;
 
   protected:
-    CPLErr close() override { return flush(true); }
+    CPLErr close(GDALProgressFunc /*progress*/, void* /*progress_data*/) override {
+        return flush(true);
+    }
     CPLErr IBuildOverviews(const char* resampling, int count, const int* factors, int band_count,
                            const int* bands, GDALProgressFunc progress, void* progress_data,
                            CSLConstList options) override;

@@ -64,15 +64,8 @@ CPLErr Draft::SetSpatialRef(const OGRSpatialReference* crs) {
     return CE_None;
 }
 
-CPLErr Draft::GetGeoTransform(double* transform) {
-    std::ranges::copy(transform_.value_or(GeoTransform{0, 1, 0, 0, 0, 1}), transform);
-    return transform_ ? CE_None : CE_Failure;
-}
-
-CPLErr Draft::SetGeoTransform(double* transform) {
-    GeoTransform next{};
-    std::copy_n(transform, next.size(), next.begin());
-    needs_saving_whole_ |= std::exchange(transform_, next) != next;
+CPLErr Draft::set_geotransform(const GeoTransform& transform) {
+    needs_saving_whole_ |= std::exchange(transform_, transform) != transform;
     return CE_None;
 }
 
@@ -99,7 +92,8 @@ bool Draft::has_pixels() const {
 }
 
 bool Draft::tiles_have_its_values() {
-    return nBands <= 4 && bands_[0]->GetColorTable() == nullptr && !archive_.has_heights(*this);
+    return nBands <= 4 && bands_[0]->GetColorTable() == nullptr &&
+           !archive_.has_heights(*this, metadata_edits());
 }
 
 /// The zoom whose pixels are the size of these, if there is one.
@@ -166,10 +160,19 @@ CPLStringList Draft::open_options() {
 void Draft::gather_changes() {
     has_failed_ |= watch_.was_interrupted();
     has_failed_ |= flush_blocks(false) != CE_None;
+    bool is_redefined = false;
     for (DraftBand* band : bands_) {
         band->take_changes(changed_blocks_);
-        needs_saving_whole_ |= band->take_redefined();
+        is_redefined |= band->take_redefined();
         has_failed_ |= band->has_failed();
+    }
+    if (is_redefined && archive_.has_lent_levels() && own_zooms()) {
+        // Making each tile again, in the archive that there is, keeps the overviews that were
+        // drawn.
+        for (const DraftBand* band : bands_) band->list_blocks(changed_blocks_);
+        describe_in_sidecar();
+    } else {
+        needs_saving_whole_ |= is_redefined;
     }
     has_new_metadata_ |= take_metadata_changed();
 }
@@ -189,7 +192,7 @@ void Draft::check_values() {
     }
 }
 
-void Draft::save_whole(bool is_last) {
+void Draft::save_whole(bool is_last, const Progress& progress) {
     if (!transform_ && !has_pixels()) {
         // QGIS makes an archive like this, and then fills it zoom by zoom in update mode.
         archive_.save_unplaced(metadata_edits());
@@ -197,16 +200,19 @@ void Draft::save_whole(bool is_last) {
         const CPLStringList options = open_options();
         const Tiling tiling(*this);
         const bool has_tiles =
-            archive_.save_whole(*this, metadata_edits(), is_last ? nullptr : &options);
+            archive_.save_whole(*this, metadata_edits(), is_last ? nullptr : &options, progress);
         if (!has_tiles && has_pixels()) warn_of_blank(GetDescription());
     }
-    if (!archive_.can_save_early()) return;
+    if (archive_.can_save_early()) describe_in_sidecar();
+}
+
+void Draft::describe_in_sidecar() {
     for (DraftBand* band : bands_) band->describe_in_sidecar(tiles_have_its_values());
     nPamFlags &= ~GPF_NOSAVE;
     MarkPamDirty();
 }
 
-void Draft::save(bool is_last) {
+void Draft::save(bool is_last, GDALProgressFunc progress, void* progress_data) {
     gather_changes();
     if (!needs_saving_whole_ && changed_blocks_.empty() && !has_new_metadata_) return;
     if (has_failed_) {
@@ -216,7 +222,9 @@ void Draft::save(bool is_last) {
     }
     try {
         if (needs_saving_whole_ || !archive_.is_open()) {
-            save_whole(is_last);
+            save_whole(is_last,
+                       gdal_or_terminal_progress(progress, progress_data,
+                                                 std::string("Tiling ") + GetDescription()));
         } else {
             const Tiling tiling(*this);
             const raster::Coverage changed = [&](const raster::Rect& pixels) {
@@ -250,8 +258,8 @@ CPLErr Draft::flush(bool at_closing) {
     return std::max({result, archive_.flush_levels(), has_failed_ ? CE_Failure : CE_None});
 }
 
-CPLErr Draft::close() {
-    const CPLErr result = guard(GetDescription(), [&] { save(true); });
+CPLErr Draft::close(GDALProgressFunc progress, void* progress_data) {
+    const CPLErr result = guard(GetDescription(), [&] { save(true, progress, progress_data); });
     return std::max(result, archive_.flush_levels());
 }
 

@@ -21,8 +21,6 @@ class Draft final : public NewDataset {
         return crs_.IsEmpty() ? nullptr : &crs_;
     }
     CPLErr SetSpatialRef(const OGRSpatialReference* crs) override;
-    CPLErr GetGeoTransform(double* transform) override;
-    CPLErr SetGeoTransform(double* transform) override;
     CPLErr SetGCPs(int count, const GDAL_GCP* points, const OGRSpatialReference* crs) override;
 
     /// A draft has overviews only if the tiles are its own pixels, unchanged. They are the
@@ -45,7 +43,10 @@ class Draft final : public NewDataset {
 
   protected:
     CPLErr flush(bool at_closing) override;
-    CPLErr close() override;
+    CPLErr close(GDALProgressFunc progress, void* progress_data) override;
+    bool works_on_closing() const override { return needs_saving_whole_; }
+    std::optional<GeoTransform> geotransform() const override { return transform_; }
+    CPLErr set_geotransform(const GeoTransform& transform) override;
     CPLErr IRasterIO(GDALRWFlag direction, int x, int y, int width, int height, void* buffer,
                      int buffer_width, int buffer_height, GDALDataType type, int band_count,
                      BandMap bands, GSpacing pixel_step, GSpacing line_step, GSpacing band_step,
@@ -65,8 +66,9 @@ class Draft final : public NewDataset {
     CPLStringList open_options();
     void gather_changes();
     void check_values();
-    void save(bool is_last);
-    void save_whole(bool is_last);
+    void describe_in_sidecar();
+    void save(bool is_last, GDALProgressFunc progress = nullptr, void* progress_data = nullptr);
+    void save_whole(bool is_last, const Progress& progress);
 
     Resources resources_;
     DraftArchive archive_;

@@ -16,11 +16,11 @@ DraftArchive::DraftArchive(const std::string& path, Container container, const O
       first_output_(std::make_unique<Output>(path, container, values)),
       can_save_early_(can_rename_onto(path) && !first_output_->shard()) {}
 
-bool DraftArchive::has_heights(GDALDataset& source) const {
-    const char* encoding = source.GetMetadataItem("encoding");
-    return values_.has("ELEVATION_TYPE") || encoding == nullptr || is_picture(source)
-               ? options_.has_heights()
-               : parse_encoding(encoding) != Terrain::None;
+bool DraftArchive::has_heights(GDALDataset& source, const MetadataEdits& edits) const {
+    if (values_.has("ELEVATION_TYPE") || is_picture(source)) return options_.has_heights();
+    Metadata metadata;
+    edits.apply_to(metadata);
+    return terrain_of(metadata.text) != Terrain::None;
 }
 
 /// A draft's tiles are made from its own pixels alone, and would undo another updater's work.
@@ -35,6 +35,7 @@ void DraftArchive::check_is_ours() const {
 std::unique_ptr<Output> DraftArchive::start_output(const MetadataEdits& edits) {
     check_is_ours();
     if (dataset_) {
+        if (flush_levels() != CE_None) throw IoError("its overviews could not be saved");
         if (!dataset_->drawn().empty()) warn("{}: its overviews are made anew", path_);
         dataset_->note_failed_write();
         replaced_.push_back(std::move(dataset_));
@@ -69,15 +70,12 @@ void DraftArchive::follow_requests(raster::Options& options) const {
 }
 
 bool DraftArchive::save_whole(GDALDataset& source, const MetadataEdits& edits,
-                              const CPLStringList* open_options) {
+                              const CPLStringList* open_options, const Progress& progress) {
     const std::unique_ptr<Output> output = start_output(edits);
-    Items& text = output->record().metadata.text;
-    if (parse_encoding(text.get("encoding")) != Terrain::None && is_picture(source)) {
-        text.erase("encoding");
-    }
+    if (is_picture(source)) set_terrain(output->record().metadata.text, Terrain::None);
     options_ = tiling_options(values_, *output);
     follow_requests(options_);
-    write_raster(source, options_, values_, *output, terminal_progress("Tiling " + output->path()));
+    write_raster(source, options_, values_, *output, progress);
     zooms_ = output->record().zooms;
     if (open_options != nullptr) {
         archive_ = std::make_shared<OpenArchive>(path_, open_options->List(), true);
@@ -94,13 +92,10 @@ void DraftArchive::edit(const std::function<void(TileEditor&, Metadata&)>& chang
 void DraftArchive::save_part(GDALDataset& source, const raster::Coverage& changed,
                              const MetadataEdits& edits) {
     edit([&](TileEditor& editor, Metadata& metadata) {
-        const std::string encoding = metadata.text.get("encoding");
         edits.apply_to(metadata);
         // What the tiles hold was settled when they were first made.
-        if (options_.has_heights() || is_picture(source)) {
-            metadata.text.erase("encoding");
-            if (!encoding.empty()) metadata.text.set("encoding", encoding);
-        }
+        if (options_.has_heights() || is_picture(source))
+            set_terrain(metadata.text, options_.image.terrain);
         complete_metadata(path_, metadata);
         if (!changed) return;
         check_is_ours();

@@ -19,15 +19,18 @@ class DraftArchive {
     /// Whether save_part() can follow on from what has been saved.
     bool is_open() const { return archive_ != nullptr; }
 
+    /// Whether the caller has been given an overview, and so may have drawn on it.
+    bool has_lent_levels() const { return dataset_ != nullptr; }
+
     /// Whether the tiles hold heights, given what metadata the source has.
-    bool has_heights(GDALDataset& source) const;
+    bool has_heights(GDALDataset& source, const MetadataEdits& edits) const;
 
     /// With no place on the map, and so no tiles.
     void save_unplaced(const MetadataEdits& edits);
 
     /// Returns whether it has any tiles. With `open_options`, it stays open for more changes.
     bool save_whole(GDALDataset& source, const MetadataEdits& edits,
-                    const CPLStringList* open_options);
+                    const CPLStringList* open_options, const Progress& progress);
 
     /// `changed` may be empty, for the metadata alone.
     void save_part(GDALDataset& source, const raster::Coverage& changed,

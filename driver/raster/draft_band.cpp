@@ -67,6 +67,10 @@ void DraftBand::describe_in_sidecar(bool tiles_have_its_values) {
     }
 }
 
+void DraftBand::list_blocks(BlockSet& blocks) const {
+    for (const std::uint64_t key : blocks_.keys()) blocks.insert(key);
+}
+
 void DraftBand::take_changes(BlockSet& blocks) {
     const std::lock_guard lock(changes_mutex_);
     blocks.merge(changes_);

@@ -6,7 +6,7 @@
 
 #include "alg/common/block_store.h"
 #include "alg/raster/resample.h"
-#include "driver/gdal_versions.h"
+#include "frmts/port/gdal_versions.h"
 
 namespace tilewright::driver {
 
@@ -58,6 +58,9 @@ class DraftBand : public GDALPamRasterBand {
     bool is_complete() const;
 
     bool has_failed() const { return has_failed_; }
+
+    /// Adds all the blocks that have been written.
+    void list_blocks(BlockSet& blocks) const;
 
     /// Adds the blocks that have been written since the last call.
     void take_changes(BlockSet& blocks);

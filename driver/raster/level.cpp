@@ -29,9 +29,26 @@ Level::Level(std::shared_ptr<OpenArchive> archive, RasterDataset& owner, const T
 
 BandLayout Level::layout() const {
     BandLayout layout = layout_;
-    if (layout.heights)
-        layout.missing = static_cast<float>(owner_.GetRasterBand(1)->GetNoDataValue());
+    const double first = owner_.GetRasterBand(1)->GetNoDataValue();
+    if (layout.heights) {
+        layout.missing = static_cast<float>(first);
+        return layout;
+    }
+    std::array<unsigned, 3> clear{};
+    for (int band = 1; band <= 3; ++band) {
+        int has_own = FALSE;
+        const double own =
+            layout.count < 3 ? 0 : owner_.GetRasterBand(band)->GetNoDataValue(&has_own);
+        const double value = has_own != FALSE ? own : first;
+        if (value >= 0 && value <= 255) clear[band - 1] = static_cast<unsigned>(value);
+    }
+    layout.clear = rgba(clear[0], clear[1], clear[2], 0);
     return layout;
+}
+
+void Level::start_again() {
+    if (this != &owner_) FlushCache(false);
+    painter_.start_again();
 }
 
 CPLErr Level::SetSpatialRef(const OGRSpatialReference* crs) {
@@ -42,7 +59,7 @@ CPLErr Level::SetSpatialRef(const OGRSpatialReference* crs) {
     });
 }
 
-CPLErr Level::SetGeoTransform(double* transform) {
+CPLErr Level::set_geotransform(const GeoTransform& transform) {
     return guard(GetDescription(), [&] {
         const GeoTransform own = grid_.geotransform();
         // To a hundredth of a pixel, at the origin and across the raster.
@@ -59,16 +76,12 @@ const OGRSpatialReference* Level::GetSpatialRef() const {
     return &owner_.crs();
 }
 
-CPLErr Level::GetGeoTransform(double* transform) {
-    std::ranges::copy(grid_.geotransform(), transform);
-    return CE_None;
-}
-
 void Level::copy_out(TileId tile, const Image* image, const raster::Rect& window,
                      const Buffer& buffer, const BandLayout& bands) const {
     const auto [part, window_x, window_y] = grid_.overlap(tile, window);
-    const bool is_rgba = image != nullptr && bands.count == 4 && buffer.type == GDT_Byte &&
-                         buffer.pixel_step == 4 && buffer.band_step == 1 &&
+    const bool is_rgba = image != nullptr && bands.count == 4 && bands.clear == 0 &&
+                         buffer.type == GDT_Byte && buffer.pixel_step == 4 &&
+                         buffer.band_step == 1 &&
                          std::ranges::equal(buffer.bands, std::array{1, 2, 3, 4});
     for (int y = 0; y < part.height; ++y) {
         const Pixel* from = image == nullptr ? nullptr : image->row(part.y + y) + part.x;

@@ -15,11 +15,9 @@ class Level : public ArchiveDataset {
           BandLayout layout);
 
     const OGRSpatialReference* GetSpatialRef() const override;
-    CPLErr GetGeoTransform(double* transform) override;
 
-    /// These succeed only for what the archive already has.
+    /// This, and setting the geotransform, succeed only for what the archive already has.
     CPLErr SetSpatialRef(const OGRSpatialReference* crs) override;
-    CPLErr SetGeoTransform(double* transform) override;
 
     const TileGrid& grid() const { return grid_; }
     bool has_heights() const { return layout_.heights; }
@@ -48,7 +46,12 @@ class Level : public ArchiveDataset {
         raster::Rect outer_;
     };
 
+    /// Forgets what has been read and written.
+    void start_again();
+
   protected:
+    std::optional<GeoTransform> geotransform() const override { return grid_.geotransform(); }
+    CPLErr set_geotransform(const GeoTransform& transform) override;
     CPLErr IRasterIO(GDALRWFlag direction, int x, int y, int width, int height, void* buffer,
                      int buffer_width, int buffer_height, GDALDataType type, int band_count,
                      BandMap bands, GSpacing pixel_step, GSpacing line_step, GSpacing band_step,

@@ -23,23 +23,29 @@ void Painter::load_row(const Buffer& buffer, const raster::Rect& window, const r
 
 Box Painter::paint(TileId tile, Image& image, bool is_stored, const raster::Rect& window,
                    const Buffer& buffer, const BandLayout& layout) {
-    Reveal& reveal =
-        reveals_.try_emplace(tile, is_stored ? Reveal::Changed : Reveal::All).first->second;
-    if (!layout.has_alpha() || std::ranges::count(buffer.bands, layout.count) > 0) {
-        reveal = Reveal::None;
-    }
     const auto [part, window_x, window_y] = grid_.overlap(tile, window);
+    Painted& painted = tiles_.try_emplace(tile, Painted{!is_stored, {}}).first->second;
+    Box& with_alpha = painted.with_alpha;
+    if (!layout.has_alpha() || std::ranges::count(buffer.bands, layout.count) > 0) {
+        with_alpha.add(part.x, part.y);
+        with_alpha.add(part.x + part.width - 1, part.y + part.height - 1);
+    }
+    const auto has_alpha_at = [&](double x, double y) { return with_alpha.contains({x, y, x, y}); };
     Box altered;
     for (int y = 0; y < part.height; ++y) {
         Pixel* pixels = image.row(part.y + y) + part.x;
         for (std::size_t band = 0; band < buffer.bands.size(); ++band) {
             load_row(buffer, window, {window_x, window_y + y, part.width, 1}, band, layout.type());
             for (int x = 0; x < part.width; ++x) {
-                Pixel pixel = layout.with_band(pixels[x], buffer.bands[band], row_.data(), x);
-                const bool shows =
-                    reveal == Reveal::All || (reveal == Reveal::Changed && pixel != pixels[x]);
-                if (shows && alpha_of(pixel) == 0) pixel |= opaque;
-                if (std::exchange(pixels[x], pixel) != pixel) altered.add(part.x + x, part.y + y);
+                const Pixel old = layout.shown(pixels[x]);
+                Pixel pixel = layout.with_band(old, buffer.bands[band], row_.data(), x);
+                if (alpha_of(pixel) == 0 && (painted.is_new || pixel != old) &&
+                    !has_alpha_at(part.x + x, part.y + y)) {
+                    pixel |= opaque;
+                }
+                if (pixel == old) continue;
+                pixels[x] = pixel;
+                altered.add(part.x + x, part.y + y);
             }
         }
     }

@@ -75,8 +75,9 @@ GDALColorInterp BandLayout::meaning(int band) const {
 
 void BandLayout::extract(int band, const Pixel* pixels, int size, void* to, GDALDataType to_type,
                          int to_step) const {
+    const int byte = is_alpha(band) ? 3 : band - 1;
     if (pixels == nullptr) {
-        const float blank = heights ? missing : 0;
+        const float blank = heights ? missing : static_cast<float>(clear >> 8 * byte & 0xFF);
         GDALCopyWords(&blank, GDT_Float32, 0, to, to_type, to_step, size);
     } else if (heights) {
         std::vector<float> row(size);
@@ -85,8 +86,11 @@ void BandLayout::extract(int band, const Pixel* pixels, int size, void* to, GDAL
         });
         GDALCopyWords(row.data(), GDT_Float32, sizeof(float), to, to_type, to_step, size);
     } else {
+        std::vector<Pixel> row(clear == 0 ? 0 : size);
+        std::transform(pixels, pixels + row.size(), row.begin(),
+                       [this](Pixel pixel) { return shown(pixel); });
         GDALCopyWords(
-            reinterpret_cast<const std::uint8_t*>(pixels) + (is_alpha(band) ? 3 : band - 1),
+            reinterpret_cast<const std::uint8_t*>(row.empty() ? pixels : row.data()) + byte,
             GDT_Byte, sizeof(Pixel), to, to_type, to_step, size);
     }
 }

@@ -4,7 +4,7 @@
 #include <gdal.h>
 
 #include "alg/raster/resample.h"
-#include "driver/gdal_versions.h"
+#include "frmts/port/gdal_versions.h"
 
 namespace tilewright::driver {
 
@@ -50,6 +50,10 @@ struct BandLayout {
     int count = 4;
     bool heights = false;
     float missing = missing_height;
+
+    /// What a blank pixel is read as: the bands' nodata, since GDAL goes by that rather than alpha.
+    Pixel clear = 0;
+    Pixel shown(Pixel pixel) const { return pixel == 0 ? clear : pixel; }
 
     GDALDataType type() const { return heights ? GDT_Float32 : GDT_Byte; }
     bool has_alpha() const { return count % 2 == 0; }

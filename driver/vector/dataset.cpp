@@ -61,13 +61,13 @@ std::uint64_t VectorDataset::count(const std::string& layer) {
     return (*counts_)[layer];
 }
 
-int VectorDataset::TestCapability(const char* capability) {
+bool VectorDataset::has_capability(const char* capability) const {
     if (EQUAL(capability, ODsCTransactions)) layers_.note_start_of_run(job_.get());
     for (const char* name :
          {ODsCCreateLayer, ODsCDeleteLayer, ODsCRandomLayerWrite, ODsCTransactions}) {
-        if (EQUAL(capability, name)) return archive_->for_update() ? TRUE : FALSE;
+        if (EQUAL(capability, name)) return archive_->for_update();
     }
-    return FALSE;
+    return false;
 }
 
 VectorJob& VectorDataset::job() {
@@ -128,19 +128,23 @@ OGRErr VectorDataset::DeleteLayer(int position) {
     });
 }
 
-CPLErr VectorDataset::close() {
+CPLErr VectorDataset::close(GDALProgressFunc progress, void* progress_data) {
     layers_.reset_reading();
     const std::unique_ptr<VectorJob> job = std::move(job_);
     const bool changes_layers = (job && job->has_layers()) || !layers_.removed().empty();
     if (!changes_layers && !has_metadata_edits()) return CE_None;
     return guard(GetDescription(), [&] {
         commit([&](TileEditor& editor, Metadata& metadata) {
-            if (changes_layers) save_layers(*job, editor, metadata);
+            if (!changes_layers) return;
+            save_layers(
+                *job, editor, metadata,
+                gdal_or_terminal_progress(progress, progress_data, "Updating " + archive_->path()));
         });
     });
 }
 
-void VectorDataset::save_layers(VectorJob& job, TileEditor& editor, Metadata& metadata) {
+void VectorDataset::save_layers(VectorJob& job, TileEditor& editor, Metadata& metadata,
+                                const Progress& progress) {
     // Another updater may have added layers since they were first listed.
     const std::set<std::string> removed = layers_.removed();
     std::vector<mvt::LayerInfo> infos =
@@ -150,9 +154,9 @@ void VectorDataset::save_layers(VectorJob& job, TileEditor& editor, Metadata& me
     const vector::Options& options = job.options();
     copy::LayerUpdate update(archive_->reader(), removed, options.compression,
                              archive_->resources().threads, editor);
-    const vector::Outcome outcome =
-        job.finish(update, terminal_progress("Updating " + archive_->path()));
+    const vector::Outcome outcome = job.finish(update, part_of(progress, 0, 0.99));
     update.finish();
+    progress(1);
     if (options.max_size > 0 && update.has_tile_over(options.max_size)) {
         warn(
             "{}: some tiles are now over MAX_SIZE={}, since features that are already in a tile "

@@ -13,10 +13,7 @@ class VectorDataset final : public ArchiveDataset {
     VectorDataset(const VectorDataset&) = delete;
     VectorDataset& operator=(const VectorDataset&) = delete;
 
-    int GetLayerCount() override { return layers_.size(); }
-    OGRLayer* GetLayer(int position) override { return layers_.at(position); }
     OGRErr DeleteLayer(int position) override;
-    int TestCapability(const char* capability) override;
 
     /// What is committed is saved on closing, with the rest.
     OGRErr StartTransaction(int force) override;
@@ -41,12 +38,17 @@ class VectorDataset final : public ArchiveDataset {
     VectorJob& job();
 
   protected:
-    CPLErr close() override;
+    int layer_count() const override { return layers_.size(); }
+    OGRLayer* layer_at(int position) const override { return layers_.at(position); }
+    bool has_capability(const char* capability) const override;
+    bool works_on_closing() const override { return archive_->for_update(); }
+    CPLErr close(GDALProgressFunc progress, void* progress_data) override;
     OGRLayer* create_layer(const char* name, const OGRSpatialReference* crs,
                            OGRwkbGeometryType type, CSLConstList options) override;
 
   private:
-    void save_layers(VectorJob& job, TileEditor& editor, Metadata& metadata);
+    void save_layers(VectorJob& job, TileEditor& editor, Metadata& metadata,
+                     const Progress& progress);
 
     int zoom_;
     Box extent_;

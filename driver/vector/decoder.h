@@ -4,9 +4,9 @@
 #include <map>
 
 #include "alg/vector/tile_clip.h"
-#include "driver/gdal_versions.h"
 #include "frmts/compression/compression.h"
 #include "frmts/mvt/tile_view.h"
+#include "frmts/port/gdal_versions.h"
 
 namespace tilewright::driver {
 
@@ -24,7 +24,7 @@ struct FeaturePlace {
 struct Wanted {
     std::string layer;
     OGRFeatureDefn* definition = nullptr;
-    OGRSpatialReference* crs = nullptr;
+    LayerCrs crs = nullptr;
     Compression declared = Compression::Unknown;
     bool clip = true;
     bool as_json = false;

@@ -3,7 +3,7 @@
 
 #include "alg/options/values.h"
 #include "alg/vector/tiler.h"
-#include "driver/gdal_versions.h"
+#include "frmts/port/gdal_versions.h"
 #include "frmts/port/handle.h"
 
 namespace tilewright::driver {

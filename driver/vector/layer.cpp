@@ -30,7 +30,7 @@ Layer::Layer(VectorDataset& dataset, const mvt::LayerInfo& info, const OGRSpatia
       dataset_(dataset),
       zooms_(info.zooms),
       merges_(dataset.archive().options().flag("MERGE_FEATURES")) {
-    OGRFeatureDefn& definition = *WritableLayer::GetLayerDefn();
+    OGRFeatureDefn& definition = this->definition();
     add_field(definition, id_field_name, mvt::FieldType::Integer64);
     if (!info.description.empty()) {
         GDALMajorObject::SetMetadataItem("DESCRIPTION", info.description.c_str());
@@ -73,7 +73,7 @@ int Layer::zoom() const {
 /// With `everything`, no field is ignored and no filter applied.
 Wanted Layer::wanted(bool everything) {
     const OpenArchive& archive = dataset_.archive();
-    OGRFeatureDefn& definition = *GetLayerDefn();
+    OGRFeatureDefn& definition = this->definition();
     Wanted wanted;
     wanted.layer = GetDescription();
     wanted.definition = &definition;
@@ -140,7 +140,7 @@ OGRFeatureUniquePtr Layer::next_unfiltered() {
 }
 
 OGRFeatureUniquePtr Layer::without_ignored(OGRFeatureUniquePtr feature) {
-    OGRFeatureDefn& definition = *GetLayerDefn();
+    OGRFeatureDefn& definition = this->definition();
     if (definition.IsGeometryIgnored() != FALSE) feature->SetGeometryDirectly(nullptr);
     for (int i = 0; i < definition.GetFieldCount(); ++i) {
         if (definition.GetFieldDefnUnsafe(i)->IsIgnored() != FALSE) feature->UnsetField(i);
@@ -204,25 +204,24 @@ GIntBig Layer::GetFeatureCount(int force) {
     });
 }
 
-OGRErr Layer::GetExtent(OGREnvelope* extent, int /*force*/) {
+std::optional<OGREnvelope> Layer::extent() const {
     const Box& box = dataset_.extent();
-    extent->MinX = world_to_easting(box.min_x);
-    extent->MaxX = world_to_easting(box.max_x);
-    extent->MinY = world_to_northing(box.max_y);
-    extent->MaxY = world_to_northing(box.min_y);
-    return OGRERR_NONE;
+    OGREnvelope envelope;
+    envelope.Merge(world_to_easting(box.min_x), world_to_northing(box.max_y));
+    envelope.Merge(world_to_easting(box.max_x), world_to_northing(box.min_y));
+    return envelope;
 }
 
-int Layer::TestCapability(const char* capability) {
+bool Layer::has_capability(const char* capability) const {
     if (EQUAL(capability, OLCFastFeatureCount)) {
-        return static_cast<int>(dataset_.has_counts() && m_poFilterGeom == nullptr &&
-                                m_poAttrQuery == nullptr && !merges_);
+        return dataset_.has_counts() && m_poFilterGeom == nullptr && m_poAttrQuery == nullptr &&
+               !merges_;
     }
-    if (EQUAL(capability, OLCFastSpatialFilter)) return static_cast<int>(!merges_);
+    if (EQUAL(capability, OLCFastSpatialFilter)) return !merges_;
     for (const char* name : {OLCStringsAsUTF8, OLCRandomRead, OLCFastGetExtent, OLCIgnoreFields}) {
-        if (EQUAL(capability, name)) return TRUE;
+        if (EQUAL(capability, name)) return true;
     }
-    return dataset_.archive().for_update() ? WritableLayer::TestCapability(capability) : FALSE;
+    return dataset_.archive().for_update() && WritableLayer::has_capability(capability);
 }
 
 bool Layer::prepare_to_write() {

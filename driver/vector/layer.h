@@ -16,13 +16,10 @@ class Layer final : public WritableLayer {
     OGRFeature* GetNextFeature() override;
     OGRFeature* GetFeature(GIntBig fid) override;
     GIntBig GetFeatureCount(int force) override;
-    int TestCapability(const char* capability) override;
 
-    using OGRLayer::GetExtent;
-    OGRErr GetExtent(OGREnvelope* extent, int force) override;
-    OGRErr GetExtent(int field, OGREnvelope* extent, int force) override {
-        return field == 0 ? GetExtent(extent, force) : OGRLayer::GetExtent(field, extent, force);
-    }
+  protected:
+    bool has_capability(const char* capability) const override;
+    std::optional<OGREnvelope> extent() const override;
 
   private:
     bool prepare_to_write() override;

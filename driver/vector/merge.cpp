@@ -122,7 +122,7 @@ void merge_into_first(Pieces& pieces, int dimension) {
     OGRGeometryUniquePtr merged = dimension == 0   ? merge_points(pieces.parts)
                                   : dimension == 1 ? merge_lines(pieces.parts)
                                                    : merge_polygons(pieces.parts);
-    OGRFeatureDefn& definition = *pieces.first->GetDefnRef();
+    const OGRFeatureDefn& definition = *pieces.first->GetDefnRef();
     if (definition.GetGeomType() == wkbUnknown &&
         merged->toGeometryCollection()->getNumGeometries() == 1) {
         merged.reset(merged->toGeometryCollection()->getGeometryRef(0)->clone());

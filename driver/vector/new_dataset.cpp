@@ -14,13 +14,13 @@ NewVectorDataset::NewVectorDataset(const std::string& path, Container container,
                                        Conf(options))),
       output_(std::make_unique<Output>(path, container, options)) {}
 
-int NewVectorDataset::TestCapability(const char* capability) {
+bool NewVectorDataset::has_capability(const char* capability) const {
     if (EQUAL(capability, ODsCTransactions)) layers_.note_start_of_run(job_.get());
     for (const char* name :
          {ODsCCreateLayer, ODsCRandomLayerWrite, ODsCTransactions, ODsCCurveGeometries}) {
-        if (EQUAL(capability, name)) return TRUE;
+        if (EQUAL(capability, name)) return true;
     }
-    return FALSE;
+    return false;
 }
 
 OGRErr NewVectorDataset::StartTransaction(int /*force*/) {
@@ -45,9 +45,10 @@ OGRLayer* NewVectorDataset::create_layer(const char* name, const OGRSpatialRefer
     });
 }
 
-CPLErr NewVectorDataset::close() {
+CPLErr NewVectorDataset::close(GDALProgressFunc progress, void* progress_data) {
     return guard(GetDescription(), [&] {
-        if (output_) finish(terminal_progress("Tiling " + output_->path()));
+        if (!output_) return;
+        finish(gdal_or_terminal_progress(progress, progress_data, "Tiling " + output_->path()));
     });
 }
 

@@ -14,10 +14,6 @@ class NewVectorDataset final : public NewDataset {
     NewVectorDataset(const NewVectorDataset&) = delete;
     NewVectorDataset& operator=(const NewVectorDataset&) = delete;
 
-    int GetLayerCount() override { return layers_.size(); }
-    OGRLayer* GetLayer(int position) override { return layers_.at(position); }
-    int TestCapability(const char* capability) override;
-
     /// What is committed is saved on closing, with the rest.
     OGRErr StartTransaction(int force) override;
     OGRErr CommitTransaction() override;
@@ -28,7 +24,11 @@ class NewVectorDataset final : public NewDataset {
     void discard() { output_.reset(); }
 
   protected:
-    CPLErr close() override;
+    int layer_count() const override { return layers_.size(); }
+    OGRLayer* layer_at(int position) const override { return layers_.at(position); }
+    bool has_capability(const char* capability) const override;
+    bool works_on_closing() const override { return true; }
+    CPLErr close(GDALProgressFunc progress, void* progress_data) override;
     OGRLayer* create_layer(const char* name, const OGRSpatialReference* crs,
                            OGRwkbGeometryType type, CSLConstList options) override;
 

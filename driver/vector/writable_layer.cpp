@@ -32,12 +32,12 @@ bool WritableLayer::prepare_to_write() {
     return has_joined();
 }
 
-int WritableLayer::TestCapability(const char* capability) {
+bool WritableLayer::has_capability(const char* capability) const {
     for (const char* name :
          {OLCSequentialWrite, OLCCreateField, OLCStringsAsUTF8, OLCCurveGeometries}) {
-        if (EQUAL(capability, name)) return TRUE;
+        if (EQUAL(capability, name)) return true;
     }
-    return FALSE;
+    return false;
 }
 
 OGRErr WritableLayer::CreateField(FieldToCreate field, int /*approximate*/) {

@@ -6,7 +6,7 @@
 namespace tilewright::driver {
 
 /// On its own it is a new layer, which has nothing to read until the dataset is closed.
-class WritableLayer : public OGRLayer {
+class WritableLayer : public LayerBase {
   public:
     WritableLayer(const std::string& name, const OGRSpatialReference* crs, OGRwkbGeometryType type);
 
@@ -17,13 +17,13 @@ class WritableLayer : public OGRLayer {
     /// For a layer whose creation is rolled back. Writing to it then fails.
     void leave();
 
-    OGRFeatureDefn* GetLayerDefn() override { return definition_.get(); }
     void ResetReading() override {}
     OGRFeature* GetNextFeature() override { return nullptr; }
-    int TestCapability(const char* capability) override;
     OGRErr CreateField(FieldToCreate field, int approximate) override;
 
   protected:
+    OGRFeatureDefn& definition() const final { return *definition_; }
+    bool has_capability(const char* capability) const override;
     OGRErr ICreateFeature(OGRFeature* feature) override;
 
     /// For a layer that joins only when it is first written to. Returns false once it has said why

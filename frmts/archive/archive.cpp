@@ -112,7 +112,11 @@ void delete_archive(Container container, const std::string& path) {
 }
 
 void rename_archive(Container container, const std::string& from, const std::string& to) {
-    if (absolute_path(from) == absolute_path(to)) return;
+    // A symbolic link is renamed itself, so only the folders are resolved.
+    const auto place = [](const std::string& path) {
+        return std::pair(real_path(folder_of(path)), std::string(CPLGetFilename(path.c_str())));
+    };
+    if (place(from) == place(to)) return;
     (container == Container::MBTiles ? mbtiles::rename_database : rename_file)(from, to);
     remove_if_present(sidecar_of(to));
     if (file_exists(sidecar_of(from))) rename_file(sidecar_of(from), sidecar_of(to));

@@ -24,18 +24,34 @@ unsigned swap_red_and_blue(unsigned value) {
     return (value >> 16 & 0xFF) | (value & 0xFF00) | (value & 0xFF) << 16;
 }
 
-}  // namespace
-
-std::string_view encoding_name(Terrain terrain) {
-    return terrain == Terrain::Terrarium ? "terrarium" : "mapbox";
-}
-
 Terrain parse_encoding(std::string_view name) {
     if (equal_ignoring_case(name, "terrarium")) return Terrain::Terrarium;
     if (equal_ignoring_case(name, "mapbox") || equal_ignoring_case(name, "terrain-rgb")) {
         return Terrain::Mapbox;
     }
     return Terrain::None;
+}
+
+}  // namespace
+
+std::string_view encoding_name(Terrain terrain) {
+    return terrain == Terrain::Terrarium ? "terrarium" : "mapbox";
+}
+
+Terrain terrain_of(const Items& text) {
+    const Terrain named = parse_encoding(text.get("encoding"));
+    return named != Terrain::None ? named : parse_encoding(text.get("elevation_type"));
+}
+
+void set_terrain(Items& text, Terrain terrain) {
+    if (terrain != Terrain::None) {
+        text.set("encoding", std::string(encoding_name(terrain)));
+        text.set("elevation_type", terrain == Terrain::Terrarium ? "terrarium" : "terrain-rgb");
+        return;
+    }
+    for (const char* name : {"encoding", "elevation_type"}) {
+        if (parse_encoding(text.get(name)) != Terrain::None) text.erase(name);
+    }
 }
 
 void pack_heights(std::span<Pixel> pixels, Terrain terrain) {

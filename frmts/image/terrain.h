@@ -6,6 +6,7 @@
 #include <string_view>
 
 #include "frmts/image/image.h"
+#include "frmts/tileset/metadata.h"
 
 namespace tilewright {
 
@@ -20,7 +21,12 @@ inline float height_of(Pixel pixel) {
 
 /// The value of the metadata key `encoding`.
 std::string_view encoding_name(Terrain terrain);
-Terrain parse_encoding(std::string_view name);
+
+/// From the metadata item `encoding`, as MapLibre has it, or else GDAL's `elevation_type`.
+Terrain terrain_of(const Items& text);
+
+/// Sets both items. With None, it removes those that name a terrain.
+void set_terrain(Items& text, Terrain terrain);
 
 /// Heights to colours, in place; a pixel without a height becomes clear. Throws a UsageError for a
 /// height that the encoding cannot hold.

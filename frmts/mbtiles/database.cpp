@@ -29,7 +29,8 @@ void wait_up_to(sqlite3* handle, std::chrono::milliseconds time) {
 
 /// A URI that tells SQLite to take no locks and to look for no journal.
 std::string as_immutable(const std::string& path) {
-    std::string uri = "file:";
+    // A Windows path starts with its drive.
+    std::string uri = path.find(':') == 1 ? "file:///" : "file:";
     for (const char c : path) {
         uri += c == '%' || c == '?' || c == '#' ? fmt::format("%{:02X}", c) : std::string(1, c);
     }

@@ -15,8 +15,11 @@ constexpr std::size_t sample_bytes = 65536;
 }  // namespace
 
 Reader::Reader(const std::string& path)
-    : stamp_(platform::stamp_of(path)), file_(path, File::OneVersion()), file_size_(file_.size()) {
-    start_ = file_.read(0, std::min<std::uint64_t>(file_size_, root_limit));
+    : path_(path),
+      stamp_(platform::stamp_of(path)),
+      file_(std::in_place, path, File::OneVersion()),
+      file_size_(file().size()) {
+    start_ = file().read(0, std::min<std::uint64_t>(file_size_, root_limit));
     with_context([&] { return path; },
                  [&] {
                      header_ = decode_header(start_);
@@ -31,6 +34,13 @@ Reader::Reader(const std::string& path)
              describe_truncation(header_, file_size_));
     }
     read_metadata();
+}
+
+File& Reader::file() {
+    if (file_) return *file_;
+    if (has_changed())
+        throw IoError("{} was changed while it was being read; open it again", path_);
+    return file_.emplace(path_, File::OneVersion());
 }
 
 bool Reader::has_changed() {
@@ -53,13 +63,13 @@ Bytes Reader::read_section(Section section) {
     if (section.length == 0) return {};
     if (section.end() > file_size_)
         throw FormatError("{}", describe_truncation(header_, file_size_));
-    if (section.end() > start_.size()) return file_.read(section.offset, section.length);
+    if (section.end() > start_.size()) return file().read(section.offset, section.length);
     return to_bytes(ByteView(start_).subspan(section.offset, section.length));
 }
 
 std::vector<Bytes> Reader::read_tile_data(std::vector<Section> parts) {
     for (Section& part : parts) part.offset += header_.tile_data.offset;
-    if (parts.size() != 1) return file_.read(parts);
+    if (parts.size() != 1) return file().read(parts);
     std::vector<Bytes> contents;
     contents.push_back(read_section(parts[0]));
     return contents;

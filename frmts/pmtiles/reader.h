@@ -16,7 +16,7 @@ class Reader : public TileReader {
   public:
     explicit Reader(const std::string& path);
 
-    const std::string& path() const override { return file_.path(); }
+    const std::string& path() const override { return path_; }
     std::uint64_t file_size() const override { return file_size_; }
     const Metadata& metadata() const override { return metadata_; }
     std::vector<int> zooms() override;
@@ -26,6 +26,7 @@ class Reader : public TileReader {
     std::unique_ptr<TileCursor> scan_spans(std::vector<TileSpan> spans) override;
     Bytes sample() override;
     bool has_changed() override;
+    void let_go() override { file_.reset(); }
     bool is_truncated() const override { return header_.file_size() > file_size_; }
 
     const Header& header() const { return header_; }
@@ -54,6 +55,7 @@ class Reader : public TileReader {
     std::vector<Bytes> read_tile_data(std::vector<Section> parts);
 
   private:
+    File& file();
     bool lacks_leaves() const;
     Bytes read_section(Section section);
     Bytes read_internal(Section section, std::size_t limit);
@@ -62,8 +64,9 @@ class Reader : public TileReader {
     Found find_in(const Directory& directory, TileIndex from, TileIndex limit, TileIndex end,
                   int depth);
 
+    std::string path_;
     std::optional<platform::FileStamp> stamp_;
-    File file_;
+    std::optional<File> file_;
     std::uint64_t file_size_;
     Bytes start_;
     Header header_;

@@ -20,7 +20,9 @@ File::File(std::string path, Mode mode) : path_(std::move(path)) {
 }
 
 File::File(std::string path, OneVersion /*tag*/) : path_(std::move(path)) {
-    if (is_remote_path(path_)) version_ = check_remote_version(path_);
+    if (is_remote_path(path_)) {
+        version_ = check_remote_version(path_, [this] { open(Mode::Read); });
+    }
     checked({}, [&] {
         open(Mode::Read);
         return true;
@@ -38,8 +40,9 @@ void File::open(Mode mode) {
     constexpr std::array<const char*, 4> access{"rb", "r+b", "w+b", "wb"};
     errno = 0;
     VSIErrorReset();
-    handle_.reset(VSIFOpenExL(path_.c_str(), access[static_cast<std::size_t>(mode)], TRUE));
-    if (!handle_) fail(mode >= Mode::Create ? "create" : "open");
+    VSILFILE* opened = VSIFOpenExL(path_.c_str(), access[static_cast<std::size_t>(mode)], TRUE);
+    if (opened == nullptr) fail(mode >= Mode::Create ? "create" : "open");
+    handle_.reset(opened);
 }
 
 void File::checked(Section bytes, const std::function<bool()>& access) {
@@ -58,11 +61,12 @@ std::uint64_t File::size() {
 
 std::size_t File::read_some(std::uint64_t offset, std::span<std::uint8_t> into) {
     if (into.empty()) return 0;
-    seek(offset);
     std::size_t got = 0;
     checked({offset, into.size()}, [&] {
+        seek(offset);
         got = VSIFReadL(into.data(), 1, into.size(), handle_.get());
-        return got == into.size();
+        // To come short at the end of the file is no failure.
+        return got == into.size() || (got > 0 && offset + got == size());
     });
     return got;
 }
@@ -195,9 +199,14 @@ void remove_if_present(const std::string& path) {
     if (file_exists(path)) throw IoError("cannot delete {}: {}", path, cause);
 }
 
+bool replace_file(const std::string& from, const std::string& to) {
+    return is_native_path(from) && is_native_path(to) ? platform::replace(from, to)
+                                                      : VSIRename(from.c_str(), to.c_str()) == 0;
+}
+
 void rename_file(const std::string& from, const std::string& to) {
-    // Between file systems, this copies and deletes.
-    if (CPLMoveFile(to.c_str(), from.c_str()) == 0) return;
+    // The second copies and deletes.
+    if (replace_file(from, to) || CPLMoveFile(to.c_str(), from.c_str()) == 0) return;
     throw IoError("cannot rename {} to {}: {}", from, to, std::generic_category().message(errno));
 }
 

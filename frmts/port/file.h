@@ -96,7 +96,11 @@ std::string folder_of(const std::string& path);
 /// Throws unless the file is gone afterwards.
 void remove_if_present(const std::string& path);
 
-/// Replaces `to` if it exists.
+/// Renames in one step, within one file system, even onto a file that exists. Returns whether it
+/// did.
+bool replace_file(const std::string& from, const std::string& to);
+
+/// The same between any file systems, or it throws.
 void rename_file(const std::string& from, const std::string& to);
 
 /// A whole small file. Throws if it has more than `limit` bytes.

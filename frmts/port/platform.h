@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <optional>
 #include <string>
+#include <vector>
 
 namespace tilewright::platform {
 
@@ -13,7 +14,7 @@ struct FileStamp {
     std::uint64_t device = 0;
     std::uint64_t inode = 0;
     std::uint64_t size = 0;
-    std::int64_t modified = 0;  ///< In nanoseconds.
+    std::int64_t modified = 0;  ///< In the system's own units.
 
     bool is_same_file(const FileStamp& other) const {
         return device == other.device && inode == other.inode;
@@ -28,12 +29,17 @@ std::optional<FileStamp> stamp_of(int descriptor);
 /// Whether this process may write to a local file or folder. It does not open it.
 bool is_writable(const std::string& path);
 
-/// Whether this process has the file at `path` open, and no other file of that name. False where
-/// the system cannot tell.
-bool is_held_open(const std::string& path);
+/// What this process's descriptors say about a name.
+enum class Holding : std::uint8_t {
+    Sure,      ///< Its file is open, and no other that is open can have had the name.
+    None,      ///< No file that is open has the name, or seems to have had it.
+    Doubtful,  ///< Some other file may have been opened by that name.
+};
+Holding holding_of(const std::string& path);
 
-/// Gives `to` the mode and access list of `from`, and its owner and group where that is allowed.
-void copy_permissions(const std::string& from, const std::string& to);
+/// Renames a local file in one step, even onto one that exists, whose permissions it then takes.
+/// On Windows, neither may be open. Returns false, with errno set, on failure.
+bool replace(const std::string& from, const std::string& to);
 
 /// Waits until a local file or folder is on the disk. Returns false, with errno set, on failure.
 bool sync(const std::string& path);
@@ -43,6 +49,9 @@ void start_sync(const std::string& path);
 
 /// Whether a person is watching the standard error stream.
 bool stderr_is_terminal();
+
+/// The words of main()'s command line after the program's name, in UTF-8.
+std::vector<std::string> arguments(int count, char** values);
 
 /// The processor time that this thread has had.
 double thread_seconds();

@@ -71,9 +71,8 @@ void StagedFile::commit(const std::function<void(const std::string&)>& make_way)
     }
     const bool native = is_native_path(target_);
     if (native && !platform::sync(path())) fail(target_);
-    if (native) platform::copy_permissions(target_, path());
     make_way(target_);
-    if (VSIRename(path().c_str(), target_.c_str()) != 0) fail(target_);
+    if (!replace_file(path(), target_)) fail(target_);
     // The file is whole under either name, so a folder that cannot be synced is no failure.
     if (native) platform::sync(folder_of(target_));
 }

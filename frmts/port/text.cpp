@@ -1,5 +1,6 @@
 #include "frmts/port/text.h"
 
+#include <cpl_conv.h>
 #include <cpl_string.h>
 #include <fmt/core.h>
 
@@ -61,15 +62,9 @@ std::string from_utf16(std::string_view text, bool big_endian) {
     return out;
 }
 
-template <class T>
-std::optional<T> parse_whole(std::string_view text) {
+std::string_view bare_number(std::string_view text) {
     text = trim(text);
-    if (text.starts_with('+')) text.remove_prefix(1);
-    T value{};
-    const char* end = text.data() + text.size();
-    const auto result = std::from_chars(text.data(), end, value);
-    if (result.ec != std::errc() || result.ptr != end) return std::nullopt;
-    return value;
+    return text.substr(text.starts_with('+') ? 1 : 0);
 }
 
 }  // namespace
@@ -168,12 +163,24 @@ std::string escape_xml(std::string_view text, bool quotes) {
 }
 
 std::optional<double> parse_number(std::string_view text) {
-    const auto value = parse_whole<double>(text);
-    return value && std::isfinite(*value) ? value : std::nullopt;
+    // Not every standard library has from_chars for doubles. GDAL's function also ignores the
+    // locale, but takes more than decimal numbers.
+    const std::string number(bare_number(text));
+    if (number.empty() || number.find_first_not_of("0123456789.eE+-") != std::string::npos ||
+        number.starts_with('+')) {
+        return std::nullopt;
+    }
+    char* end = nullptr;
+    const double value = CPLStrtod(number.c_str(), &end);
+    return *end == '\0' && std::isfinite(value) ? std::optional(value) : std::nullopt;
 }
 
 std::optional<std::int64_t> parse_integer(std::string_view text) {
-    return parse_whole<std::int64_t>(text);
+    text = bare_number(text);
+    std::int64_t value = 0;
+    const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
+    return error == std::errc() && end == text.data() + text.size() ? std::optional(value)
+                                                                    : std::nullopt;
 }
 
 std::vector<double> parse_numbers(std::string_view text) {

@@ -43,11 +43,9 @@ struct Validators {
     std::string modified;
     std::uint64_t size = 0;
 
-    /// The header that makes a request fail on any other version. Empty if there can be none.
-    std::string precondition() const {
-        if (tag.starts_with('"')) return "If-Match: " + tag;
-        return modified.empty() ? "" : "If-Unmodified-Since: " + modified;
-    }
+    /// Only such a tag makes a precondition that fails on every other version. One with a date
+    /// would pass an older file.
+    bool has_strong_tag() const { return tag.starts_with('"'); }
 
     bool operator==(const Validators&) const = default;
 };
@@ -119,29 +117,40 @@ std::string headers_with(const std::string& header) {
 /// is followed by a HEAD request instead.
 class RemoteVersion : public VersionCheck {
   public:
-    RemoteVersion(std::string path, Validators first)
-        : path_(std::move(path)), first_(std::move(first)) {}
+    RemoteVersion(std::string path, Validators first, std::function<void()> reopen)
+        : path_(std::move(path)), first_(std::move(first)), reopen_(std::move(reopen)) {}
 
     void run(Section bytes, const std::function<bool()>& access) override {
+        const bool has_precondition = first_.has_strong_tag() && obeys_.value_or(true);
         const bool succeeded = [&] {
-            if (first_.precondition().empty()) return access();
-            const CPLConfigOptionSetter headers(headers_option,
-                                                headers_with(first_.precondition()).c_str(), false);
+            if (!has_precondition) return access();
+            const CPLConfigOptionSetter headers(
+                headers_option, headers_with("If-Match: " + first_.tag).c_str(), false);
             return access();
         }();
-        CachedVersions& cached = CachedVersions::instance();
-        if (!succeeded || needs_asking(bytes)) {
-            if (const std::optional<Validators> now = ask_server(path_)) {
-                cached.update(path_, *now, false);
-            }
-        }
-        if (!cached.holds(path_, first_)) {
-            throw IoError("{} was replaced on the server while it was being read; open it again",
-                          path_);
+        if (check(!succeeded || needs_asking(bytes)) && !succeeded && has_precondition) {
+            // Some servers refuse even their own tag. A handle keeps the headers it was opened
+            // with.
+            obeys_ = false;
+            reopen_();
+            access();
+            check(true);
         }
     }
 
   private:
+    /// Throws if the file is known to have changed. Returns whether the server was heard from.
+    bool check(bool asks) const {
+        CachedVersions& cached = CachedVersions::instance();
+        const std::optional<Validators> now = asks ? ask_server(path_) : std::nullopt;
+        if (now) cached.update(path_, *now, false);
+        if (!cached.holds(path_, first_)) {
+            throw IoError("{} was replaced on the server while it was being read; open it again",
+                          path_);
+        }
+        return now.has_value();
+    }
+
     bool needs_asking(Section bytes) {
         if (bytes.offset >= checked_.offset && bytes.end() <= checked_.end()) return false;
         const std::uint64_t start = bytes.offset / fetched_block * fetched_block;
@@ -154,15 +163,14 @@ class RemoteVersion : public VersionCheck {
         // Headers that are set for this path alone take the place of ours.
         const bool can_send = VSIGetPathSpecificOption(path_.c_str(), headers_option, "") ==
                               std::string_view(CPLGetConfigOption(headers_option, ""));
-        if (!can_send || first_.precondition().empty()) return false;
+        if (!can_send || !first_.has_strong_tag()) return false;
         // Object stores do. Any other server is sent a precondition that is false.
         if (!path_.starts_with("/vsicurl")) return true;
         if (!path_.starts_with(plain_url_prefix)) return false;
-        const Validators never{first_.tag.starts_with('"') ? "\"none\"" : "",
-                               "Thu, 01 Jan 1970 00:00:01 GMT"};
+        const CPLConfigOptionSetter headers(headers_option,
+                                            headers_with("If-Match: \"none\"").c_str(), false);
         CPLStringList options;
         options.SetNameValue("NO_BODY", "YES");
-        options.SetNameValue("HEADERS", headers_with(never.precondition()).c_str());
         const QuietErrors quiet;
         const Handle<CPLHTTPResult, CPLHTTPDestroyResult> answer(
             CPLHTTPFetch(path_.c_str() + plain_url_prefix.size(), options.List()));
@@ -172,6 +180,7 @@ class RemoteVersion : public VersionCheck {
 
     std::string path_;
     Validators first_;
+    std::function<void()> reopen_;
     std::optional<bool> obeys_;
     Section checked_{0, fetched_block};
 };
@@ -182,7 +191,8 @@ std::unique_ptr<VersionCheck> check_local_version(const std::string& path, int d
     return std::make_unique<LocalVersion>(path, descriptor);
 }
 
-std::unique_ptr<VersionCheck> check_remote_version(const std::string& path) {
+std::unique_ptr<VersionCheck> check_remote_version(const std::string& path,
+                                                   std::function<void()> reopen) {
     if (!CPLTestBool(CPLGetConfigOption("TILEWRIGHT_CHECK_REMOTE", "YES"))) return nullptr;
     const auto [size, time] = status_known_to_gdal(path);
     const std::optional<Validators> now = ask_server(path);
@@ -193,7 +203,7 @@ std::unique_ptr<VersionCheck> check_remote_version(const std::string& path) {
     CachedVersions::instance().update(path, *now, is_stale);
     // Clearing the cache also forgets the size, which must not be asked for with a precondition.
     status_known_to_gdal(path);
-    return std::make_unique<RemoteVersion>(path, *now);
+    return std::make_unique<RemoteVersion>(path, *now, std::move(reopen));
 }
 
 }  // namespace tilewright

@@ -22,6 +22,7 @@ class VersionCheck {
 std::unique_ptr<VersionCheck> check_local_version(const std::string& path, int descriptor);
 
 /// For a remote file that is about to be opened. Null if the server says nothing about versions.
-std::unique_ptr<VersionCheck> check_remote_version(const std::string& path);
+std::unique_ptr<VersionCheck> check_remote_version(const std::string& path,
+                                                   std::function<void()> reopen);
 
 }  // namespace tilewright

@@ -11,8 +11,9 @@ namespace {
 
 constexpr std::array<std::string_view, 6> typed_names{"format",  "compression", "minzoom",
                                                       "maxzoom", "bounds",      "center"};
-constexpr std::array<std::string_view, 8> known_text_names{
-    "name", "description", "attribution", "type", "version", "scheme", "encoding", "json"};
+constexpr std::array<std::string_view, 9> known_text_names{
+    "name",   "description", "attribution",    "type", "version",
+    "scheme", "encoding",    "elevation_type", "json"};
 
 template <class Names>
 bool is_among(const Names& names, std::string_view name) {

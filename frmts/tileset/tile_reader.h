@@ -69,6 +69,9 @@ class TileReader {
     /// Whether the archive at this path has been changed or replaced since it was opened.
     virtual bool has_changed() = 0;
 
+    /// Closes the file until it is next needed, since some systems cannot replace one that is open.
+    virtual void let_go() {}
+
     /// Whether the file ends early. Reading a tile that is missing throws a FormatError.
     virtual bool is_truncated() const { return false; }
 
