@@ -53,9 +53,8 @@ void ArchiveDataset::publish_metadata() {
         const std::string name = name_of_item(sidecar_items_[i]);
         if (!describes_tiles(name)) items.SetNameValue(name.c_str(), sidecar_items_[name.c_str()]);
     }
-    GDALDataset::SetMetadata(items.List(), "");
-    GDALDataset::SetMetadata(CPLStringList().AddString(metadata.to_json().c_str()).List(),
-                             json_domain);
+    oMDMD.SetMetadata(items.List(), "");
+    oMDMD.SetMetadata(CPLStringList().AddString(metadata.to_json().c_str()).List(), json_domain);
 }
 
 CPLErr ArchiveDataset::SetMetadataItem(const char* name, const char* value, const char* domain) {
@@ -71,7 +70,7 @@ CPLErr ArchiveDataset::SetMetadataItem(const char* name, const char* value, cons
             sidecar_items_.SetNameValue(name, is_update ? nullptr : value);
             MarkPamDirty();
         }
-        GDALDataset::SetMetadataItem(name, value, domain);
+        oMDMD.SetMetadataItem(name, value, domain);
     });
 }
 

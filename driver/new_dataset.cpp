@@ -32,7 +32,7 @@ CPLErr NewDataset::SetMetadataItem(const char* name, const char* value, const ch
             return;
         }
         has_changed_ = true;
-        GDALDataset::SetMetadataItem(name, value, "");
+        oMDMD.SetMetadataItem(name, value, "");
     });
 }
 

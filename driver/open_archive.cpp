@@ -57,8 +57,9 @@ int OpenArchive::zoom() const {
                                   : for_update_;
     const bool is_blank =
         zooms.empty() && survey_.metadata.zooms && survey_.metadata.zooms->contains(*asked);
-    if (may_be_empty || is_blank || std::binary_search(zooms.begin(), zooms.end(), *asked))
+    if (may_be_empty || is_blank || std::binary_search(zooms.begin(), zooms.end(), *asked)) {
         return *asked;
+    }
     std::vector<std::string> names(zooms.size());
     std::transform(zooms.begin(), zooms.end(), names.begin(),
                    [](int zoom) { return std::to_string(zoom); });

@@ -18,8 +18,9 @@ bool can_pass_through(GDALDataset& source, const OptionValues& values) {
     const OpenArchive& archive = static_cast<ArchiveDataset&>(source).archive();
     const Metadata& metadata = archive.survey().metadata;
     if (!archive.is_plain_view() || archive.for_update() || shard::is_shard(metadata) ||
-        archive.survey().zooms.empty())
+        archive.survey().zooms.empty()) {
         return false;
+    }
     return std::all_of(values.given().begin(), values.given().end(),
                        [&](const Items::Item& option) {
                            // Zooms that the source has only choose among its tiles.

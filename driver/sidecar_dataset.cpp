@@ -13,7 +13,7 @@ void SidecarDataset::use_sidecar(const std::string& path) {
 
 void SidecarDataset::load_sidecar() {
     TryLoadXML();
-    sidecar_items_.Assign(CSLDuplicate(GDALDataset::GetMetadata("")));
+    sidecar_items_.Assign(CSLDuplicate(oMDMD.GetMetadata("")));
 }
 
 char** SidecarDataset::GetFileList() {

@@ -60,8 +60,9 @@ void Output::finish() {
     if (record_.is_blank) write_blank_tile(record_.zooms.min);
     if (is_blank_ && !may_have_no_tiles(container_) && is_image(record_.metadata.format)) {
         // The tiles are what says which zooms a raster has.
-        for (int zoom = record_.zooms.min; zoom <= record_.zooms.max; ++zoom)
+        for (int zoom = record_.zooms.min; zoom <= record_.zooms.max; ++zoom) {
             write_blank_tile(zoom);
+        }
     }
     Metadata metadata = record_.metadata;
     tally_.describe(metadata, record_.data_bounds);

@@ -3,8 +3,8 @@
 #include <gdal_priv.h>
 
 #include <algorithm>
-#include <cstring>
 
+#include "alg/raster/vrt_sources.h"
 #include "frmts/port/error.h"
 
 namespace tilewright::raster {
@@ -17,18 +17,12 @@ int find_band(GDALDataset& source, GDALColorInterp meaning) {
     return 0;
 }
 
-/// As gdal_translate -b mask makes it. Such a band has no label.
-bool is_copy_of_mask(GDALRasterBand& band) {
-    if (band.GetColorInterpretation() != GCI_Undefined) return false;
-    const CSLConstList sources = band.GetMetadata("vrt_sources");
-    return CSLCount(sources) > 0 && std::strstr(sources[0], "<SourceBand>mask") != nullptr;
-}
-
 void choose_bands(GDALDataset& source, Bands& bands) {
     const int count = source.GetRasterCount();
     bands.alpha = count > 1 && count != 3 ? find_band(source, GCI_AlphaBand) : 0;
-    if (bands.alpha == 0 && count == 4 && is_copy_of_mask(*source.GetRasterBand(4)))
+    if (bands.alpha == 0 && count == 4 && is_copy_of_mask(*source.GetRasterBand(4))) {
         bands.alpha = 4;
+    }
     const std::vector<int> labelled{find_band(source, GCI_RedBand),
                                     find_band(source, GCI_GreenBand),
                                     find_band(source, GCI_BlueBand)};

@@ -75,13 +75,14 @@ void CacheTrimmer::trim(GDALRasterBand& band, const Trim& what) {
     if (owner == nullptr || owner->GetAccess() == GA_Update) return;
 
     const bool is_proxy = dynamic_cast<GDALProxyRasterBand*>(&band) != nullptr;
-    if (!is_in_strips(band) || !all.overlaps(what.wanted)) {
+    // A proxy drops all or nothing. Other formats in strips than TIFF would decode again from the
+    // top.
+    const bool can_start_again =
+        what.is_new_row && owner->GetDriver() == GDALGetDriverByName("GTiff");
+    if (!is_in_strips(band) || !all.overlaps(what.wanted) || (is_proxy && can_start_again)) {
         band.FlushCache();
     } else if (!is_proxy) {
         drop_strips(band, what.read, what.wanted);
-    } else if (what.is_new_row && owner->GetDriver() == GDALGetDriverByName("GTiff")) {
-        // A proxy drops all or nothing. Other formats in strips would decode again from the top.
-        band.FlushCache();
     }
 }
 

@@ -42,4 +42,12 @@ std::optional<std::vector<VrtSource>> open_sources_of(GDALRasterBand& band) {
     return found;
 }
 
+bool is_copy_of_mask(GDALRasterBand& band) {
+    const auto* sourced = dynamic_cast<VRTSourcedRasterBand*>(&band);
+    if (sourced == nullptr || band.GetColorInterpretation() != GCI_Undefined) return false;
+    const auto& sources = vrt_sources_of(*sourced);
+    auto* first = sources.empty() ? nullptr : dynamic_cast<VRTSimpleSource*>(&*sources.front());
+    return first != nullptr && first->GetMaskBandMainBand() != nullptr;
+}
+
 }  // namespace tilewright::raster

@@ -33,4 +33,7 @@ struct VrtSource {
 /// from a list of other bands alone.
 std::optional<std::vector<VrtSource>> open_sources_of(GDALRasterBand& band);
 
+/// Whether it has no label and shows a mask, as a band from gdal_translate -b mask does.
+bool is_copy_of_mask(GDALRasterBand& band);
+
 }  // namespace tilewright::raster

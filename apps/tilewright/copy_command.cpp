@@ -23,8 +23,9 @@ OptionValues creation_options(const Arguments& arguments, Container container) {
     CPLStringList list;
     for (const std::string& pair : arguments.all("--co")) {
         const std::string name = CPLString(pair.substr(0, pair.find('='))).Trim().toupper();
-        if (pair.find('=') == std::string::npos)
+        if (pair.find('=') == std::string::npos) {
             throw BadArguments("--co takes NAME=VALUE, not {}", pair);
+        }
         // Where images overlap, the one that results has to be encoded.
         if (!is_copy_option(name) && name != "QUALITY") {
             throw BadArguments(

@@ -117,8 +117,9 @@ class Sequence {
         const char* domain = below(3) == 0 ? "other" : "";
         note("set {}:{}={} gives {}", domain, name, value,
              static_cast<int>(dataset.SetMetadataItem(name.c_str(), value.c_str(), domain)));
-        if (below(4) == 0)
+        if (below(4) == 0) {
             note("nodata gives {}", static_cast<int>(dataset.GetRasterBand(1)->SetNoDataValue(0)));
+        }
     }
 
     void use_closed_archive() {

@@ -37,8 +37,9 @@ OGRErr add_point(OGRLayer& layer, double x, double y) {
 std::map<std::string, GIntBig> counts_of(const std::string& path) {
     const GDALDatasetUniquePtr dataset = open(path);
     std::map<std::string, GIntBig> counts;
-    for (OGRLayer* layer : dataset->GetLayers())
+    for (OGRLayer* layer : dataset->GetLayers()) {
         counts[layer->GetName()] = layer->GetFeatureCount();
+    }
     return counts;
 }
 

@@ -137,8 +137,9 @@ TEST_P(GdalCommand, VsiListShowsTheTilesOfAPmtilesArchive) {
     translate(raster("in.tif"), named("out"));
     const std::string pmtiles = copy(archive, "list.pmtiles");
     const std::string listed = gdal("vsi list -R /vsipmtiles/" + pmtiles);
-    for (const TileId tile : names_of(tiles_of(pmtiles)))
+    for (const TileId tile : names_of(tiles_of(pmtiles))) {
         EXPECT_THAT(listed, HasSubstr(tile.name() + ".png\n"));
+    }
     EXPECT_THAT(gdal("vsi list -l /vsipmtiles/" + pmtiles), HasSubstr("metadata.json"));
 }
 

@@ -59,8 +59,9 @@ CPLErr Band::SetColorInterpretation(GDALColorInterp meaning) {
 }
 
 double Band::GetNoDataValue(int* has_one) {
-    if (&level_ != &level_.owner())
+    if (&level_ != &level_.owner()) {
         return level_.owner().GetRasterBand(nBand)->GetNoDataValue(has_one);
+    }
     int is_set = FALSE;
     const double value = GDALPamRasterBand::GetNoDataValue(&is_set);
     if (has_one != nullptr) *has_one = is_set != FALSE || level_.has_heights() ? TRUE : FALSE;
@@ -69,8 +70,9 @@ double Band::GetNoDataValue(int* has_one) {
 }
 
 CPLErr Band::SetNoDataValue(double value) {
-    if (&level_ != &level_.owner())
+    if (&level_ != &level_.owner()) {
         return level_.owner().GetRasterBand(nBand)->SetNoDataValue(value);
+    }
     int has_one = FALSE;
     if (GetNoDataValue(&has_one) == value && has_one != FALSE) return CE_None;
     drop_blocks();
@@ -93,8 +95,9 @@ void Band::drop_blocks() {
 
 CPLErr Band::SetColorTable(GDALColorTable* palette) {
     return guard(level_.GetDescription(), [&] {
-        if (palette != nullptr)
+        if (palette != nullptr) {
             throw UsageError("the tiles hold colours, and cannot have a palette");
+        }
     });
 }
 

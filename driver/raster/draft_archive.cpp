@@ -94,8 +94,9 @@ void DraftArchive::save_part(GDALDataset& source, const raster::Coverage& change
     edit([&](TileEditor& editor, Metadata& metadata) {
         edits.apply_to(metadata);
         // What the tiles hold was settled when they were first made.
-        if (options_.has_heights() || is_picture(source))
+        if (options_.has_heights() || is_picture(source)) {
             set_terrain(metadata.text, options_.image.terrain);
+        }
         complete_metadata(path_, metadata);
         if (!changed) return;
         check_is_ours();

@@ -16,8 +16,9 @@ bool touches(const BlockSet& blocks, const raster::Rect& pixels) {
     const auto block = [](int pixel) { return std::max(pixel, 0) / DraftBand::block_side; };
     for (int row = block(pixels.y); row <= block(pixels.y + pixels.height - 1); ++row) {
         const auto next = blocks.lower_bound(key_of(block(pixels.x), row));
-        if (next != blocks.end() && *next <= key_of(block(pixels.x + pixels.width - 1), row))
+        if (next != blocks.end() && *next <= key_of(block(pixels.x + pixels.width - 1), row)) {
             return true;
+        }
     }
     return false;
 }

@@ -20,8 +20,9 @@ Level::Level(std::shared_ptr<OpenArchive> archive, RasterDataset& owner, const T
     nRasterXSize = grid.size().width;
     nRasterYSize = grid.size().height;
     SetDescription(archive_->path().c_str());
-    for (int band = 1; band <= layout.count; ++band)
+    for (int band = 1; band <= layout.count; ++band) {
         SetBand(band, new Band(*this, band, layout.type()));
+    }
     oMDMD.SetMetadataItem("INTERLEAVE", "PIXEL", "IMAGE_STRUCTURE");
     // All levels have one canvas, and any thread may make GDAL's cache write a block to it.
     if (this != &owner) ShareLockWithParentDataset(&owner);
@@ -188,8 +189,9 @@ CPLErr Level::IRasterIO(GDALRWFlag direction, int x, int y, int width, int heigh
                        type,       {bands, static_cast<std::size_t>(band_count)},
                        pixel_step, line_step,
                        band_step};
-    if (const std::optional<CPLErr> result = transfer(direction, window, whole, *extra))
+    if (const std::optional<CPLErr> result = transfer(direction, window, whole, *extra)) {
         return *result;
+    }
     if (buffer_width < width && buffer_height < height) {
         int tried = FALSE;
         const CPLErr result = TryOverviewRasterIO(

@@ -119,8 +119,9 @@ void update_rows(Database& database, const Items& before, const Items& after) {
     Statement remove =
         database.prepare("DELETE FROM metadata WHERE name = ?1 OR (?2 AND lower(trim(name)) = ?1)");
     for (const auto& [name, value] : before) {
-        if (after.find(name) == nullptr)
+        if (after.find(name) == nullptr) {
             remove.with(std::string_view(name), is_standard_row(name)).step();
+        }
     }
     for (const auto& [name, value] : after) {
         if (before.find(name) != nullptr && before.get(name) == value) continue;

@@ -102,8 +102,9 @@ std::optional<TileRun> Cursor::next() {
                          throw FormatError("{} bytes is past the limit of {}", entry.length,
                                            limits::tile_bytes);
                      }
-                     if (const char* fault = reader_.fault_of(entry))
+                     if (const char* fault = reader_.fault_of(entry)) {
                          throw FormatError("{}", fault);
+                     }
                  });
     const auto& [offset, bytes] = *std::prev(fetched_.upper_bound(entry.offset));
     return TileRun{entry.span(), ByteView(bytes).subspan(entry.offset - offset, entry.length)};

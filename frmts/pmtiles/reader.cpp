@@ -38,8 +38,9 @@ Reader::Reader(const std::string& path)
 
 File& Reader::file() {
     if (file_) return *file_;
-    if (has_changed())
+    if (has_changed()) {
         throw IoError("{} was changed while it was being read; open it again", path_);
+    }
     return file_.emplace(path_, File::OneVersion());
 }
 
@@ -61,8 +62,9 @@ const char* Reader::fault_of(const Entry& entry) const {
 
 Bytes Reader::read_section(Section section) {
     if (section.length == 0) return {};
-    if (section.end() > file_size_)
+    if (section.end() > file_size_) {
         throw FormatError("{}", describe_truncation(header_, file_size_));
+    }
     if (section.end() > start_.size()) return file().read(section.offset, section.length);
     return to_bytes(ByteView(start_).subspan(section.offset, section.length));
 }
