@@ -41,7 +41,7 @@ TEST_F(Remote, PMTilesOpensInTwoRequestsAndReadsATileInTwoMore) {
     EXPECT_EQ(read_features(layer).size(), 24 * 24);
     const WebServer::Traffic traffic = server.take_traffic();
     EXPECT_LE(traffic.gets, 16);
-    EXPECT_EQ(traffic.heads, 1) << "that of take_traffic() itself";
+    EXPECT_EQ(traffic.heads, 0);
     EXPECT_EQ(
         open(server.url("/files/large.pmtiles"), "EXACT_COUNT=YES")->GetLayer(0)->GetFeatureCount(),
         65536);

@@ -65,6 +65,7 @@ WebServer::WebServer(const std::string& folder)
             uwsgi_temp_path temp; scgi_temp_path temp; client_max_body_size 0;
             server {{
                 listen 127.0.0.1:{0};
+                location = / {{ access_log off; return 204; }}
                 location /files/ {{ alias {1}/; }}
                 location /whole/ {{ alias {1}/; max_ranges 0; }}
                 location /broken/ {{ alias {1}/; if ($http_range ~ "^bytes=[1-9]") {{ return 500; }} }}
