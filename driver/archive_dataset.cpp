@@ -48,9 +48,8 @@ void ArchiveDataset::publish_metadata() {
             items.AddNameValue(name.c_str(), json.c_str());
         }
     }
-    for (int i = 0; i < sidecar_items_.size(); ++i) {
+    for (const std::string& name : names_of_items(sidecar_items_.List())) {
         // GDAL's own driver leaves its ZOOM_LEVEL in a sidecar.
-        const std::string name = name_of_item(sidecar_items_[i]);
         if (!describes_tiles(name)) items.SetNameValue(name.c_str(), sidecar_items_[name.c_str()]);
     }
     oMDMD.SetMetadata(items.List(), "");
@@ -92,15 +91,13 @@ CPLErr ArchiveDataset::SetMetadata(StringList items, const char* domain) {
         }
 
         CPLErr result = CE_None;
-        for (int i = 0; i < wanted.size(); ++i) {
-            const std::string name = name_of_item(wanted[i]);
+        for (const std::string& name : names_of_items(wanted.List())) {
             if (name != GDALMD_AREA_OR_POINT) {
                 result = std::max(result, SetMetadataItem(name.c_str(), wanted[name.c_str()], ""));
             }
         }
         std::vector<std::string> kept;
-        for (int i = 0; i < current.size(); ++i) {
-            const std::string name = name_of_item(current[i]);
+        for (const std::string& name : names_of_items(current.List())) {
             if (wanted[name.c_str()] != nullptr || describes_tiles(name)) continue;
             if (is_tileset_list ||
                 (!archive_->for_update() && sidecar_items_[name.c_str()] != nullptr)) {

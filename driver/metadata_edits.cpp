@@ -7,8 +7,13 @@
 
 namespace tilewright::driver {
 
-std::string name_of_item(std::string_view item) {
-    return std::string(item.substr(0, item.find('=')));
+std::vector<std::string> names_of_items(const char* const* items) {
+    std::vector<std::string> names;
+    for (; items != nullptr && *items != nullptr; ++items) {
+        const std::string_view item = *items;
+        names.emplace_back(item.substr(0, item.find('=')));
+    }
+    return names;
 }
 
 bool describes_tiles(std::string_view name) {

@@ -7,8 +7,8 @@
 
 namespace tilewright::driver {
 
-/// The name in one of GDAL's NAME=VALUE items.
-std::string name_of_item(std::string_view item);
+/// The names in a list of GDAL's NAME=VALUE items.
+std::vector<std::string> names_of_items(const char* const* items);
 
 /// Structured keys that are too long for an item, or only for us. The JSON domain has them.
 bool is_bulky(std::string_view name);

@@ -41,13 +41,11 @@ CPLErr NewDataset::SetMetadata(StringList items, const char* domain) {
     return guard(GetDescription(), [&] {
         const CPLStringList wanted(CSLDuplicate(items));
         const CPLStringList current(CSLDuplicate(GetMetadata("")));
-        for (int i = 0; i < current.size(); ++i) {
-            const std::string name = name_of_item(current[i]);
+        for (const std::string& name : names_of_items(current.List())) {
             if (wanted[name.c_str()] == nullptr) SetMetadataItem(name.c_str(), nullptr, "");
         }
         const bool is_from_tileset = wanted["ZOOM_LEVEL"] != nullptr;
-        for (int i = 0; i < wanted.size(); ++i) {
-            const std::string name = name_of_item(wanted[i]);
+        for (const std::string& name : names_of_items(wanted.List())) {
             const bool is_an_option = is_standard_row(lower_case(name)) &&
                                       values_.given().find(CPLString(name).toupper()) != nullptr;
             if (name != GDALMD_AREA_OR_POINT && !is_an_option &&

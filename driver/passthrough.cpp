@@ -56,7 +56,7 @@ std::optional<CPLStringList> plain_copy_options(CSLConstList arguments) {
     for (; arguments != nullptr && *arguments != nullptr; ++arguments) {
         const std::string_view argument = *arguments;
         if (argument == "-q" || argument == "-quiet" || argument == "--quiet" ||
-            argument == "-progress") {
+            argument == "-progress" || argument == "--invoked-from-gdal-algorithm") {
             continue;
         }
         const bool takes_value = argument == "-f" || argument == "-of" || argument == "-if" ||

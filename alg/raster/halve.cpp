@@ -83,7 +83,8 @@ template <class D>
 HWY_INLINE std::size_t halve_from(D d, std::size_t at, const Pixel* upper, const Pixel* lower,
                                   std::size_t count, bool heights, Pixel* out) {
     for (; at + hn::Lanes(d) <= count; at += hn::Lanes(d)) {
-        std::array<hn::Vec<D>, 4> four;
+        // On ARM64, std::array's own constructor is compiled for another target than the vectors'.
+        std::array<hn::Vec<D>, 4> four{hn::Zero(d), hn::Zero(d), hn::Zero(d), hn::Zero(d)};
         hn::LoadInterleaved2(d, upper + 2 * at, four[0], four[1]);
         hn::LoadInterleaved2(d, lower + 2 * at, four[2], four[3]);
         hn::StoreU(heights ? average_heights(d, four) : average_colours(d, four), d, out + at);

@@ -94,6 +94,7 @@ TEST_P(RasterUpdate, GdaladdoBuildsAndCleans) {
     EXPECT_THAT(zooms_of(archive), ElementsAre(8, 9, 10, 11, 12));
     EXPECT_EQ(faults_of(archive), "");
     EXPECT_THAT(run("gdaladdo " + archive + " 3").output, HasSubstr("powers of two"));
+    EXPECT_THAT(run("gdaladdo -r rms " + archive + " 2").output, HasSubstr("using AVERAGE"));
     ASSERT_EQ(run("gdaladdo -clean " + archive).code, 0);
     EXPECT_THAT(zooms_of(archive), ElementsAre(12));
     EXPECT_EQ(metadata_of(archive).zooms, (ZoomRange{12, 12}));

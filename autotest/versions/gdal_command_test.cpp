@@ -107,6 +107,31 @@ TEST_P(GdalCommand, VectorConvertWritesAppendsOverwritesAndDescribes) {
     EXPECT_EQ(info["layers"][0]["featureCount"], 2);
 }
 
+TEST_P(GdalCommand, OverviewsOfAFewPixelsAreRefreshedToo) {
+    const std::string source = raster("in.tif", {{700, 650}});
+    const Tiles expected = tiles_of(
+        translate(source, named("expected"), "-co MINZOOM=0 -co OVERVIEW_RESAMPLING=NEAREST"));
+    for (const char* command :
+         {"raster overview add -q -r nearest @", "raster overview refresh -q -r nearest @"}) {
+        translate(source, named("out"), "-co MINZOOM=0");
+        gdal(command);
+        EXPECT_TRUE(tiles_of(archive) == expected) << command;
+    }
+}
+
+TEST_P(GdalCommand, VectorConvertCopiesAnArchiveAndUpdateSaysWhyItCannot) {
+    const std::string source =
+        ogr2ogr(features("a", {{"POINT(1 1)", R"("n":1)"}}), "in.mbtiles", "-dsco MAXZOOM=9");
+    gdal("vector convert -q in.mbtiles @");
+    EXPECT_TRUE(tiles_of(archive) == tiles_of(source));
+    EXPECT_THAT(run("gdal vector update --key n a.geojson " + archive).output,
+                HasSubstr("cannot be changed"));
+#if TILEWRIGHT_GDAL_AT_LEAST(3, 9)
+    const GDALDatasetUniquePtr dataset = open(archive, "", GDAL_OF_UPDATE);
+    EXPECT_EQ(dataset->CreateLayer("b")->GetDataset(), dataset.get());
+#endif
+}
+
 TEST_P(GdalCommand, ConcatAndVectorPipelinesEndInAnArchive) {
     features("a", {{"POINT(1 1)", R"("n":1)"}, {"POINT(3 3)", R"("n":2)"}});
     features("b", {{"POINT(2 2)", R"("n":3)"}});

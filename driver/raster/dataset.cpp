@@ -169,6 +169,18 @@ void RasterDataset::save_edits(TileSink& sink, Metadata& metadata) {
     fit_center(metadata);
 }
 
+/// To refresh overviews, GDAL works out their factors from their sizes, which are rounded.
+int RasterDataset::exact_factor(int factor) const {
+    int exact = factor;
+    for (Level* overview : overviews_) {
+        if (factor == GDALComputeOvFactor(overview->GetRasterXSize(), nRasterXSize,
+                                          overview->GetRasterYSize(), nRasterYSize)) {
+            exact = 1 << (grid().zoom() - overview->grid().zoom());
+        }
+    }
+    return exact;
+}
+
 CPLErr RasterDataset::IBuildOverviews(const char* resampling, int count, const int* factors,
                                       int band_count, const int* /*bands*/,
                                       GDALProgressFunc progress, void* progress_data,
@@ -179,8 +191,9 @@ CPLErr RasterDataset::IBuildOverviews(const char* resampling, int count, const i
             throw UsageError(
                 "overviews are kept inside the archive, so it must be open for update");
         }
-        const OverviewRequest request(resampling, {factors, static_cast<std::size_t>(count)},
-                                      band_count == GetRasterCount());
+        std::vector<int> exact(factors, factors + count);
+        for (int& factor : exact) factor = exact_factor(factor);
+        const OverviewRequest request(resampling, exact, band_count == GetRasterCount());
         commit_tiles([&](TileEditor& editor, Metadata& metadata) {
             rebuild_overviews(*archive_, grid().zoom(), request, options_, editor, metadata,
                               gdal_progress(progress, progress_data));

@@ -57,6 +57,7 @@ class RasterDataset final : public Level {
 
     void commit_tiles(const std::function<void(TileEditor&, Metadata&)>& change);
     void save_edits(TileSink& sink, Metadata& metadata);
+    int exact_factor(int factor) const;
     ZoomRange zooms_to_refresh(const Metadata& metadata) const;
 
     Box extent_;

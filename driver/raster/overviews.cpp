@@ -11,11 +11,14 @@ namespace {
 raster::Kernel kernel_for(const char* resampling) {
     const CPLStringList list = CPLStringList().AddNameValue(
         "OVERVIEW_RESAMPLING", STARTS_WITH_CI(resampling, "NEAR") ? "NEAREST" : resampling);
-    // GDAL's other ways of averaging differ too little, on bytes, to turn a script away for.
-    if (EQUAL(resampling, "GAUSS")) return raster::Kernel::Bilinear;
-    if (EQUAL(resampling, "RMS") || STARTS_WITH_CI(resampling, "AVER")) {
-        return raster::Kernel::Average;
+    // GDAL's other ways of averaging are no reason to turn a script away.
+    if (EQUAL(resampling, "GAUSS") || EQUAL(resampling, "RMS")) {
+        const bool is_gauss = EQUAL(resampling, "GAUSS");
+        warn("there is no {} resampling for tiles; using {}", resampling,
+             is_gauss ? "BILINEAR" : "AVERAGE");
+        return is_gauss ? raster::Kernel::Bilinear : raster::Kernel::Average;
     }
+    if (STARTS_WITH_CI(resampling, "AVER")) return raster::Kernel::Average;
     return OptionValues(OptionKind::Create, list.List())
         .choice<raster::Kernel>("OVERVIEW_RESAMPLING");
 }

@@ -53,7 +53,7 @@ class VectorDataset final : public ArchiveDataset {
     int zoom_;
     Box extent_;
     std::set<std::string> stored_names_;
-    LayerSet layers_;
+    LayerSet layers_{*this};
     std::optional<std::map<std::string, std::uint64_t>> counts_;
     std::unique_ptr<VectorJob> job_;
 };

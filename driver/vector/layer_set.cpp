@@ -14,6 +14,7 @@ bool has_ogr2ogr_given_up() {
 }  // namespace
 
 WritableLayer* LayerSet::add(std::unique_ptr<WritableLayer> layer) {
+    layer->belong_to(dataset_);
     return present_.emplace_back(all_.emplace_back(std::move(layer)).get());
 }
 

@@ -9,6 +9,8 @@ namespace tilewright::driver {
 
 class LayerSet {
   public:
+    explicit LayerSet(GDALDataset& dataset) : dataset_(dataset) {}
+
     int size() const { return static_cast<int>(present_.size()); }
 
     /// Null if there is no such layer.
@@ -42,6 +44,7 @@ class LayerSet {
         std::size_t removed;
     };
 
+    GDALDataset& dataset_;
     std::vector<std::unique_ptr<WritableLayer>> all_;  ///< Callers may hold any of them.
     std::vector<WritableLayer*> present_;
     std::vector<std::string> removed_;

@@ -33,7 +33,7 @@ class NewVectorDataset final : public NewDataset {
                            OGRwkbGeometryType type, CSLConstList options) override;
 
   private:
-    LayerSet layers_;
+    LayerSet layers_{*this};
     std::unique_ptr<VectorJob> job_;
     std::unique_ptr<Output> output_;
 };

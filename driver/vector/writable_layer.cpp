@@ -32,6 +32,14 @@ bool WritableLayer::prepare_to_write() {
     return has_joined();
 }
 
+OGRErr WritableLayer::refuse_change() const {
+    CPLError(
+        CE_Failure, CPLE_NotSupported,
+        "a feature in tiles cannot be changed or deleted; write layer %s again, with -overwrite",
+        GetDescription());
+    return OGRERR_UNSUPPORTED_OPERATION;
+}
+
 bool WritableLayer::has_capability(const char* capability) const {
     for (const char* name :
          {OLCSequentialWrite, OLCCreateField, OLCStringsAsUTF8, OLCCurveGeometries}) {

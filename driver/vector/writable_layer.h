@@ -17,6 +17,10 @@ class WritableLayer : public LayerBase {
     /// For a layer whose creation is rolled back. Writing to it then fails.
     void leave();
 
+    void belong_to(GDALDataset& dataset) { dataset_ = &dataset; }
+    GDALDataset* GetDataset() override { return dataset_; }
+
+    OGRErr DeleteFeature(GIntBig /*id*/) override { return refuse_change(); }
     void ResetReading() override {}
     OGRFeature* GetNextFeature() override { return nullptr; }
     OGRErr CreateField(FieldToCreate field, int approximate) override;
@@ -25,15 +29,18 @@ class WritableLayer : public LayerBase {
     OGRFeatureDefn& definition() const final { return *definition_; }
     bool has_capability(const char* capability) const override;
     OGRErr ICreateFeature(OGRFeature* feature) override;
+    OGRErr ISetFeature(OGRFeature* /*feature*/) override { return refuse_change(); }
 
     /// For a layer that joins only when it is first written to. Returns false once it has said why
     /// not.
     virtual bool prepare_to_write();
 
   private:
+    OGRErr refuse_change() const;
     static void release(OGRFeatureDefn* definition) { definition->Release(); }
 
     Handle<OGRFeatureDefn, release> definition_;
+    GDALDataset* dataset_ = nullptr;
     VectorJob* job_ = nullptr;
     FeatureWriter* writer_ = nullptr;
 };

@@ -60,7 +60,7 @@ class Dataset : public GDALPamDataset {
 #if TILEWRIGHT_GDAL_AT_LEAST(3, 13)
     CPLErr Close(GDALProgressFunc progress, void* progress_data) final {
         const CPLErr result = close_once(progress, progress_data);
-        return std::max(result, GDALDataset::Close());
+        return std::max(result, GDALPamDataset::Close());
     }
     bool GetCloseReportsProgress() const final {
         return works_on_closing();
@@ -68,7 +68,7 @@ class Dataset : public GDALPamDataset {
 #elif TILEWRIGHT_GDAL_AT_LEAST(3, 7)
     CPLErr Close() final {
         const CPLErr result = close_once();
-        return std::max(result, GDALDataset::Close());
+        return std::max(result, GDALPamDataset::Close());
     }
 #endif
 
