@@ -52,13 +52,13 @@ void pass_through(GDALDataset& source, const std::string& output, Container cont
 }
 
 std::optional<CPLStringList> plain_copy_options(CSLConstList arguments) {
+    // The last two come from `gdal vector convert`, which has already refused to overwrite.
+    constexpr std::array<std::string_view, 6> harmless{
+        "-q", "-quiet", "--quiet", "-progress", "--invoked-from-gdal-algorithm", "--no-overwrite"};
     CPLStringList options;
     for (; arguments != nullptr && *arguments != nullptr; ++arguments) {
         const std::string_view argument = *arguments;
-        if (argument == "-q" || argument == "-quiet" || argument == "--quiet" ||
-            argument == "-progress" || argument == "--invoked-from-gdal-algorithm") {
-            continue;
-        }
+        if (std::ranges::count(harmless, argument) > 0) continue;
         const bool takes_value = argument == "-f" || argument == "-of" || argument == "-if" ||
                                  argument == "-dsco" || argument == "-oo";
         if (!takes_value || *++arguments == nullptr) return std::nullopt;

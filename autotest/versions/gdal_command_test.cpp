@@ -124,6 +124,7 @@ TEST_P(GdalCommand, VectorConvertCopiesAnArchiveAndUpdateSaysWhyItCannot) {
         ogr2ogr(features("a", {{"POINT(1 1)", R"("n":1)"}}), "in.mbtiles", "-dsco MAXZOOM=9");
     gdal("vector convert -q in.mbtiles @");
     EXPECT_TRUE(tiles_of(archive) == tiles_of(source));
+    EXPECT_NE(run("gdal vector convert in.mbtiles " + archive).code, 0);
     EXPECT_THAT(run("gdal vector update --key n a.geojson " + archive).output,
                 HasSubstr("cannot be changed"));
 #if TILEWRIGHT_GDAL_AT_LEAST(3, 9)
