@@ -67,7 +67,7 @@ int OpenArchive::zoom() const {
                                           *asked, join(names, ", "));
     // GDAL's own driver gives a blank raster.
     if (survey_.metadata.format == TileFormat::Mvt) throw UsageError("{}", fault);
-    if (!std::exchange(has_warned_of_zoom_, true)) warn("{}: {}", path_, fault);
+    warn("{}: {}", path_, fault);
     return *asked;
 }
 

@@ -49,7 +49,6 @@ class OpenArchive {
     OptionValues options_;
     bool for_update_;
     Resources resources_;
-    mutable bool has_warned_of_zoom_ = false;
     bool has_met_another_ = false;
     std::shared_ptr<TileReader> reader_;
     Survey survey_;

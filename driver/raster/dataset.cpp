@@ -62,15 +62,16 @@ std::unique_ptr<RasterDataset> RasterDataset::open(const std::shared_ptr<OpenArc
     const raster::Options options = options_of(*archive);
     const BandLayout layout{options.has_heights() ? 1 : band_count_of(archive->options()),
                             options.has_heights()};
+    const int zoom = archive->zoom();
     std::unique_ptr<RasterDataset> dataset(
-        new RasterDataset(archive, archive->extent(archive->zoom()), options, layout));
-    dataset->load_metadata(archive->zoom(), with_sidecar);
+        new RasterDataset(archive, archive->extent(zoom), zoom, options, layout));
+    dataset->load_metadata(zoom, with_sidecar);
     return dataset;
 }
 
 RasterDataset::RasterDataset(const std::shared_ptr<OpenArchive>& archive, const Box& extent,
-                             const raster::Options& options, BandLayout layout)
-    : Level(archive, *this, TileGrid(extent, archive->zoom(), options.tile_size), layout),
+                             int zoom, const raster::Options& options, BandLayout layout)
+    : Level(archive, *this, TileGrid(extent, zoom, options.tile_size), layout),
       extent_(extent),
       options_(options),
       crs_(web_mercator()) {

@@ -52,7 +52,7 @@ class RasterDataset final : public Level {
                            CSLConstList options) override;
 
   private:
-    RasterDataset(const std::shared_ptr<OpenArchive>& archive, const Box& extent,
+    RasterDataset(const std::shared_ptr<OpenArchive>& archive, const Box& extent, int zoom,
                   const raster::Options& options, BandLayout layout);
 
     void commit_tiles(const std::function<void(TileEditor&, Metadata&)>& change);

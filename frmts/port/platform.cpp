@@ -91,7 +91,6 @@ bool is_writable(const std::string& path) {
 }
 
 /// A file that GDAL has open cannot be renamed, nor opened by someone who will not share it.
-/// A file that GDAL has open cannot be renamed here.
 Holding holding_of(const std::string& path) {
     return OpenFile(path, GENERIC_READ, 0).error == ERROR_SHARING_VIOLATION ? Holding::Sure
                                                                             : Holding::None;
