@@ -1,7 +1,7 @@
 #include "alg/copy/region.h"
 
-#include "alg/vector/clip.h"
-#include "alg/vector/source_file.h"
+#include "alg/features/source_file.h"
+#include "alg/geometry/clip.h"
 #include "frmts/port/error.h"
 
 namespace tilewright::copy {

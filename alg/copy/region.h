@@ -3,7 +3,7 @@
 
 #include <string>
 
-#include "alg/vector/shape.h"
+#include "alg/geometry/shape.h"
 #include "frmts/tileset/hilbert.h"
 
 namespace tilewright::copy {

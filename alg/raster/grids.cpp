@@ -4,9 +4,9 @@
 
 #include <map>
 
-#include "alg/vector/attributes.h"
-#include "alg/vector/clip.h"
-#include "alg/vector/source_file.h"
+#include "alg/features/attributes.h"
+#include "alg/features/source_file.h"
+#include "alg/geometry/clip.h"
 #include "frmts/utfgrid/grid.h"
 
 namespace tilewright::raster {

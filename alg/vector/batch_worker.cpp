@@ -1,6 +1,6 @@
 #include "alg/vector/batch_worker.h"
 
-#include "alg/vector/batch.h"
+#include "alg/features/batch.h"
 #include "frmts/port/hash.h"
 
 namespace tilewright::vector {

@@ -3,9 +3,9 @@
 
 #include <map>
 
+#include "alg/geometry/project.h"
+#include "alg/geometry/repair.h"
 #include "alg/vector/census.h"
-#include "alg/vector/project.h"
-#include "alg/vector/repair.h"
 #include "alg/vector/run_store.h"
 #include "alg/vector/slicer.h"
 #include "alg/vector/spacing.h"

@@ -1,7 +1,7 @@
 // Counting what goes into a tileset: features, their values, and those that could not be used.
 #pragma once
 
-#include "alg/vector/piece.h"
+#include "alg/features/piece.h"
 #include "frmts/mvt/layer_info.h"
 
 namespace tilewright::vector {

@@ -1,10 +1,10 @@
 // The last work on geometry, which needs all the pieces of a tile at once.
 #pragma once
 
-#include "alg/vector/coverage.h"
+#include "alg/features/piece.h"
+#include "alg/geometry/coverage.h"
+#include "alg/geometry/polygon_builder.h"
 #include "alg/vector/options.h"
-#include "alg/vector/piece.h"
-#include "alg/vector/polygon_builder.h"
 
 namespace tilewright::vector {
 

@@ -1,8 +1,8 @@
 // The order in which a tile's pieces are given up when they do not all fit.
 #pragma once
 
+#include "alg/features/piece.h"
 #include "alg/vector/options.h"
-#include "alg/vector/piece.h"
 
 namespace tilewright::vector {
 

@@ -3,10 +3,10 @@
 
 #include <functional>
 
-#include "alg/vector/clip.h"
+#include "alg/geometry/clip.h"
+#include "alg/geometry/simplify.h"
 #include "alg/vector/options.h"
 #include "alg/vector/run.h"
-#include "alg/vector/simplify.h"
 #include "alg/vector/territory.h"
 
 namespace tilewright::vector {

@@ -3,7 +3,7 @@
 
 #include <array>
 
-#include "alg/vector/shape.h"
+#include "alg/geometry/shape.h"
 
 namespace tilewright::vector {
 

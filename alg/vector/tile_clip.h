@@ -1,8 +1,8 @@
 // Cutting the buffer off geometry that was read from a tile.
 #pragma once
 
-#include "alg/vector/clip.h"
-#include "alg/vector/polygon_builder.h"
+#include "alg/geometry/clip.h"
+#include "alg/geometry/polygon_builder.h"
 
 namespace tilewright::vector {
 

@@ -2,8 +2,8 @@
 
 #include <deque>
 
+#include "alg/features/batch.h"
 #include "alg/vector/assemble.h"
-#include "alg/vector/batch.h"
 #include "alg/vector/crew.h"
 #include "frmts/port/error.h"
 #include "frmts/port/limits.h"

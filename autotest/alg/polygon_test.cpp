@@ -1,6 +1,6 @@
 // Seeded property tests of the polygon code, against GEOS.
-#include "alg/vector/noder.h"
-#include "alg/vector/polygon_builder.h"
+#include "alg/geometry/noder.h"
+#include "alg/geometry/polygon_builder.h"
 #include "autotest/support/shapes.h"
 
 namespace tilewright::test {

@@ -1,6 +1,6 @@
 #include "driver/vector/decoder.h"
 
-#include "alg/vector/attributes.h"
+#include "alg/features/attributes.h"
 #include "driver/vector/geometry.h"
 #include "frmts/port/error.h"
 #include "frmts/port/text.h"

@@ -2,7 +2,7 @@
 
 #include <charconv>
 
-#include "alg/vector/attributes.h"
+#include "alg/features/attributes.h"
 #include "frmts/port/error.h"
 #include "frmts/port/text.h"
 

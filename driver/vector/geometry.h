@@ -3,7 +3,7 @@
 
 #include <ogr_geometry.h>
 
-#include "alg/vector/shape.h"
+#include "alg/geometry/shape.h"
 
 namespace tilewright::driver {
 

@@ -1,4 +1,4 @@
-#include "alg/vector/polygon_builder.h"
+#include "alg/geometry/polygon_builder.h"
 
 #include <tuple>
 

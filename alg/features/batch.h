@@ -3,8 +3,8 @@
 
 #include <array>
 
-#include "alg/vector/piece.h"
-#include "alg/vector/shape.h"
+#include "alg/features/piece.h"
+#include "alg/geometry/shape.h"
 
 class OGRGeometry;
 

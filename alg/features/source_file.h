@@ -4,7 +4,7 @@
 #include <functional>
 #include <string>
 
-#include "alg/vector/shape.h"
+#include "alg/geometry/shape.h"
 
 class OGRFeature;
 

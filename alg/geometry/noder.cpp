@@ -1,4 +1,4 @@
-#include "alg/vector/noder.h"
+#include "alg/geometry/noder.h"
 
 #include <cmath>
 

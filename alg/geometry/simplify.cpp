@@ -1,4 +1,4 @@
-#include "alg/vector/simplify.h"
+#include "alg/geometry/simplify.h"
 
 #include <algorithm>
 

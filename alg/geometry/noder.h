@@ -1,7 +1,7 @@
 // Making rings meet only at their vertices, all of which stay on the grid.
 #pragma once
 
-#include "alg/vector/edge_index.h"
+#include "alg/geometry/edge_index.h"
 
 namespace tilewright::vector {
 

@@ -1,7 +1,7 @@
 // Cutting shapes down to a box.
 #pragma once
 
-#include "alg/vector/shape.h"
+#include "alg/geometry/shape.h"
 
 namespace tilewright::vector {
 

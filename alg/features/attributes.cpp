@@ -1,4 +1,4 @@
-#include "alg/vector/attributes.h"
+#include "alg/features/attributes.h"
 
 #include <fmt/core.h>
 #include <ogr_feature.h>

@@ -1,4 +1,4 @@
-#include "alg/vector/project.h"
+#include "alg/geometry/project.h"
 
 #include <array>
 

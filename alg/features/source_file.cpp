@@ -1,10 +1,10 @@
-#include "alg/vector/source_file.h"
+#include "alg/features/source_file.h"
 
 #include <ogrsf_frmts.h>
 
-#include "alg/vector/batch.h"
-#include "alg/vector/project.h"
-#include "alg/vector/repair.h"
+#include "alg/features/batch.h"
+#include "alg/geometry/project.h"
+#include "alg/geometry/repair.h"
 #include "frmts/port/error.h"
 
 namespace tilewright::vector {

@@ -1,7 +1,7 @@
 // Turning any rings on a grid into a valid multipolygon.
 #pragma once
 
-#include "alg/vector/noder.h"
+#include "alg/geometry/noder.h"
 
 namespace tilewright::vector {
 

@@ -1,4 +1,4 @@
-#include "alg/vector/batch.h"
+#include "alg/features/batch.h"
 
 #include <ogr_geometry.h>
 

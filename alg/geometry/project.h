@@ -1,7 +1,7 @@
 // Moving shapes into world coordinates, across the antimeridian and round the poles.
 #pragma once
 
-#include "alg/vector/shape.h"
+#include "alg/geometry/shape.h"
 
 namespace tilewright::vector {
 

@@ -1,4 +1,4 @@
-#include "alg/vector/coverage.h"
+#include "alg/geometry/coverage.h"
 
 #include <bit>
 

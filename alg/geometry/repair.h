@@ -1,8 +1,8 @@
 // Giving a source's rings the directions that Shape asks for, however they were drawn.
 #pragma once
 
-#include "alg/vector/polygon_builder.h"
-#include "alg/vector/shape.h"
+#include "alg/geometry/polygon_builder.h"
+#include "alg/geometry/shape.h"
 
 namespace tilewright::vector {
 

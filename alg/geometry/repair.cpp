@@ -1,4 +1,4 @@
-#include "alg/vector/repair.h"
+#include "alg/geometry/repair.h"
 
 namespace tilewright::vector {
 namespace {

@@ -1,4 +1,4 @@
-#include "alg/vector/clip.h"
+#include "alg/geometry/clip.h"
 
 namespace tilewright::vector {
 namespace {

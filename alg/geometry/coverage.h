@@ -1,8 +1,8 @@
 // Simplifying all the polygons of a tile together, so that neighbours stay neighbours.
 #pragma once
 
-#include "alg/vector/edge_index.h"
-#include "alg/vector/simplify.h"
+#include "alg/geometry/edge_index.h"
+#include "alg/geometry/simplify.h"
 
 namespace tilewright::vector {
 

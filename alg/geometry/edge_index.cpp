@@ -1,4 +1,4 @@
-#include "alg/vector/edge_index.h"
+#include "alg/geometry/edge_index.h"
 
 #include <bit>
 #include <numeric>
