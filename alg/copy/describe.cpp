@@ -1,6 +1,6 @@
 #include "alg/copy/describe.h"
 
-#include "alg/vector/inventory.h"
+#include "alg/vector/read/layer_scan.h"
 #include "frmts/mvt/layer_json.h"
 #include "frmts/port/error.h"
 

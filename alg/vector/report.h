@@ -3,7 +3,7 @@
 
 #include <string>
 
-#include "alg/vector/tile_encoder.h"
+#include "alg/vector/encode/tile_encoder.h"
 
 namespace tilewright::vector {
 

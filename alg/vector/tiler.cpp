@@ -3,8 +3,8 @@
 #include <deque>
 
 #include "alg/features/batch.h"
-#include "alg/vector/assemble.h"
-#include "alg/vector/crew.h"
+#include "alg/vector/encode/assemble.h"
+#include "alg/vector/slice/worker_pool.h"
 #include "frmts/port/error.h"
 #include "frmts/port/limits.h"
 

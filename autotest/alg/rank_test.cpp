@@ -1,5 +1,5 @@
 // The property that lets a tile be cut down while it is read.
-#include "alg/vector/rank.h"
+#include "alg/vector/thin/rank.h"
 
 #include <gtest/gtest.h>
 

@@ -1,6 +1,6 @@
 // Parsing a vector tile, clipping its geometry, and joining it to itself.
 #include "alg/copy/join.h"
-#include "alg/vector/tile_clip.h"
+#include "alg/vector/read/tile_clip.h"
 #include "autotest/fuzz/fuzz.h"
 
 void tilewright::fuzz(ByteView input) {

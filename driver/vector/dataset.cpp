@@ -2,7 +2,7 @@
 
 #include "alg/copy/layer_update.h"
 #include "alg/options/settings.h"
-#include "alg/vector/inventory.h"
+#include "alg/vector/read/layer_scan.h"
 #include "driver/guard.h"
 #include "driver/vector/layer.h"
 #include "frmts/mvt/layer_json.h"

@@ -3,7 +3,7 @@
 
 #include <map>
 
-#include "alg/vector/tile_clip.h"
+#include "alg/vector/read/tile_clip.h"
 #include "frmts/compression/compression.h"
 #include "frmts/mvt/tile_view.h"
 #include "frmts/port/gdal_versions.h"

@@ -1,0 +1,51 @@
+// A tile encoder for each worker.
+#pragma once
+
+#include "alg/common/thread_pool.h"
+#include "alg/vector/encode/tile_encoder.h"
+#include "alg/vector/encode/tile_stream.h"
+#include "frmts/port/limits.h"
+#include "frmts/port/platform.h"
+
+namespace tilewright::vector {
+
+class EncoderPool {
+  public:
+    EncoderPool(const Options& options, std::span<const LayerKeys> layers,
+                const Resources& resources)
+        : options_(options),
+          layers_(layers),
+          heaviest_kept_(std::max(resources.memory / 4 / resources.threads, 4 * limits::mebibyte)),
+          encoders_(resources.threads),
+          losses_(resources.threads) {}
+
+    /// Calls `encode` with the worker's encoder for each tile of `job`.
+    template <class Encode>
+    void run(std::size_t worker, const TileJob& job, const Encode& encode) {
+        TileEncoder& encoder = encoders_.get(worker, options_, layers_);
+        job.for_each(
+            [&](const TileInput& input, const Block& draft) { encode(encoder, input, draft); });
+        losses_[worker].add(encoder.take_losses());
+
+        // Heavy jobs take turns, which saves nothing if every worker keeps the memory for one.
+        if (job.weight() <= heaviest_kept_) return;
+        encoders_.release(worker);
+        platform::release_free_memory();
+    }
+
+    /// Only while no job is running.
+    Losses losses() const {
+        Losses sum;
+        for (const Losses& losses : losses_) sum.add(losses);
+        return sum;
+    }
+
+  private:
+    const Options& options_;
+    std::span<const LayerKeys> layers_;
+    std::size_t heaviest_kept_;
+    PerWorker<TileEncoder> encoders_;
+    std::vector<Losses> losses_;
+};
+
+}  // namespace tilewright::vector

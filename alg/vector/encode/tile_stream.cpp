@@ -1,0 +1,117 @@
+#include "alg/vector/encode/tile_stream.h"
+
+#include "frmts/port/limits.h"
+
+namespace tilewright::vector {
+namespace {
+
+/// Working memory for each piece of a tile, besides its record.
+constexpr std::size_t piece_overhead = 128;
+constexpr std::size_t tile_overhead = 2048;
+
+/// A draft takes about this many times its bytes once it is read.
+constexpr std::size_t draft_growth = 4;
+
+constexpr std::size_t overflow_block_size = limits::mebibyte / 4;
+
+}  // namespace
+
+void TileJob::add_group(const Group& group, const Block& block) {
+    groups_.push_back(group);
+    weight_ += group.records.size();
+    if (blocks_.empty() || blocks_.back() != block) blocks_.push_back(block);
+}
+
+void TileJob::add_tile(TileInput input) {
+    weight_ += tile_overhead + piece_overhead * input.at_once;
+    if (input.overflow) weight_ += input.overflow->bytes / input.count * input.at_once;
+    tiles_.push_back({std::move(input), groups_.size(), nullptr});
+}
+
+void TileJob::add_draft(TileIndex tile, Block draft) {
+    weight_ += tile_overhead + draft_growth * draft->size();
+    tiles_.push_back({{{tile}, {}, nullptr}, groups_.size(), std::move(draft)});
+}
+
+bool TileJob::is_full() const {
+    return weight_ >= limits::mebibyte;
+}
+
+TileStream::TileStream(RunMerger merger, const Options& options, const Resources& resources)
+    : options_(options),
+      scratch_(resources.scratch),
+      heaviest_tile_(resources.memory / 2 / std::max<std::size_t>(resources.threads + 1, 4)),
+      merger_(std::move(merger)) {}
+
+TileSpan TileStream::advance(bool gather) {
+    const TileIndex first = upcoming();
+    std::erase_if(spanning_, [&](const HeldGroup& held) { return held.group.span.end() <= first; });
+    own_.clear();
+    overflow_.reset();
+    count_ = bytes_ = 0;
+
+    TileIndex end = end_index;
+    for (; !merger_.done() && merger_.group().span.first == first; merger_.advance()) {
+        const Group& group = merger_.group();
+        bytes_passed_ += group.records.size();
+        if (group.span.count > 1) {
+            spanning_.push_back({group, merger_.block()});
+            continue;
+        }
+        end = first + 1;
+        if (gather) gather_own(group);
+    }
+    flush_overflow();
+
+    if (!merger_.done()) end = std::min(end, merger_.group().span.first);
+    TileIndex farthest = 0;
+    for (const HeldGroup& held : spanning_) {
+        count_ += held.group.count;
+        bytes_ += held.group.records.size();
+        end = std::min(end, held.group.span.end());
+        farthest = std::max(farthest, held.group.span.end());
+    }
+    spans_on_ = farthest > end;
+    return span_ = {first, end - first};
+}
+
+/// The disk helps only a tile that its worker can cut down as it reads.
+void TileStream::gather_own(const Group& group) {
+    count_ += group.count;
+    bytes_ += group.records.size();
+    if (bytes_ <= heaviest_tile_ / 4 || !is_crowded()) {
+        own_.push_back({group, merger_.block()});
+        return;
+    }
+    group.write(overflowing_);
+    if (overflowing_.size() >= overflow_block_size) flush_overflow();
+}
+
+void TileStream::flush_overflow() {
+    if (overflowing_.size() == 0) return;
+    if (!overflow_) overflow_ = std::make_shared<Overflow>(scratch_);
+    overflow_->blocks.push_back(overflow_->file.write(overflowing_.view()));
+    overflow_->bytes += overflowing_.size();
+    overflowing_.clear();
+}
+
+/// A tile is seldom as big as its records, or twice as big with no compression. One that is bigger
+/// still is thinned too, but not to match its neighbours.
+bool TileStream::is_big() const {
+    const std::size_t most = options_.compression == Compression::None ? 2 * bytes_ : bytes_;
+    return is_crowded() || most > options_.most_bytes();
+}
+
+void TileStream::add_to(TileJob& job) {
+    for (const HeldGroup& held : spanning_) job.add_group(held.group, held.block);
+    for (const HeldGroup& held : own_) job.add_group(held.group, held.block);
+    std::size_t at_once = count_;
+    if (is_crowded()) {
+        const std::size_t candidates = options_.most_candidates(zoom_at(span_.first));
+        const std::size_t room = heaviest_tile_ / (piece_overhead + bytes_ / count_);
+        at_once = std::min(count_, std::max(room, Shortlist::least_at_once(candidates)));
+    }
+    job.add_tile({span_, {}, std::move(overflow_), count_, at_once});
+}
+
+}  // namespace tilewright::vector

@@ -1,0 +1,96 @@
+// Gathering the sorted pieces tile by tile, into jobs for the workers.
+#pragma once
+
+#include "alg/common/resources.h"
+#include "alg/vector/sort/run_store.h"
+#include "alg/vector/thin/candidates.h"
+
+namespace tilewright::vector {
+
+/// Tiles in a row, for one worker.
+class TileJob {
+  public:
+    /// The groups since the last tile are those of the next, whatever its `input` says.
+    void add_group(const Group& group, const Block& block);
+    void add_tile(TileInput input);
+    void add_draft(TileIndex tile, Block draft);
+
+    /// Roughly the memory that it takes to do it.
+    std::size_t weight() const { return weight_; }
+
+    /// Whether it is a few milliseconds of work.
+    bool is_full() const;
+
+    /// Visits each tile's input and its draft. It has only one of the two.
+    template <class Visit>
+    void for_each(const Visit& visit) const {
+        for (std::size_t start = 0; const Tile& tile : tiles_) {
+            TileInput input = tile.input;
+            input.groups = std::span(groups_).subspan(start, tile.end_of_groups - start);
+            visit(input, tile.draft);
+            start = tile.end_of_groups;
+        }
+    }
+
+  private:
+    struct Tile {
+        TileInput input;
+        std::size_t end_of_groups;
+        Block draft;
+    };
+
+    std::vector<Tile> tiles_;
+    std::vector<Group> groups_;
+    std::vector<Block> blocks_;  ///< They hold the groups' records.
+    std::size_t weight_ = 0;
+};
+
+class TileStream {
+  public:
+    TileStream(RunMerger merger, const Options& options, const Resources& resources);
+
+    bool done() const { return merger_.done() && !spans_on_; }
+
+    /// Where the next span starts.
+    TileIndex upcoming() const { return spans_on_ ? span_.end() : merger_.group().span.first; }
+
+    /// Moves to the next tiles that have the same pieces, with or without gathering these.
+    TileSpan read() { return advance(true); }
+    void skip() { advance(false); }
+
+    /// Whether what was read is over MAX_FEATURES, and whether it could be over either limit.
+    bool is_crowded() const { return count_ > options_.most_features(); }
+    bool is_big() const;
+
+    /// Adds what was read.
+    void add_to(TileJob& job);
+
+    std::uint64_t bytes_passed() const { return bytes_passed_; }
+
+  private:
+    struct HeldGroup {
+        Group group;
+        Block block;
+    };
+
+    TileSpan advance(bool gather);
+    void gather_own(const Group& group);
+    void flush_overflow();
+
+    const Options& options_;
+    const std::string& scratch_;
+    std::size_t heaviest_tile_;
+    RunMerger merger_;
+    std::uint64_t bytes_passed_ = 0;
+
+    TileSpan span_;
+    std::size_t count_ = 0;
+    std::size_t bytes_ = 0;
+    std::vector<HeldGroup> spanning_;  ///< The polygon interiors that the span lies in.
+    bool spans_on_ = false;            ///< Whether one of those covers the next tile too.
+    std::vector<HeldGroup> own_;       ///< The groups for just this tile.
+    std::shared_ptr<Overflow> overflow_;
+    ByteBuffer overflowing_;
+};
+
+}  // namespace tilewright::vector

@@ -1,0 +1,107 @@
+#include "alg/vector/slice/auto_zoom.h"
+
+#include <numeric>
+
+#include "frmts/port/hash.h"
+#include "frmts/tileset/hilbert.h"
+
+namespace tilewright::vector {
+namespace {
+
+constexpr std::size_t most_samples = 65536;
+constexpr double units_per_edge = 16;
+constexpr double units_between_points = 64;
+constexpr ZoomRange sensible_zooms{5, 18};
+constexpr int zoom_without_evidence = 14;
+
+double distance(Coord a, Coord b) {
+    return std::max(std::abs(a.x - b.x), std::abs(a.y - b.y));
+}
+
+/// The lower quartile of the distances between points that are neighbours on a Hilbert curve.
+double close_spacing(const std::vector<std::pair<TileIndex, Coord>>& sorted) {
+    std::vector<double> gaps;
+    for (std::size_t i = 1; i < sorted.size(); ++i) {
+        if (sorted[i].first != sorted[i - 1].first) {
+            gaps.push_back(distance(sorted[i].second, sorted[i - 1].second));
+        }
+    }
+    if (gaps.empty()) return 0;
+    const auto quartile = gaps.begin() + std::ssize(gaps) / 4;
+    std::nth_element(gaps.begin(), quartile, gaps.end());
+    return *quartile;
+}
+
+}  // namespace
+
+void Spacing::add(const SourceShape& shape, std::uint64_t sequence) {
+    if (shape.type == GeometryType::Point) {
+        for (std::uint64_t lot = scatter(sequence); const Coord point : shape.paths.points) {
+            samples_.push_back({lot = scatter(lot + 1), point});
+        }
+        points_ += shape.paths.points.size();
+        if (samples_.size() > 2 * most_samples) keep_luckiest();
+        return;
+    }
+    for (std::size_t i = 0; i < shape.paths.size(); ++i) {
+        const std::span<const Coord> path = shape.paths[i];
+        for (std::size_t at = 1; at < path.size(); ++at) {
+            const double length = distance(path[at - 1], path[at]);
+            if (length > 0) {
+                ++edges_[std::clamp<int>(-std::ilogb(length), 0,
+                                         static_cast<int>(edges_.size()) - 1)];
+            }
+        }
+    }
+}
+
+void Spacing::add(const Spacing& other) {
+    std::transform(edges_.begin(), edges_.end(), other.edges_.begin(), edges_.begin(), std::plus());
+    samples_.insert(samples_.end(), other.samples_.begin(), other.samples_.end());
+    points_ += other.points_;
+    keep_luckiest();
+}
+
+void Spacing::keep_luckiest() {
+    if (samples_.size() <= most_samples) return;
+    std::nth_element(samples_.begin(), samples_.begin() + most_samples, samples_.end(),
+                     [](const Sample& a, const Sample& b) { return a.lot < b.lot; });
+    samples_.resize(most_samples);
+}
+
+int Spacing::zoom(std::int32_t extent) {
+    // The length of a unit that the data calls for, in worlds.
+    double unit = std::numeric_limits<double>::infinity();
+
+    const std::uint64_t edge_count =
+        std::accumulate(edges_.begin(), edges_.end(), std::uint64_t{0});
+    if (edge_count > 0) {
+        int median = 0;
+        for (std::uint64_t longer = edges_[0]; 2 * longer < edge_count;) longer += edges_[++median];
+        unit = std::ldexp(1.0, -median) / units_per_edge;
+    }
+
+    keep_luckiest();
+    std::vector<std::pair<TileIndex, Coord>> sorted;
+    for (const auto& [lot, point] : samples_) {
+        const TileRange cell = Box{point.x, point.y, point.x, point.y}.tiles(max_zoom);
+        sorted.emplace_back(index_of({max_zoom, cell.min_x, cell.min_y}), point);
+    }
+    std::sort(sorted.begin(), sorted.end(), [](const auto& a, const auto& b) {
+        return std::tie(a.first, a.second.x, a.second.y) <
+               std::tie(b.first, b.second.x, b.second.y);
+    });
+    if (const double spacing = close_spacing(sorted); spacing > 0) {
+        // All the points lie closer together than a sample of them does.
+        unit = std::min(unit, spacing *
+                                  std::sqrt(static_cast<double>(samples_.size()) /
+                                            static_cast<double>(points_)) /
+                                  units_between_points);
+    }
+
+    if (std::isinf(unit)) return zoom_without_evidence;
+    return std::clamp(static_cast<int>(std::ceil(-std::log2(unit * extent))), sensible_zooms.min,
+                      sensible_zooms.max);
+}
+
+}  // namespace tilewright::vector

@@ -1,0 +1,62 @@
+// Cutting a shape into its piece for every tile of every zoom, in one walk down the quadtree.
+#pragma once
+
+#include <functional>
+
+#include "alg/geometry/clip.h"
+#include "alg/geometry/simplify.h"
+#include "alg/vector/options.h"
+#include "alg/vector/slice/shard_range.h"
+#include "alg/vector/sort/run.h"
+
+namespace tilewright::vector {
+
+/// Each tile is cut from its parent's piece, so the cost follows vertices plus tiles. A tile inside
+/// a polygon ends the walk: its descendants are one span at each zoom.
+class Slicer {
+  public:
+    /// `store` gets each run as it fills up.
+    Slicer(const Options& options, const Territory& territory, std::function<void(Block)> store);
+
+    /// Returns whether anything of the shape is left at the highest of `zooms`.
+    bool slice(ByteView head, GeometryType type, const Shape& shape, const Box& box,
+               ZoomRange zooms);
+
+    /// Whether a shape within `box` could have a piece in the territory. It is quick, and may say
+    /// yes in vain.
+    bool may_reach(const Box& box, ZoomRange zooms, const HilbertCell& cell = {}) const;
+
+    /// Hands over the run so far.
+    void flush();
+
+  private:
+    Box buffered_box(TileId tile) const;
+    void enter(const HilbertCell& cell, const Shape& shape, const Box& box);
+    void descend(const HilbertCell& cell, const Shape& shape, const Box& box);
+    void add_piece(const HilbertCell& cell, const Shape& shape, const Box& box);
+    void fill(const HilbertCell& cell);
+    void add(int zoom, TileSpan span, ByteView geometry);
+
+    const Options& options_;
+    const Territory& territory_;
+    std::function<void(Block)> store_;
+    double margin_;  ///< The buffer, in tiles.
+
+    ByteView head_;
+    GeometryType type_ = GeometryType::Unknown;
+    ZoomRange zooms_;
+    bool reached_top_ = false;
+
+    /// For each zoom, the tiles inside the polygon that have not been added yet.
+    std::array<TileSpan, highest_zoom + 1> filled_;
+    bool has_filled_ = false;
+
+    std::array<Shape, highest_zoom + 1> clipped_;
+    Clipper clipper_;
+    Simplifier simplifier_;
+    mvt::Geometry snapped_;
+    ByteBuffer encoded_;
+    RunBuilder run_;
+};
+
+}  // namespace tilewright::vector

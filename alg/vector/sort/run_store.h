@@ -1,0 +1,80 @@
+// The external sort: runs are kept in memory up to a budget, and merged to disk past it.
+#pragma once
+
+#include <deque>
+#include <mutex>
+#include <optional>
+
+#include "alg/vector/sort/block_file.h"
+
+namespace tilewright::vector {
+
+struct Run {
+    /// Of two runs with a group for one tile, the lower goes first. That spares most tiles a sort.
+    std::uint64_t order = 0;
+    Block in_memory;
+    std::deque<BlockFile::Place> on_disk;
+};
+
+/// Reads several runs as one, and lets go of each block once it has been read.
+class RunMerger {
+  public:
+    RunMerger(std::vector<Run> runs, BlockFile& file);
+
+    bool done() const { return heap_.empty(); }
+
+    /// The group with the lowest first tile, and the block that holds its records.
+    const Group& group() const { return cursors_[heap_.front().second].group; }
+    const Block& block() const { return cursors_[heap_.front().second].run.in_memory; }
+    void advance();
+
+  private:
+    struct Cursor {
+        Run run;
+        RecordReader in;
+        Group group;
+    };
+
+    bool step(Cursor& cursor);
+
+    BlockFile& file_;
+    std::vector<Cursor> cursors_;
+    std::vector<std::pair<TileIndex, std::size_t>> heap_;
+};
+
+class RunStore {
+  public:
+    RunStore(std::size_t budget, const std::string& scratch) : budget_(budget), file_(scratch) {}
+
+    /// Any thread may call this. While one spills, the others wait.
+    void add(std::uint64_t order, Block block);
+
+    /// Only after the last add(). The store must outlive the result. merge() empties it as it goes.
+    RunMerger preview();
+    RunMerger merge();
+
+    /// The part of `memory` that the readers of a merge may take. It is more if the runs are on
+    /// disk.
+    std::size_t memory_for_jobs(std::size_t memory) const {
+        return memory / 3 + (budget_ - memory_bytes_) * 3 / 4;
+    }
+
+    double share_of(std::uint64_t bytes) const {
+        return static_cast<double>(bytes) / static_cast<double>(total_bytes_ + 1);
+    }
+
+  private:
+    Run merge_to_disk(std::vector<Run> runs);
+    void spill();
+    std::vector<Run>& settle();
+
+    std::mutex mutex_;
+    std::size_t budget_;
+    BlockFile file_;
+    std::vector<Run> in_memory_;
+    std::vector<Run> on_disk_;
+    std::size_t memory_bytes_ = 0;
+    std::uint64_t total_bytes_ = 0;
+};
+
+}  // namespace tilewright::vector

@@ -1,0 +1,58 @@
+// The pieces of one tile that have a chance of being kept, found in bounded memory.
+#pragma once
+
+#include "alg/vector/sort/block_file.h"
+#include "alg/vector/thin/rank.h"
+
+namespace tilewright::vector {
+
+/// The groups of a tile that did not fit in memory.
+struct Overflow {
+    explicit Overflow(const std::string& scratch) : file(scratch) {}
+
+    BlockFile file;
+    std::vector<BlockFile::Place> blocks;
+    std::size_t bytes = 0;
+};
+
+struct TileInput {
+    TileSpan span;
+    std::span<const Group> groups;
+    std::shared_ptr<Overflow> overflow;
+    std::size_t count = 0;    ///< Of pieces, with the overflow.
+    std::size_t at_once = 0;  ///< How many of them are in memory together.
+};
+
+class Shortlist {
+  public:
+    explicit Shortlist(const Options& options) : options_(options), ranker_(options) {}
+
+    /// Keeps no piece above the level `deepest`. The groups must outlive the result.
+    void read(const TileInput& input, Level deepest);
+
+    /// The fewest pieces to hold at once if `kept` of them stay each time that they are cut down.
+    static std::size_t least_at_once(std::size_t kept) { return kept + kept / 2 + 1; }
+
+    /// In tile order.
+    std::span<const Piece> pieces() const { return pieces_; }
+
+    /// All the pieces from best to worst, or none: most tiles need no ranking until rank().
+    std::span<const Rank> ranks() const { return ranks_; }
+    void rank();
+
+  private:
+    void add(const Group& group);
+    void make_room();
+    void put_in_order();
+    void keep_only_ranked();
+
+    const Options& options_;
+    Ranker ranker_;
+    std::size_t most_ = 0;
+    std::size_t at_once_ = 0;
+    std::vector<Piece> pieces_;
+    std::vector<Rank> ranks_;
+    std::vector<Block> blocks_;  ///< They hold the records that came from disk.
+};
+
+}  // namespace tilewright::vector
