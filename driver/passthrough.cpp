@@ -1,7 +1,7 @@
 #include "driver/passthrough.h"
 
 #include "alg/copy/copy.h"
-#include "alg/shard/record.h"
+#include "alg/output/shard_record.h"
 #include "driver/raster/dataset.h"
 #include "driver/vector/dataset.h"
 #include "frmts/port/error.h"

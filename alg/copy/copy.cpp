@@ -5,10 +5,10 @@
 #include "alg/common/counting_cursor.h"
 #include "alg/common/read_ahead.h"
 #include "alg/copy/describe.h"
+#include "alg/copy/merge_shards.h"
 #include "alg/copy/tile_jobs.h"
 #include "alg/options/settings.h"
 #include "alg/output/complete.h"
-#include "alg/shard/finish.h"
 #include "frmts/port/error.h"
 
 namespace tilewright::copy {

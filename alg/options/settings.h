@@ -3,10 +3,10 @@
 #pragma once
 
 #include "alg/common/resources.h"
+#include "alg/options/raster_options.h"
+#include "alg/options/shard.h"
 #include "alg/options/values.h"
-#include "alg/raster/options.h"
-#include "alg/shard/shard.h"
-#include "alg/vector/options.h"
+#include "alg/options/vector_options.h"
 
 namespace tilewright {
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <array>
 
-#include "alg/vector/options.h"
+#include "alg/options/vector_options.h"
 
 namespace tilewright {
 namespace {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "alg/options/values.h"
-#include "alg/shard/record.h"
+#include "alg/output/shard_record.h"
 
 namespace tilewright {
 

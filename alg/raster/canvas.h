@@ -6,7 +6,7 @@
 #include <map>
 
 #include "alg/common/block_store.h"
-#include "alg/raster/options.h"
+#include "alg/options/raster_options.h"
 #include "frmts/tileset/tile_reader.h"
 
 namespace tilewright::raster {

@@ -4,7 +4,7 @@
 #include <functional>
 
 #include "alg/common/progress.h"
-#include "alg/raster/options.h"
+#include "alg/options/raster_options.h"
 #include "frmts/tileset/tile_writer.h"
 
 namespace tilewright::raster {

@@ -3,7 +3,7 @@
 
 #include <array>
 
-#include "alg/raster/options.h"
+#include "alg/options/raster_options.h"
 
 namespace tilewright::raster {
 

@@ -4,7 +4,7 @@
 #include <array>
 
 #include "alg/common/projection.h"
-#include "alg/raster/options.h"
+#include "alg/options/raster_options.h"
 
 namespace tilewright::raster {
 

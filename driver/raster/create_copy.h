@@ -4,8 +4,8 @@
 #include <string>
 
 #include "alg/common/progress.h"
+#include "alg/options/raster_options.h"
 #include "alg/output/output.h"
-#include "alg/raster/options.h"
 
 class GDALDataset;
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "alg/common/progress.h"
-#include "alg/raster/options.h"
+#include "alg/options/raster_options.h"
 #include "driver/open_archive.h"
 
 namespace tilewright::driver {

@@ -4,7 +4,7 @@
 #include "alg/features/piece.h"
 #include "alg/geometry/coverage.h"
 #include "alg/geometry/polygon_builder.h"
-#include "alg/vector/options.h"
+#include "alg/options/vector_options.h"
 
 namespace tilewright::vector {
 

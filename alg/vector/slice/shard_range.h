@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "alg/common/projection.h"
-#include "alg/shard/shard.h"
+#include "alg/options/shard.h"
 #include "frmts/tileset/hilbert.h"
 
 namespace tilewright::vector {

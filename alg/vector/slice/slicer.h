@@ -5,7 +5,7 @@
 
 #include "alg/geometry/clip.h"
 #include "alg/geometry/simplify.h"
-#include "alg/vector/options.h"
+#include "alg/options/vector_options.h"
 #include "alg/vector/slice/shard_range.h"
 #include "alg/vector/sort/run.h"
 

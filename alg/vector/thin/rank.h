@@ -2,7 +2,7 @@
 #pragma once
 
 #include "alg/features/piece.h"
-#include "alg/vector/options.h"
+#include "alg/options/vector_options.h"
 
 namespace tilewright::vector {
 

@@ -1,8 +1,8 @@
 // What a shard's metadata must carry for the set to be checked and finished.
 #pragma once
 
+#include "alg/options/shard.h"
 #include "alg/raster/pyramid.h"
-#include "alg/shard/shard.h"
 
 namespace tilewright::shard {
 

@@ -1,4 +1,4 @@
-#include "alg/shard/record.h"
+#include "alg/output/shard_record.h"
 
 #include <cpl_string.h>
 

@@ -5,7 +5,7 @@
 #include <cstdint>
 #include <optional>
 
-#include "alg/shard/shard.h"
+#include "alg/options/shard.h"
 #include "frmts/compression/compression.h"
 
 namespace tilewright::vector {

@@ -1,4 +1,4 @@
-#include "alg/shard/finish.h"
+#include "alg/copy/merge_shards.h"
 
 #include <cpl_string.h>
 
