@@ -3,7 +3,7 @@
 #include "driver/passthrough.h"
 #include "driver/raster/create_copy.h"
 #include "driver/raster/dataset.h"
-#include "driver/raster/draft.h"
+#include "driver/raster/staging_dataset.h"
 #include "driver/vector/dataset.h"
 #include "driver/vector/new_dataset.h"
 #include "frmts/port/error.h"

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "alg/common/progress.h"
-#include "driver/archive_dataset.h"
+#include "driver/common/archive_dataset.h"
 
 namespace tilewright::driver {
 

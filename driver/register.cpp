@@ -1,7 +1,7 @@
 // The plugin's entry point. It runs in every GDAL process, so it does no I/O and starts no thread.
 #include "alg/options/table.h"
+#include "driver/common/guard.h"
 #include "driver/entry_points.h"
-#include "driver/guard.h"
 #include "driver/vsipmtiles.h"
 #include "frmts/port/text.h"
 

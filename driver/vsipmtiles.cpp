@@ -5,7 +5,7 @@
 
 #include <set>
 
-#include "driver/guard.h"
+#include "driver/common/guard.h"
 #include "frmts/pmtiles/cursor.h"
 #include "frmts/port/error.h"
 #include "frmts/port/text.h"

@@ -1,6 +1,6 @@
 #include "driver/raster/band.h"
 
-#include "driver/guard.h"
+#include "driver/common/guard.h"
 #include "driver/raster/dataset.h"
 #include "frmts/port/error.h"
 #include "frmts/port/text.h"

@@ -1,7 +1,7 @@
 // One band of a Level.
 #pragma once
 
-#include "driver/raster/level.h"
+#include "driver/raster/zoom_dataset.h"
 
 namespace tilewright::driver {
 

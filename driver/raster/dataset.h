@@ -4,8 +4,8 @@
 #include <set>
 
 #include "alg/raster/canvas.h"
-#include "driver/guard.h"
-#include "driver/raster/level.h"
+#include "driver/common/guard.h"
+#include "driver/raster/zoom_dataset.h"
 
 namespace tilewright::driver {
 

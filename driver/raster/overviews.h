@@ -3,7 +3,7 @@
 
 #include "alg/common/progress.h"
 #include "alg/options/raster_options.h"
-#include "driver/open_archive.h"
+#include "driver/common/open_archive.h"
 
 namespace tilewright::driver {
 

@@ -3,7 +3,7 @@
 #include "alg/copy/layer_update.h"
 #include "alg/options/settings.h"
 #include "alg/vector/read/layer_scan.h"
-#include "driver/guard.h"
+#include "driver/common/guard.h"
 #include "driver/vector/layer.h"
 #include "frmts/mvt/layer_json.h"
 #include "frmts/port/error.h"

@@ -1,7 +1,7 @@
 // An open vector archive. In update mode, it saves added and removed layers when it is closed.
 #pragma once
 
-#include "driver/archive_dataset.h"
+#include "driver/common/archive_dataset.h"
 #include "driver/vector/layer_set.h"
 
 namespace tilewright::driver {

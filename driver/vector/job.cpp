@@ -1,7 +1,7 @@
 #include "driver/vector/job.h"
 
 #include "alg/common/projection.h"
-#include "driver/guard.h"
+#include "driver/common/guard.h"
 #include "frmts/port/error.h"
 #include "frmts/port/text.h"
 

@@ -1,6 +1,6 @@
 #include "driver/vector/layer.h"
 
-#include "driver/guard.h"
+#include "driver/common/guard.h"
 #include "driver/vector/dataset.h"
 #include "driver/vector/geometry.h"
 #include "driver/vector/merge.h"

@@ -1,7 +1,7 @@
 #include "driver/vector/new_dataset.h"
 
 #include "alg/options/settings.h"
-#include "driver/guard.h"
+#include "driver/common/guard.h"
 #include "frmts/mvt/layer_json.h"
 #include "frmts/port/error.h"
 

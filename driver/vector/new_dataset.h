@@ -2,7 +2,7 @@
 #pragma once
 
 #include "alg/output/output.h"
-#include "driver/new_dataset.h"
+#include "driver/common/new_dataset.h"
 #include "driver/vector/layer_set.h"
 
 namespace tilewright::driver {

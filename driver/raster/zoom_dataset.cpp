@@ -1,7 +1,7 @@
-#include "driver/raster/level.h"
+#include "driver/raster/zoom_dataset.h"
 
 #include "alg/common/projection.h"
-#include "driver/guard.h"
+#include "driver/common/guard.h"
 #include "driver/raster/band.h"
 #include "driver/raster/dataset.h"
 #include "frmts/port/error.h"

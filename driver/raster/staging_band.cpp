@@ -1,7 +1,7 @@
-#include "driver/raster/draft_band.h"
+#include "driver/raster/staging_band.h"
 
-#include "driver/guard.h"
-#include "driver/raster/draft.h"
+#include "driver/common/guard.h"
+#include "driver/raster/staging_dataset.h"
 
 namespace tilewright::driver {
 namespace {

@@ -1,4 +1,4 @@
-#include "driver/metadata_edits.h"
+#include "driver/common/metadata_edits.h"
 
 #include <array>
 

@@ -1,6 +1,6 @@
-#include "driver/new_dataset.h"
+#include "driver/common/new_dataset.h"
 
-#include "driver/guard.h"
+#include "driver/common/guard.h"
 #include "frmts/port/error.h"
 #include "frmts/port/text.h"
 

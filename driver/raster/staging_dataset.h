@@ -2,10 +2,10 @@
 // closed.
 #pragma once
 
-#include "driver/guard.h"
-#include "driver/new_dataset.h"
-#include "driver/raster/draft_archive.h"
-#include "driver/raster/draft_band.h"
+#include "driver/common/guard.h"
+#include "driver/common/new_dataset.h"
+#include "driver/raster/staging_archive.h"
+#include "driver/raster/staging_band.h"
 
 namespace tilewright::driver {
 

@@ -1,4 +1,4 @@
-#include "driver/open_archive.h"
+#include "driver/common/open_archive.h"
 
 #include "alg/options/settings.h"
 #include "frmts/port/error.h"

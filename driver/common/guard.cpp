@@ -1,4 +1,4 @@
-#include "driver/guard.h"
+#include "driver/common/guard.h"
 
 #include <new>
 

@@ -1,9 +1,9 @@
 // What raster and vector datasets have in common: the archive, and its metadata as GDAL's.
 #pragma once
 
-#include "driver/metadata_edits.h"
-#include "driver/open_archive.h"
-#include "driver/sidecar_dataset.h"
+#include "driver/common/metadata_edits.h"
+#include "driver/common/open_archive.h"
+#include "driver/common/sidecar_dataset.h"
 
 namespace tilewright::driver {
 

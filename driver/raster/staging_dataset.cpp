@@ -1,4 +1,4 @@
-#include "driver/raster/draft.h"
+#include "driver/raster/staging_dataset.h"
 
 #include "alg/options/settings.h"
 #include "driver/raster/create_copy.h"

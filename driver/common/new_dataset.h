@@ -3,8 +3,8 @@
 #pragma once
 
 #include "alg/options/values.h"
-#include "driver/metadata_edits.h"
-#include "driver/sidecar_dataset.h"
+#include "driver/common/metadata_edits.h"
+#include "driver/common/sidecar_dataset.h"
 
 namespace tilewright::driver {
 

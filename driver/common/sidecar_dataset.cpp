@@ -1,4 +1,4 @@
-#include "driver/sidecar_dataset.h"
+#include "driver/common/sidecar_dataset.h"
 
 #include "frmts/port/file.h"
 #include "frmts/tileset/sidecar.h"

@@ -1,7 +1,7 @@
-#include "driver/archive_dataset.h"
+#include "driver/common/archive_dataset.h"
 
 #include "alg/output/complete.h"
-#include "driver/guard.h"
+#include "driver/common/guard.h"
 #include "frmts/port/error.h"
 #include "frmts/port/text.h"
 

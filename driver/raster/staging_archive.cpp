@@ -1,4 +1,4 @@
-#include "driver/raster/draft_archive.h"
+#include "driver/raster/staging_archive.h"
 
 #include "alg/options/settings.h"
 #include "alg/output/complete.h"
