@@ -11,7 +11,7 @@ include(GoogleTest)
 set(patterns support/*.cpp frmts/*.cpp alg/*.cpp)
 # The others run GDAL's commands, which an emulator cannot start.
 if(NOT CMAKE_CROSSCOMPILING)
-  list(APPEND patterns driver/*.cpp versions/*.cpp apps/*.cpp)
+  list(APPEND patterns driver/*.cpp driver/*/*.cpp versions/*.cpp apps/*.cpp)
 endif()
 file(GLOB sources CONFIGURE_DEPENDS ${patterns})
 add_executable(tilewright_test ${sources})
