@@ -17,7 +17,7 @@ bool can_pass_through(GDALDataset& source, const OptionValues& values) {
     }
     const OpenArchive& archive = static_cast<ArchiveDataset&>(source).archive();
     const Metadata& metadata = archive.survey().metadata;
-    if (!archive.is_plain_view() || archive.for_update() || shard::is_shard(metadata) ||
+    if (!archive.is_plain_view() || archive.for_update() || is_shard(metadata) ||
         archive.survey().zooms.empty()) {
         return false;
     }

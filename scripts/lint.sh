@@ -25,13 +25,9 @@ fi
 find frmts alg driver apps autotest -name node_modules -prune -o \( -name '*.cpp' -o -name '*.h' \) -print0 |
     xargs -0 clang-format --dry-run --Werror
 shellcheck -x run .ci/run scripts/*.sh autotest/bench/*.sh
-/usr/bin/python3 -m flake8 apps autotest packaging
-/usr/bin/python3 -m mypy apps/tilewright_dask autotest/bench packaging
-
-if grep -rnE '#include "(alg|driver|apps)/' frmts || grep -rnE '#include "(driver|apps)/' alg; then
-    echo "Includes must point from driver and apps to alg, and from alg to frmts." >&2
-    exit 1
-fi
+/usr/bin/python3 -m flake8 apps autotest packaging scripts
+/usr/bin/python3 -m mypy apps/tilewright_dask autotest/bench packaging scripts
+/usr/bin/python3 -B scripts/check_layout.py
 
 # The code for Windows is at least compiled.
 x86_64-w64-mingw32-g++-posix -std=c++20 -Wall -Wextra -Werror -DNOMINMAX -I. -c -o /dev/null \

@@ -162,11 +162,11 @@ void copy_archives(std::span<TileReader* const> readers, const Request& request,
                    const OptionValues& values, const Progress& progress) {
     progress(0);
     if (std::any_of(readers.begin(), readers.end(),
-                    [](const TileReader* reader) { return shard::is_shard(reader->metadata()); })) {
+                    [](const TileReader* reader) { return is_shard(reader->metadata()); })) {
         if (request.region || request.zooms != Request().zooms) {
             throw UsageError("shards are merged whole; extract from the merged archive");
         }
-        shard::finish(readers, request.output, request.container, values, progress);
+        merge_shards(readers, request.output, request.container, values, progress);
         return;
     }
     std::vector<Input> inputs;

@@ -7,23 +7,24 @@
 #include "alg/common/counting_cursor.h"
 #include "alg/options/settings.h"
 #include "alg/output/complete.h"
+#include "alg/raster/pyramid.h"
 #include "frmts/port/error.h"
 #include "frmts/port/text.h"
 
-namespace tilewright::shard {
+namespace tilewright::copy {
 namespace {
 
 /// Checks the set, and returns in order those that have tiles. `job` gets a record with the orphans
 /// of them all.
-std::vector<TileReader*> gather(std::span<TileReader* const> readers, Record& job) {
+std::vector<TileReader*> gather(std::span<TileReader* const> readers, ShardRecord& job) {
     std::map<std::uint32_t, TileReader*> by_index;
     std::set<TileReader*> blanks;
     for (TileReader* reader : readers) {
         if (!is_shard(reader->metadata())) {
             throw UsageError("{} is not a shard, and the other inputs are", reader->path());
         }
-        Record record = with_context([&] { return reader->path(); },
-                                     [&] { return read_record(reader->metadata()); });
+        ShardRecord record = with_context([&] { return reader->path(); },
+                                          [&] { return read_shard_record(reader->metadata()); });
         if (!by_index.empty() && !record.is_same_job(job)) {
             throw UsageError(
                 "{} is a shard of another job than {}: the input, the options or the number of "
@@ -55,29 +56,29 @@ std::vector<TileReader*> gather(std::span<TileReader* const> readers, Record& jo
     return ordered;
 }
 
-void write_low_zooms(Record& job, Container container, TileSink& sink) {
+void write_low_zooms(ShardRecord& job, Container container, TileSink& sink) {
     CPLStringList list;
     for (const auto& [name, value] : job.options) list.AddNameValue(name.c_str(), value.c_str());
     raster::Options options =
         raster_options(container, OptionValues(OptionKind::Create, list.List()));
     options.image.grey = job.grey;
-    options.image.terrain = terrain_of(job.metadata.text);
-    for (const raster::Orphan& orphan : job.orphans) {
+    options.image.terrain = terrain_of(job.tileset.metadata.text);
+    for (const Orphan& orphan : job.orphans) {
         if (!orphan.image.empty() && orphan.image.size != options.tile()) {
             throw FormatError("a shard has pixels of the wrong size for tile {}",
                               orphan.tile.name());
         }
     }
-    raster::adopt_orphans(std::move(job.orphans), job.zooms, options, sink);
+    raster::adopt_orphans(std::move(job.orphans), job.tileset.zooms, options, sink);
 }
 
 }  // namespace
 
-void finish(std::span<TileReader* const> readers, const std::string& output, Container container,
-            const OptionValues& values, const Progress& progress) {
-    Record job;
+void merge_shards(std::span<TileReader* const> readers, const std::string& output,
+                  Container container, const OptionValues& values, const Progress& progress) {
+    ShardRecord job;
     const std::vector<TileReader*> shards = gather(readers, job);
-    Metadata metadata = job.metadata;
+    Metadata metadata = job.tileset.metadata;
     apply_metadata_options(values, metadata);
     const auto writer = create_archive(output, archive_options(container, values));
     TileTally tally(*writer);
@@ -104,10 +105,10 @@ void finish(std::span<TileReader* const> readers, const std::string& output, Con
     }
     catch_up(end_index);
     if (tally.empty()) throw UsageError("none of the shards has a tile");
-    tally.describe(metadata, job.data_bounds);
+    tally.describe(metadata, job.tileset.data_bounds);
     complete_new_metadata(output, container, metadata);
     progress(1);
     writer->finish(metadata);
 }
 
-}  // namespace tilewright::shard
+}  // namespace tilewright::copy

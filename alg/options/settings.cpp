@@ -218,7 +218,7 @@ OptionValues remembered_options(const Metadata& metadata) {
     return {OptionKind::Create, list.List()};
 }
 
-std::optional<shard::Shard> shard_for(const OptionValues& values) {
+std::optional<Shard> shard_for(const OptionValues& values) {
     if (!values.has("SHARD")) return std::nullopt;
     constexpr std::int64_t most_shards = 1'000'000;
     const std::string text = values.text("SHARD");
@@ -231,7 +231,7 @@ std::optional<shard::Shard> shard_for(const OptionValues& values) {
             "SHARD={} is not valid: it must be i/n, with n from 1 to {} and i from 0 to n - 1",
             text, most_shards);
     }
-    return shard::Shard{static_cast<std::uint32_t>(index), static_cast<std::uint32_t>(count)};
+    return Shard{static_cast<std::uint32_t>(index), static_cast<std::uint32_t>(count)};
 }
 
 void apply_metadata_options(const OptionValues& values, Metadata& metadata) {

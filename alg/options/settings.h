@@ -27,6 +27,6 @@ void apply_metadata_options(const OptionValues& values, Metadata& metadata);
 void remember_options(const OptionValues& values, Metadata& metadata);
 OptionValues remembered_options(const Metadata& metadata);
 
-std::optional<shard::Shard> shard_for(const OptionValues& values);
+std::optional<Shard> shard_for(const OptionValues& values);
 
 }  // namespace tilewright

@@ -5,7 +5,7 @@
 #include <span>
 #include <utility>
 
-namespace tilewright::shard {
+namespace tilewright {
 
 struct Shard {
     std::uint32_t index = 0;
@@ -29,4 +29,4 @@ struct Shard {
     }
 };
 
-}  // namespace tilewright::shard
+}  // namespace tilewright

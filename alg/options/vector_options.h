@@ -31,7 +31,7 @@ struct Options {
 
     Compression compression = Compression::Gzip;
 
-    std::optional<shard::Shard> shard;
+    std::optional<Shard> shard;
 
     static constexpr std::size_t unlimited = SIZE_MAX / 2;
     std::size_t most_bytes() const { return max_size == 0 ? unlimited : max_size; }

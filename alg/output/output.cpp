@@ -4,17 +4,23 @@
 #include "alg/output/complete.h"
 #include "frmts/archive/survey.h"
 #include "frmts/mvt/layer_json.h"
-#include "frmts/mvt/schema.h"
+#include "frmts/mvt/tile_builder.h"
 #include "frmts/port/text.h"
 
 namespace tilewright {
 namespace {
 
-shard::Record start_record(const OptionValues& values, Metadata metadata) {
-    shard::Record record;
+TilesetRecord start_tileset(const OptionValues& values, Metadata metadata) {
     apply_metadata_options(values, metadata);
     remember_options(values, metadata);
-    record.metadata = std::move(metadata);
+    return {std::move(metadata), {}, {}};
+}
+
+std::optional<ShardRecord> start_shard(const OptionValues& values) {
+    const std::optional<Shard> shard = shard_for(values);
+    if (!shard) return std::nullopt;
+    ShardRecord record;
+    record.shard = *shard;
     for (const OptionSpec& option : option_table()) {
         const bool decides_tiles = option.kind == OptionKind::Create && option.name != "SHARD" &&
                                    !is_copy_option(option.name);
@@ -30,13 +36,13 @@ shard::Record start_record(const OptionValues& values, Metadata metadata) {
 Output::Output(std::string path, Container container, const OptionValues& values, Metadata metadata)
     : path_(std::move(path)),
       container_(container),
-      shard_(shard_for(values)),
-      record_(start_record(values, std::move(metadata))),
+      shard_(start_shard(values)),
+      tileset_(start_tileset(values, std::move(metadata))),
       writer_(create_archive(path_, archive_options(container, values))),
       tally_(*writer_) {}
 
 void Output::write_blank_tile(int zoom) {
-    const Metadata& metadata = record_.metadata;
+    const Metadata& metadata = tileset_.metadata;
     Bytes tile;
     if (is_image(metadata.format)) {
         const auto side =
@@ -44,33 +50,32 @@ void Output::write_blank_tile(int zoom) {
         tile = ImageEncoder({image_format_for(metadata.format)}).encode_clear({side, side});
     } else {
         const auto layers = mvt::read_layers(metadata);
-        Bytes layer{mvt::key::layer_version, 2, mvt::key::layer_name};
-        append_sized(layer, as_bytes(layers ? std::string_view(layers->front().name) : "blank"));
-        tile = {mvt::key::tile_layer};
-        append_sized(tile, layer);
+        tile = mvt::blank_tile(layers ? std::string_view(layers->front().name) : "blank");
     }
-    const TileRange place = Box::of(metadata.bounds.value_or(record_.data_bounds)).tiles(zoom);
+    const TileRange place = Box::of(metadata.bounds.value_or(tileset_.data_bounds)).tiles(zoom);
     write({index_of({place.z, place.min_x, place.min_y})},
           Compressor(metadata.compression).compress(tile));
 }
 
 void Output::finish() {
     is_blank_ = !shard_ && tally_.empty();
-    record_.is_blank = shard_ && tally_.empty();
-    if (record_.is_blank) write_blank_tile(record_.zooms.min);
-    if (is_blank_ && !may_have_no_tiles(container_) && is_image(record_.metadata.format)) {
+    if (shard_ && tally_.empty()) {
+        shard_->is_blank = true;
+        write_blank_tile(tileset_.zooms.min);
+    }
+    if (is_blank_ && !may_have_no_tiles(container_) && is_image(tileset_.metadata.format)) {
         // The tiles are what says which zooms a raster has.
-        for (int zoom = record_.zooms.min; zoom <= record_.zooms.max; ++zoom) {
+        for (int zoom = tileset_.zooms.min; zoom <= tileset_.zooms.max; ++zoom) {
             write_blank_tile(zoom);
         }
     }
-    Metadata metadata = record_.metadata;
-    tally_.describe(metadata, record_.data_bounds);
-    if (tally_.empty()) metadata.zooms = record_.zooms;
+    Metadata metadata = tileset_.metadata;
+    tally_.describe(metadata, tileset_.data_bounds);
+    if (tally_.empty()) metadata.zooms = tileset_.zooms;
     complete_new_metadata(path_, container_, metadata);
     if (shard_) {
-        record_.shard = *shard_;
-        shard::attach(record_, metadata);
+        shard_->tileset = tileset_;
+        write_shard_record(*shard_, metadata);
     }
     writer_->finish(metadata);
 }

@@ -17,14 +17,16 @@ class Output : public TileSink {
 
     const std::string& path() const { return path_; }
     Container container() const { return container_; }
-    const std::optional<shard::Shard>& shard() const { return shard_; }
     TileWriter& writer() { return *writer_; }
 
     /// After finish(): whether a whole tileset got no tiles from its tiler.
     bool is_blank() const { return is_blank_; }
 
-    /// The tiler sets `metadata`, `data_bounds` and `zooms`, and for a shard the rest.
-    shard::Record& record() { return record_; }
+    /// For the tiler to fill in.
+    TilesetRecord& tileset() { return tileset_; }
+
+    /// Null unless this is a shard. The tiler sets `input`, and for a raster `grey` and `orphans`.
+    ShardRecord* shard_record() { return shard_ ? &*shard_ : nullptr; }
 
     void finish();
 
@@ -33,8 +35,8 @@ class Output : public TileSink {
 
     std::string path_;
     Container container_;
-    std::optional<shard::Shard> shard_;
-    shard::Record record_;
+    std::optional<ShardRecord> shard_;
+    TilesetRecord tileset_;
     std::unique_ptr<TileWriter> writer_;
     TileTally tally_;
     bool is_blank_ = false;

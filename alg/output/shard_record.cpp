@@ -2,15 +2,16 @@
 
 #include <cpl_string.h>
 
+#include "frmts/image/codec.h"
 #include "frmts/port/error.h"
 #include "frmts/port/handle.h"
 #include "frmts/port/json.h"
 #include "frmts/port/limits.h"
 
-namespace tilewright::shard {
+namespace tilewright {
 namespace {
 
-constexpr const char* key = "tilewright_shard";
+constexpr const char* shard_key = "tilewright_shard";
 
 /// Raise it whenever shards of the last release could not be finished, or mixed with new ones.
 constexpr int record_version = 1;
@@ -48,33 +49,33 @@ Image from_base64(std::string text) {
     return decode_image(as_bytes(text));
 }
 
-Record parse(const Json& json) {
+ShardRecord parse(const Json& json) {
     if (json.at("version") != record_version) {
         throw FormatError("it was written by another release of Tilewright");
     }
-    Record record;
+    ShardRecord record;
     record.shard = {json.at("index"), json.at("count")};
     record.input = json.at("input");
     record.options = to_items(json.at("options"));
-    Metadata& metadata = record.metadata;
+    Metadata& metadata = record.tileset.metadata;
     metadata.text = to_items(json.at("text"));
     metadata.structured = to_items(json.at("structured"));
     metadata.format = parse_format(text_member(json, "format"));
     metadata.compression = parse_compression(text_member(json, "compression"));
     if (json.contains("bounds")) metadata.bounds = to_bounds(json["bounds"]);
     if (json.contains("center")) metadata.center = parse_center(text_member(json, "center"));
-    record.data_bounds = to_bounds(json.at("data_bounds"));
-    record.zooms = {json.at("zooms").at(0), json.at("zooms").at(1)};
+    record.tileset.data_bounds = to_bounds(json.at("data_bounds"));
+    record.tileset.zooms = {json.at("zooms").at(0), json.at("zooms").at(1)};
     record.grey = json.at("grey");
     record.is_blank = json.at("blank");
     for (const auto& [name, pixels] : json.at("orphans").items()) {
         const TileIndex index = std::stoull(name);
-        if (index >= end_index || !record.zooms.contains(zoom_at(index) - 1)) {
+        if (index >= end_index || !record.tileset.zooms.contains(zoom_at(index) - 1)) {
             throw FormatError("it names a tile outside its zooms");
         }
         record.orphans.push_back({tile_at(index), from_base64(pixels)});
     }
-    if (record.shard.index >= record.shard.count || record.zooms.min < 0) {
+    if (record.shard.index >= record.shard.count || record.tileset.zooms.min < 0) {
         throw FormatError("its numbers are out of range");
     }
     return record;
@@ -83,11 +84,11 @@ Record parse(const Json& json) {
 }  // namespace
 
 bool is_shard(const Metadata& metadata) {
-    return metadata.structured.find(key) != nullptr;
+    return metadata.structured.find(shard_key) != nullptr;
 }
 
-void attach(const Record& record, Metadata& metadata) {
-    const Metadata& job = record.metadata;
+void write_shard_record(const ShardRecord& record, Metadata& metadata) {
+    const Metadata& job = record.tileset.metadata;
     Json json{{"version", record_version},
               {"index", record.shard.index},
               {"count", record.shard.count},
@@ -97,14 +98,14 @@ void attach(const Record& record, Metadata& metadata) {
               {"structured", to_json(job.structured)},
               {"format", format_name(job.format)},
               {"compression", compression_name(job.compression)},
-              {"data_bounds", to_json(record.data_bounds)},
-              {"zooms", {record.zooms.min, record.zooms.max}},
+              {"data_bounds", to_json(record.tileset.data_bounds)},
+              {"zooms", {record.tileset.zooms.min, record.tileset.zooms.max}},
               {"grey", record.grey},
               {"blank", record.is_blank},
               {"orphans", Json::object()}};
     if (job.bounds) json["bounds"] = to_json(*job.bounds);
     if (job.center) json["center"] = to_text(*job.center);
-    for (const raster::Orphan& orphan : record.orphans) {
+    for (const Orphan& orphan : record.orphans) {
         json["orphans"][std::to_string(index_of(orphan.tile))] = to_base64(orphan.image);
     }
     std::string text = to_text(json);
@@ -113,18 +114,18 @@ void attach(const Record& record, Metadata& metadata) {
             "the pixels that this shard must pass on do not fit its metadata; use a smaller "
             "BLOCKSIZE");
     }
-    metadata.structured.set(key, std::move(text));
+    metadata.structured.set(shard_key, std::move(text));
 }
 
-Record read_record(const Metadata& metadata) {
+ShardRecord read_shard_record(const Metadata& metadata) {
     return with_context([] { return "the shard record cannot be used"; },
                         [&] {
                             try {
-                                return parse(parse_json(metadata.structured.get(key)));
+                                return parse(parse_json(metadata.structured.get(shard_key)));
                             } catch (const Json::exception& error) {
                                 throw FormatError("{}", error.what());
                             }
                         });
 }
 
-}  // namespace tilewright::shard
+}  // namespace tilewright

@@ -1,41 +1,43 @@
-// What a shard's metadata must carry for the set to be checked and finished.
+// The metadata item `tilewright_shard`: what a merge needs to check a set of shards and finish it.
 #pragma once
 
 #include "alg/options/shard.h"
-#include "alg/raster/pyramid.h"
+#include "alg/output/tileset_record.h"
+#include "frmts/image/image.h"
 
-namespace tilewright::shard {
+namespace tilewright {
 
-struct Record {
+/// A finished raster tile whose parent could not be made, because a sibling is in another shard.
+struct Orphan {
+    TileId tile;
+    Image image;
+};
+
+struct ShardRecord {
     Shard shard;
 
-    // All but the orphans and is_blank are the same in every shard of a job.
+    // These four are the same in every shard of a job.
     std::string input;  ///< A fingerprint of the source.
     Items options;      ///< The creation options that decide the tiles.
-    Metadata metadata;  ///< The job's, before the tiles have had their say.
+    TilesetRecord tileset;
+    bool grey = false;  ///< Whether raster tiles are stored with one colour channel.
 
-    Bounds data_bounds;
-    ZoomRange zooms;
+    std::vector<Orphan> orphans;
 
-    /// For a raster: the tiles whose parents need pixels from another shard too.
-    std::vector<raster::Orphan> orphans;
-    bool grey = false;
-
-    /// The shard had no tiles. An archive must have one, so it has a blank that is not to be
-    /// merged.
+    /// The shard had no tiles. An archive must have one, so it holds a blank that the merge skips.
     bool is_blank = false;
 
-    bool is_same_job(const Record& other) const {
+    bool is_same_job(const ShardRecord& other) const {
         return shard.count == other.shard.count && input == other.input &&
-               options == other.options && metadata == other.metadata;
+               options == other.options && tileset.metadata == other.tileset.metadata;
     }
 };
 
 bool is_shard(const Metadata& metadata);
 
-void attach(const Record& record, Metadata& metadata);
+void write_shard_record(const ShardRecord& record, Metadata& metadata);
 
 /// Throws a FormatError if the record is damaged.
-Record read_record(const Metadata& metadata);
+ShardRecord read_shard_record(const Metadata& metadata);
 
-}  // namespace tilewright::shard
+}  // namespace tilewright

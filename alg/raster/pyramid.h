@@ -5,6 +5,7 @@
 
 #include "alg/common/progress.h"
 #include "alg/options/raster_options.h"
+#include "alg/output/shard_record.h"
 #include "frmts/tileset/tile_writer.h"
 
 namespace tilewright::raster {
@@ -33,12 +34,6 @@ struct PyramidPlan {
 
     /// Blocks that some other run makes.
     std::vector<TileId> foreign_blocks = {};
-};
-
-/// A finished tile whose parent could not be made, because it needs a foreign block.
-struct Orphan {
-    TileId tile;
-    Image image;
 };
 
 /// The zoom of blocks that are about 1,024 pixels wide at `top_zoom`.

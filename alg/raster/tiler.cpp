@@ -27,8 +27,7 @@ std::size_t threads_within(const Resources& resources, const Options& options) {
 }
 
 /// A stretch of the blocks along the Hilbert curve, still to be made row by row.
-void keep_share(const shard::Shard& shard, const std::vector<std::uint64_t>& weights,
-                PyramidPlan& plan) {
+void keep_share(const Shard& shard, const std::vector<std::uint64_t>& weights, PyramidPlan& plan) {
     std::vector<std::pair<TileIndex, std::uint64_t>> along_curve;
     for (std::size_t i = 0; i < plan.blocks.size(); ++i) {
         along_curve.emplace_back(index_of(plan.blocks[i]), weights[i]);
@@ -88,13 +87,15 @@ void Tiler::run(const Resources& resources, Output& output, const Progress& prog
                                          block_zoom_for(top_zoom_, options_.tile_size), progress);
     const int low_zoom = lowest_zoom_for(footprint.extent, top_zoom_, options_);
     PyramidPlan plan{{low_zoom, top_zoom_}, std::move(footprint.blocks)};
-    shard::Record& record = output.record();
-    describe(footprint, plan.zooms, record);
-    if (output.shard()) {
-        record.input = fingerprint(plan.blocks);
-        keep_share(*output.shard(), footprint.weights, plan);
+    describe(footprint, plan.zooms, output.tileset());
+    ShardRecord* const shard = output.shard_record();
+    if (shard != nullptr) {
+        shard->input = fingerprint(plan.blocks);
+        shard->grey = options_.image.grey;
+        keep_share(shard->shard, footprint.weights, plan);
     }
-    record.orphans = build(plan, resources, nullptr, output, progress);
+    std::vector<Orphan> orphans = build(plan, resources, nullptr, output, progress);
+    if (shard != nullptr) shard->orphans = std::move(orphans);
 }
 
 void Tiler::refresh(const Resources& resources, const Coverage& changed, TileReader& archive,
@@ -154,7 +155,7 @@ std::string Tiler::fingerprint(const std::vector<TileId>& blocks) {
     return fmt::format("{:016x}", hash(bytes));
 }
 
-void Tiler::describe(const Footprint& footprint, ZoomRange zooms, shard::Record& record) const {
+void Tiler::describe(const Footprint& footprint, ZoomRange zooms, TilesetRecord& record) const {
     Metadata& metadata = record.metadata;
     describe_tiles(options_, metadata);
     record.data_bounds =
@@ -165,7 +166,6 @@ void Tiler::describe(const Footprint& footprint, ZoomRange zooms, shard::Record&
         if (!metadata.center) metadata.center = footprint.center(zooms);
     }
     record.zooms = zooms;
-    record.grey = options_.image.grey;
 }
 
 }  // namespace tilewright::raster

@@ -24,7 +24,7 @@ class Tiler {
   private:
     std::vector<Orphan> build(const PyramidPlan& plan, const Resources& resources,
                               TileMaker* unchanged, TileSink& sink, const Progress& progress);
-    void describe(const Footprint& footprint, ZoomRange zooms, shard::Record& record) const;
+    void describe(const Footprint& footprint, ZoomRange zooms, TilesetRecord& record) const;
     double shrink() const { return std::exp2(exact_zoom_ - top_zoom_); }
     std::string fingerprint(const std::vector<TileId>& blocks);
 

@@ -42,7 +42,7 @@ Metadata inherited_metadata(GDALDataset& source) {
 raster::Options tiling_options(const OptionValues& values, Output& output) {
     const Container container = output.container();
     raster::Options options = raster_options(container, values);
-    Items& text = output.record().metadata.text;
+    Items& text = output.tileset().metadata.text;
     options.source_terrain = terrain_of(text);
     if (values.text("ELEVATION_TYPE") == "NONE") set_terrain(text, Terrain::None);
     if (!values.has("ELEVATION_TYPE")) {
@@ -61,14 +61,14 @@ void write_raster(GDALDataset& source, const raster::Options& options, const Opt
     raster::Tiler tiler(source, options);
     std::optional<raster::GridMaker> grids;
     if (values.has("UTFGRID")) {
-        if (output.container() != Container::MBTiles || output.shard()) {
+        if (output.container() != Container::MBTiles || output.shard_record() != nullptr) {
             throw UsageError(
                 "UTFGRID needs a whole MBTiles file; neither PMTiles nor a shard can hold grids");
         }
         grids.emplace(values.text("UTFGRID"));
     }
     tiler.run(resources_for(output.path(), values), output, part_of(progress, 0, 0.97));
-    if (grids) grids->write(output.record().data_bounds, output.record().zooms, output.writer());
+    if (grids) grids->write(output.tileset().data_bounds, output.tileset().zooms, output.writer());
     // The last chance to cancel comes before the archive has its name.
     progress(1);
     output.finish();

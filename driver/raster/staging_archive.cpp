@@ -14,7 +14,7 @@ DraftArchive::DraftArchive(const std::string& path, Container container, const O
       values_(values),
       options_(raster_options(container, values)),
       first_output_(std::make_unique<Output>(path, container, values)),
-      can_save_early_(can_rename_onto(path) && !first_output_->shard()) {}
+      can_save_early_(can_rename_onto(path) && first_output_->shard_record() == nullptr) {}
 
 bool DraftArchive::has_heights(GDALDataset& source, const MetadataEdits& edits) const {
     if (values_.has("ELEVATION_TYPE") || is_picture(source)) return options_.has_heights();
@@ -44,13 +44,13 @@ std::unique_ptr<Output> DraftArchive::start_output(const MetadataEdits& edits) {
     std::unique_ptr<Output> output = first_output_
                                          ? std::move(first_output_)
                                          : std::make_unique<Output>(path_, container_, values_);
-    edits.apply_to(output->record().metadata);
+    edits.apply_to(output->tileset().metadata);
     return output;
 }
 
 void DraftArchive::save_unplaced(const MetadataEdits& edits) {
     const std::unique_ptr<Output> output = start_output(edits);
-    Metadata metadata = output->record().metadata;
+    Metadata metadata = output->tileset().metadata;
     raster::describe_tiles(options_, metadata);
     complete_new_metadata(path_, container_, metadata);
     output->writer().finish(metadata);
@@ -72,11 +72,11 @@ void DraftArchive::follow_requests(raster::Options& options) const {
 bool DraftArchive::save_whole(GDALDataset& source, const MetadataEdits& edits,
                               const CPLStringList* open_options, const Progress& progress) {
     const std::unique_ptr<Output> output = start_output(edits);
-    if (is_picture(source)) set_terrain(output->record().metadata.text, Terrain::None);
+    if (is_picture(source)) set_terrain(output->tileset().metadata.text, Terrain::None);
     options_ = tiling_options(values_, *output);
     follow_requests(options_);
     write_raster(source, options_, values_, *output, progress);
-    zooms_ = output->record().zooms;
+    zooms_ = output->tileset().zooms;
     if (open_options != nullptr) {
         archive_ = std::make_shared<OpenArchive>(path_, open_options->List(), true);
     }

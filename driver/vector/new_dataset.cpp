@@ -57,11 +57,13 @@ void NewVectorDataset::finish(const Progress& progress) {
     const std::unique_ptr<VectorJob> job = std::move(job_);
     const vector::Outcome outcome = job->finish(*output, progress);
 
-    shard::Record& record = output->record();
+    TilesetRecord& record = output->tileset();
     metadata_edits().apply_to(record.metadata);
     record.data_bounds = outcome.bounds;
     record.zooms = outcome.zooms;
-    record.input = fmt::format("{:016x}", outcome.fingerprint);
+    if (ShardRecord* shard = output->shard_record()) {
+        shard->input = fmt::format("{:016x}", outcome.fingerprint);
+    }
     record.metadata.format = TileFormat::Mvt;
     record.metadata.compression = job->options().compression;
     mvt::write_layers(outcome.layers, record.metadata);

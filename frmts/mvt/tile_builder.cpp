@@ -122,4 +122,13 @@ void TileBuilder::copy_layer(ByteView message) {
     append_field(tile_, key::tile_layer, message);
 }
 
+Bytes blank_tile(std::string_view layer_name) {
+    ByteBuffer layer;
+    append_field(layer, key::layer_version, 2);
+    append_field(layer, key::layer_name, as_bytes(layer_name));
+    ByteBuffer tile;
+    append_field(tile, key::tile_layer, layer.view());
+    return to_bytes(tile.view());
+}
+
 }  // namespace tilewright::mvt

@@ -60,4 +60,7 @@ class TileBuilder {
     std::vector<Slot> table_;
 };
 
+/// A tile with one layer and no features, for where an archive must have a tile.
+Bytes blank_tile(std::string_view layer_name);
+
 }  // namespace tilewright::mvt

@@ -49,7 +49,7 @@ void Workload::thin() {
     }
 }
 
-Territory Workload::territory_of(const shard::Shard& shard) {
+Territory Workload::territory_of(const Shard& shard) {
     std::sort(samples_.begin(), samples_.end());
     const TileSpan all = whole_zoom(Territory::zoom);
     const auto start_of = [&](std::uint64_t index) {

@@ -63,7 +63,7 @@ class Workload {
     void add(std::span<const Coord> vertices, std::uint64_t sequence);
     void add(const Workload& other);
 
-    Territory territory_of(const shard::Shard& shard);
+    Territory territory_of(const Shard& shard);
 
   private:
     void thin();
