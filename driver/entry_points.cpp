@@ -61,16 +61,16 @@ GDALDataset* open_dataset(const GDALOpenInfo& info) {
         return nullptr;
     }
     check_readable(*archive);
-    const bool is_vector = archive->survey().metadata.format == TileFormat::Mvt;
-    if ((info.nOpenFlags & (is_vector ? GDAL_OF_VECTOR : GDAL_OF_RASTER)) == 0) {
+    const bool has_vectors = is_vector(archive->survey().metadata.format);
+    if ((info.nOpenFlags & (has_vectors ? GDAL_OF_VECTOR : GDAL_OF_RASTER)) == 0) {
         if (is_verbose && has_our_name) {
             throw UsageError("it has {}",
-                             is_vector ? "vector tiles; open it as vector data, as ogrinfo does"
-                                       : "raster tiles; open it as a raster, as gdalinfo does");
+                             has_vectors ? "vector tiles; open it as vector data, as ogrinfo does"
+                                         : "raster tiles; open it as a raster, as gdalinfo does");
         }
         return nullptr;
     }
-    if (is_vector) return new VectorDataset(archive);
+    if (has_vectors) return new VectorDataset(archive);
     return RasterDataset::open(archive, true).release();
 }
 

@@ -82,7 +82,7 @@ class Node {
     std::string extension() const {
         const TileFormat format = reader_->header().tile_type;
         if (format == TileFormat::Unknown) return ".bin";
-        return format == TileFormat::Mvt ? ".mvt" : "." + std::string(format_name(format));
+        return "." + std::string(file_extension(format));
     }
 
     /// What z, z/x or z/x/y.ext stands for.

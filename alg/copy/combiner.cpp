@@ -28,8 +28,8 @@ Combiner::Combiner(std::span<const Input> inputs, Compression compression,
 
 ByteView Combiner::combine(TileId tile, std::span<const Version> versions) {
     const Survey& first = inputs_[0].survey;
-    const bool is_vector = first.metadata.format == TileFormat::Mvt;
-    if (versions.size() > 1 && !is_vector && !is_image(first.metadata.format)) {
+    const bool has_vectors = is_vector(first.metadata.format);
+    if (versions.size() > 1 && !has_vectors && !is_image(first.metadata.format)) {
         throw UsageError("several inputs have tile {}, and tiles of the type {} cannot be joined",
                          tile.name(), format_name(first.metadata.format));
     }
@@ -51,7 +51,7 @@ ByteView Combiner::combine(TileId tile, std::span<const Version> versions) {
                         .emplace_back(unpack_tile(version->data, input.survey.metadata.compression))
                         .data;
                 if (versions.size() == 1) return;
-                if (is_vector) {
+                if (has_vectors) {
                     const std::vector<ByteView> more = mvt::layer_messages(data);
                     layers.insert(layers.begin(), more.begin(), more.end());
                     return;
@@ -70,7 +70,7 @@ ByteView Combiner::combine(TileId tile, std::span<const Version> versions) {
 
     if (contents.size() == 1) {
         result_ = std::move(contents[0].data);
-    } else if (is_vector) {
+    } else if (has_vectors) {
         result_ = to_bytes(with_context([&] { return "joining tile " + tile.name(); },
                                         [&] { return joiner_.join(layers); }));
     } else {

@@ -121,7 +121,7 @@ class Copier {
             return marked == metadata_.compression;
         }
         // Without a signature, only the tiles that we know can be seen to be uncompressed.
-        if (source.format != TileFormat::Mvt && !is_image(source.format)) {
+        if (!is_vector(source.format) && !is_image(source.format)) {
             return source.compression == metadata_.compression &&
                    metadata_.compression != Compression::Gzip;
         }

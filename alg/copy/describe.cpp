@@ -58,7 +58,7 @@ Metadata merged_metadata(std::span<const Input> inputs, std::size_t threads) {
         merged.bounds = box.bounds();
         merged.center.reset();
     }
-    if (merged.format != TileFormat::Mvt) return merged;
+    if (!is_vector(merged.format)) return merged;
 
     std::vector<mvt::LayerInfo> layers;
     for (const Input& input : inputs) {

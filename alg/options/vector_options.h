@@ -7,6 +7,7 @@
 
 #include "alg/options/shard.h"
 #include "frmts/compression/compression.h"
+#include "frmts/tileset/tile_format.h"
 
 namespace tilewright::vector {
 
@@ -29,6 +30,7 @@ struct Options {
     std::size_t max_features = 200'000;
     Thinning thinning = Thinning::Densest;
 
+    TileFormat format = TileFormat::Mvt;
     Compression compression = Compression::Gzip;
 
     std::optional<Shard> shard;

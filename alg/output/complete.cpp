@@ -31,14 +31,14 @@ void complete_new_metadata(const std::string& output, Container container, Metad
     const auto unless_set = [&](const char* name, const std::string& value) {
         if (metadata.text.find(name) == nullptr) metadata.text.set(name, value);
     };
-    const bool is_vector = metadata.format == TileFormat::Mvt;
-    unless_set("description", is_vector ? "" : metadata.text.get("name"));
+    const bool has_vectors = is_vector(metadata.format);
+    unless_set("description", has_vectors ? "" : metadata.text.get("name"));
     unless_set("type", "overlay");
     // PMTiles wants a semantic version.
-    unless_set("version", container == Container::PMTiles ? (is_vector ? "2.0.0" : "1.1.0")
-                                                          : (is_vector ? "2" : "1.1"));
+    unless_set("version", container == Container::PMTiles ? (has_vectors ? "2.0.0" : "1.1.0")
+                                                          : (has_vectors ? "2" : "1.1"));
     // Each container writes its own value.
-    if (is_vector) unless_set("scheme", "tms");
+    if (has_vectors) unless_set("scheme", "tms");
 }
 
 }  // namespace tilewright

@@ -120,7 +120,7 @@ Seen look_at(TileId tile, ByteView stored, const Metadata& metadata, const Layer
                                   size.height);
             }
             seen.side = size.width;
-        } else if (deep && (seen.format == TileFormat::Mvt || metadata.format == TileFormat::Mvt)) {
+        } else if (deep && (is_vector(seen.format) || is_vector(metadata.format))) {
             check_vector_tile(content.data, tile, layers, findings);
         } else if (!content.data.empty() && seen.format == TileFormat::Unknown &&
                    is_image(metadata.format)) {
@@ -189,7 +189,7 @@ void check_tiles(TileReader& reader, bool deep, std::size_t threads, const Progr
                          type);
     }
     const LayerNames layers =
-        metadata.format == TileFormat::Mvt ? check_vector_layers(reader, findings) : LayerNames();
+        is_vector(metadata.format) ? check_vector_layers(reader, findings) : LayerNames();
 
     Uniformity uniformity(reader, findings);
     ReadingProgress reading(reader.file_size(), progress);

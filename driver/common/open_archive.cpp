@@ -9,11 +9,11 @@ namespace {
 
 /// Whether tiles that were made for one archive also suit the other.
 bool has_same_kind(const Survey& a, const Survey& b) {
-    const bool is_vector = a.metadata.format == TileFormat::Mvt;
-    if (is_vector != (b.metadata.format == TileFormat::Mvt)) return false;
+    const bool has_vectors = is_vector(a.metadata.format);
+    if (has_vectors != is_vector(b.metadata.format)) return false;
     if (a.zooms.empty() || b.zooms.empty()) return true;
-    return is_vector ? a.metadata.compression == b.metadata.compression
-                     : a.tile_size == b.tile_size;
+    return has_vectors ? a.metadata.compression == b.metadata.compression
+                       : a.tile_size == b.tile_size;
 }
 
 }  // namespace
@@ -52,9 +52,8 @@ int OpenArchive::zoom() const {
 
     // A vector zoom is empty where all was too small to see, and a raster one may be about to be
     // filled.
-    const bool may_be_empty = survey_.metadata.format == TileFormat::Mvt
-                                  ? !zooms.empty() && *asked <= zooms.back()
-                                  : for_update_;
+    const bool may_be_empty =
+        is_vector(survey_.metadata.format) ? !zooms.empty() && *asked <= zooms.back() : for_update_;
     const bool is_blank =
         zooms.empty() && survey_.metadata.zooms && survey_.metadata.zooms->contains(*asked);
     if (may_be_empty || is_blank || std::binary_search(zooms.begin(), zooms.end(), *asked)) {
@@ -66,14 +65,14 @@ int OpenArchive::zoom() const {
     const std::string fault = fmt::format("ZOOM_LEVEL={} has no tiles; the zooms that do are {}",
                                           *asked, join(names, ", "));
     // GDAL's own driver gives a blank raster.
-    if (survey_.metadata.format == TileFormat::Mvt) throw UsageError("{}", fault);
+    if (is_vector(survey_.metadata.format)) throw UsageError("{}", fault);
     warn("{}: {}", path_, fault);
     return *asked;
 }
 
 Box OpenArchive::extent(int zoom) const {
     Box box = Box::of(survey_.metadata.bounds.value_or(Bounds{}));
-    const bool is_raster_update = for_update_ && survey_.metadata.format != TileFormat::Mvt;
+    const bool is_raster_update = for_update_ && !is_vector(survey_.metadata.format);
     if (!options_.flag("USE_BOUNDS") && is_raster_update) {
         // The whole map, or as much of it round the tiles as GDAL can count in pixels.
         const double most = 0x1p30 / survey_.tile_size / tiles_across(zoom);

@@ -172,7 +172,7 @@ void VectorDataset::save_layers(VectorJob& job, TileEditor& editor, Metadata& me
     }
     mvt::merge_layers(infos, outcome.layers);
     mvt::write_layers(infos, metadata);
-    metadata.format = TileFormat::Mvt;
+    metadata.format = options.format;
     metadata.compression = options.compression;
     metadata.zooms = update.zooms();
     fit_center(metadata);

@@ -64,7 +64,7 @@ void NewVectorDataset::finish(const Progress& progress) {
     if (ShardRecord* shard = output->shard_record()) {
         shard->input = fmt::format("{:016x}", outcome.fingerprint);
     }
-    record.metadata.format = TileFormat::Mvt;
+    record.metadata.format = job->options().format;
     record.metadata.compression = job->options().compression;
     mvt::write_layers(outcome.layers, record.metadata);
     progress(1);

@@ -66,8 +66,8 @@ void find_format(TileReader& reader, Survey& result) {
     }
     if (reader.is_truncated() && is_image(result.metadata.format)) return;
     // Vector tiles can be opened without any of them, but images not without their size.
-    if (!fault.empty() && result.metadata.format != TileFormat::Mvt) throw FormatError("{}", fault);
-    if (result.metadata.format != TileFormat::Mvt) result.metadata.format = TileFormat::Unknown;
+    if (!fault.empty() && !is_vector(result.metadata.format)) throw FormatError("{}", fault);
+    if (!is_vector(result.metadata.format)) result.metadata.format = TileFormat::Unknown;
 }
 
 Bounds find_bounds(TileReader& reader, std::optional<Bounds> declared, int top) {
@@ -106,9 +106,9 @@ Survey survey(TileReader& reader) {
     if (has_size) result.tile_size = static_cast<int>(*declared_size);
     if (result.zooms.empty()) return result;
 
-    const bool trusted =
-        is_remote_path(reader.path()) && metadata.compression != Compression::Unknown &&
-        (metadata.format == TileFormat::Mvt || (is_image(metadata.format) && has_size));
+    const bool trusted = is_remote_path(reader.path()) &&
+                         metadata.compression != Compression::Unknown &&
+                         (is_vector(metadata.format) || (is_image(metadata.format) && has_size));
     if (!trusted) find_format(reader, result);
 
     const ZoomRange zooms{result.zooms.front(), result.zooms.back()};

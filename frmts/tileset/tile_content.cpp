@@ -22,7 +22,7 @@ TileContent unpack_tile(ByteView stored, Compression declared) {
 
     const TileFormat plain = detect_format(stored);
     const bool says_brotli = declared == Compression::Brotli;
-    if (is_image(plain) || (plain == TileFormat::Mvt && !says_brotli)) {
+    if (is_image(plain) || (is_vector(plain) && !says_brotli)) {
         return unpack_as(stored, Compression::None);
     }
     // Zlib's signature is short enough to occur by chance, and Brotli has none: both are tried.

@@ -29,6 +29,10 @@ std::string_view format_name(TileFormat format) {
     return names[static_cast<std::size_t>(format)].name;
 }
 
+std::string_view file_extension(TileFormat format) {
+    return format == TileFormat::Mvt ? "mvt" : format_name(format);
+}
+
 std::string_view media_type(TileFormat format) {
     return names[static_cast<std::size_t>(format)].media_type;
 }

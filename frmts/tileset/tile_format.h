@@ -14,8 +14,16 @@ inline bool is_image(TileFormat format) {
     return format >= TileFormat::Png && format <= TileFormat::Avif;
 }
 
+/// Whether the tiles are vector tiles in an encoding that we can decode. MLT is only copied.
+inline bool is_vector(TileFormat format) {
+    return format == TileFormat::Mvt;
+}
+
 /// The name that MBTiles 1.3 uses: "pbf", "png", "jpg" and so on.
 std::string_view format_name(TileFormat format);
+
+/// The same, but "mvt" in place of "pbf", as PMTiles has it.
+std::string_view file_extension(TileFormat format);
 
 /// The media type, which MBTiles 2.0 uses.
 std::string_view media_type(TileFormat format);
