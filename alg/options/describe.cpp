@@ -15,7 +15,7 @@ std::string as_xml(const OptionSpec& option) {
     constexpr std::array scopes{"raster,vector", "raster", "vector"};
     constexpr std::array types{"string", "boolean", "int", "float", "string-select"};
     // GDAL has no type for a number that may also be a word.
-    const bool is_mixed = option.type != OptionType::Choice && !option.choices.empty();
+    const bool is_mixed = option.type != OptionType::Select && !option.choices.empty();
     std::string xml =
         "<Option" + attribute("name", option.name) +
         attribute("scope", scopes[static_cast<std::size_t>(option.scope)]) +
@@ -25,9 +25,9 @@ std::string as_xml(const OptionSpec& option) {
     if (option.range && !is_mixed) {
         xml += fmt::format(R"( min="{:.0f}" max="{:.0f}")", option.range->min, option.range->max);
     }
-    if (option.type != OptionType::Choice) return xml + "/>";
+    if (option.type != OptionType::Select) return xml + "/>";
     xml += '>';
-    for (const std::string_view choice : option.choice_list()) {
+    for (const auto& [choice, value] : option.choices) {
         const auto other = std::ranges::find(synonyms(), choice, &Synonym::choice);
         xml +=
             fmt::format("<Value{}>{}</Value>",
@@ -38,15 +38,6 @@ std::string as_xml(const OptionSpec& option) {
 
 }  // namespace
 
-std::vector<std::string_view> OptionSpec::choice_list() const {
-    std::vector<std::string_view> list;
-    for (std::string_view rest = choices; !rest.empty();) {
-        list.push_back(rest.substr(0, rest.find('|')));
-        rest.remove_prefix(std::min(rest.size(), list.back().size() + 1));
-    }
-    return list;
-}
-
 std::string OptionSpec::allowed() const {
     std::vector<std::string> parts;
     if (type == OptionType::Flag) parts = {"YES", "NO"};
@@ -55,7 +46,7 @@ std::string OptionSpec::allowed() const {
         parts.push_back(
             range ? fmt::format("{} from {:.0f} to {:.0f}", noun, range->min, range->max) : noun);
     }
-    for (const std::string_view choice : choice_list()) parts.emplace_back(choice);
+    for (const Choice& choice : choices) parts.emplace_back(choice.name);
     if (parts.size() < 2) return join(parts, "");
     const std::string last = parts.back();
     parts.pop_back();

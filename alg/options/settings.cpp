@@ -23,10 +23,6 @@ constexpr std::array remembered_names{"EXTENT",         "BUFFER",
                                       "ZLEVEL",         "DITHER",
                                       "BACKGROUND",     "OVERVIEW_RESAMPLING"};
 
-Compression compression_for(const OptionValues& values, std::string_view name) {
-    return parse_compression(values.text(name));
-}
-
 std::size_t parse_memory(const std::string& text) {
     const std::string value = lower_case(trim(text));
     const std::size_t digits = value.find_first_not_of("0123456789.");
@@ -108,7 +104,7 @@ ArchiveOptions archive_options(Container container, const OptionValues& values) 
             temp_folder(values),
             {values.choice<mbtiles::Schema>("SCHEMA"), values.text("SPEC_VERSION") == "2.0",
              values.flag("WRITE_BOUNDS"), values.flag("WRITE_MINMAXZOOM")},
-            compression_for(values, "INTERNAL_COMPRESSION")};
+            values.choice<Compression>("INTERNAL_COMPRESSION")};
 }
 
 void read_image_options(Container container, const OptionValues& values, ImageOptions& options) {
@@ -144,7 +140,7 @@ raster::Options raster_options(Container container, const OptionValues& values) 
     ImageOptions& image = options.image;
     image.lossless = values.flag("LOSSLESS");
     image.background = parse_colour(values.text("BACKGROUND"));
-    image.terrain = values.choice<Terrain>("ELEVATION_TYPE");
+    if (values.has("ELEVATION_TYPE")) image.terrain = values.choice<Terrain>("ELEVATION_TYPE");
     if (image.terrain != Terrain::None && values.has("LOSSLESS") && !image.lossless) {
         throw UsageError("heights need tiles without loss: leave out LOSSLESS=NO");
     }
@@ -189,7 +185,7 @@ vector::Options vector_options(const OptionValues& values) {
             "THINNING=UNIFORM cannot be used with SHARD, as it needs every tile of a zoom; use "
             "THINNING=DENSEST");
     }
-    options.compression = compression_for(values, "TILE_COMPRESSION");
+    options.compression = values.choice<Compression>("TILE_COMPRESSION");
     if (!values.flag("COMPRESS")) {
         if (values.has("TILE_COMPRESSION") && options.compression != Compression::None) {
             throw UsageError("COMPRESS=NO contradicts TILE_COMPRESSION={}",

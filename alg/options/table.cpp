@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <array>
 
-#include "alg/options/vector_options.h"
-
 namespace tilewright {
 namespace {
 
@@ -18,24 +16,20 @@ constexpr Range vector_zoom{0, vector::highest_zoom};
 constexpr Range threads{1, 1024};
 constexpr double most_units = 1 << 24;
 constexpr double most_count = INT32_MAX;
-constexpr std::string_view image_formats = "PNG|PNG8|JPEG|WEBP|PNG_JPEG|AVIF";
-constexpr std::string_view kernels = "NEAREST|BILINEAR|CUBIC|CUBICSPLINE|LANCZOS|MODE|AVERAGE";
-constexpr std::string_view compressions = "GZIP|ZSTD|BROTLI|NONE";
 
-// Choices are in the order of the enum that they select from.
 // clang-format off
 constexpr auto table = std::to_array<OptionSpec>({
     {Open, Both, "ZOOM_LEVEL", Integer, "The zoom to read. By default, the highest that has tiles", "", any_zoom},
-    {Open, Both, "SCHEME", Choice, "Whether rows count from the bottom (TMS) or the top (XYZ). AUTO decides from the bounds", "AUTO", {}, "AUTO|TMS|XYZ", Container::MBTiles},
+    {Open, Both, "SCHEME", Select, "Whether rows count from the bottom (TMS) or the top (XYZ). AUTO decides from the bounds", "AUTO", {}, choices::schemes, Container::MBTiles},
     {Open, Both, "USE_BOUNDS", Flag, "Take the extent from the bounds. With NO it is that of the tiles, or in raster update mode the whole map", "YES"},
     {Open, Both, "MINX", Number, "Left edge of the extent, in EPSG:3857 metres"},
     {Open, Both, "MINY", Number, "Bottom edge of the extent, in EPSG:3857 metres"},
     {Open, Both, "MAXX", Number, "Right edge of the extent, in EPSG:3857 metres"},
     {Open, Both, "MAXY", Number, "Top edge of the extent, in EPSG:3857 metres"},
-    {Open, Both, "NUM_THREADS", Integer, "Threads for decoding. By default GDAL_NUM_THREADS, or else all cores", "", threads, "ALL_CPUS"},
-    {Open, Raster, "BAND_COUNT", Choice, "Grey, grey and alpha, RGB, or RGBA. AUTO is MBTILES_BAND_COUNT, or else 4", "AUTO", {}, "AUTO|1|2|3|4"},
-    {Open, Raster, "ELEVATION_TYPE", Choice, "Read colours as heights. AUTO follows the metadata item 'encoding' or 'elevation_type'", "AUTO", {}, "NONE|terrarium|terrain-rgb|AUTO"},
-    {Open, Raster, "TILE_FORMAT", Choice, "In update mode, the format of new tiles. By default, the archive's", "", {}, image_formats},
+    {Open, Both, "NUM_THREADS", Integer, "Threads for decoding. By default GDAL_NUM_THREADS, or else all cores", "", threads, choices::all_cpus},
+    {Open, Raster, "BAND_COUNT", Select, "Grey, grey and alpha, RGB, or RGBA. AUTO is MBTILES_BAND_COUNT, or else 4", "AUTO", {}, choices::band_counts},
+    {Open, Raster, "ELEVATION_TYPE", Select, "Read colours as heights. AUTO follows the metadata item 'encoding' or 'elevation_type'", "AUTO", {}, choices::terrains_or_auto},
+    {Open, Raster, "TILE_FORMAT", Select, "In update mode, the format of new tiles. By default, the archive's", "", {}, choices::image_formats},
     {Open, Raster, "QUALITY", Integer, "In update mode, the quality of lossy tiles", "75", Range{1, 100}},
     {Open, Raster, "ZLEVEL", Integer, "In update mode, the deflate level of PNG tiles", "", Range{1, 9}},
     {Open, Raster, "DITHER", Flag, "In update mode, dither PNG8 tiles", "NO"},
@@ -48,34 +42,34 @@ constexpr auto table = std::to_array<OptionSpec>({
     {Create, Both, "NAME", Text, "The tileset's name. By default, the file's"},
     {Create, Both, "DESCRIPTION", Text, "What the tileset shows"},
     {Create, Both, "ATTRIBUTION", Text, "Credit to show with the map; may be HTML"},
-    {Create, Both, "TYPE", Choice, "How a map should use the tileset", "overlay", {}, "overlay|baselayer"},
+    {Create, Both, "TYPE", Select, "How a map should use the tileset", "overlay", {}, choices::tileset_types},
     {Create, Both, "VERSION", Text, "The version of the tileset itself"},
     {Create, Both, "BOUNDS", Text, "west,south,east,north in degrees, in place of the data's"},
     {Create, Both, "CENTER", Text, "longitude,latitude,zoom of the first view"},
     {Create, Both, "METADATA", Text, "More metadata: a JSON object, or a file with one"},
     {Create, Both, "MINZOOM", Integer, "The lowest zoom. By default 0 for vectors, and for rasters the zoom at which the image fits a tile", "", any_zoom},
-    {Create, Both, "MAXZOOM", Integer, "The highest zoom, at most 22 for vectors. AUTO follows the data, and is the default for rasters; for vectors that is 5", "", any_zoom, "AUTO"},
-    {Create, Both, "NUM_THREADS", Integer, "Worker threads. By default GDAL_NUM_THREADS, or else all cores", "", threads, "ALL_CPUS"},
+    {Create, Both, "MAXZOOM", Integer, "The highest zoom, at most 22 for vectors. AUTO chooses it from the data. The default is AUTO for rasters, and 5 for vectors", "", any_zoom, choices::automatic},
+    {Create, Both, "NUM_THREADS", Integer, "Worker threads. By default GDAL_NUM_THREADS, or else all cores", "", threads, choices::all_cpus},
     {Create, Both, "MAX_MEMORY", Text, "Working memory, such as 256MB or 4GB, and at least 1MB. A bare number is megabytes below 100000 and bytes from there", "1GB"},
     {Create, Both, "TEMP_DIR", Text, "Folder for temporary files. By default CPL_TMPDIR, or else the output's"},
     {Create, Both, "SHARD", Text, "i/n: write only part i, from 0, of n. 'tilewright copy' merges the parts"},
-    {Create, Both, "SPEC_VERSION", Choice, "The version of the specification to follow; 2.0 is a draft", "1.3", {}, "1.3|2.0", Container::MBTiles},
-    {Create, Both, "SCHEMA", Choice, "DEDUPLICATED stores equal tiles once, behind a view", "FLAT", {}, "FLAT|DEDUPLICATED", Container::MBTiles},
-    {Create, Both, "INTERNAL_COMPRESSION", Choice, "Compression of the directories and the metadata", "GZIP", {}, compressions, Container::PMTiles},
+    {Create, Both, "SPEC_VERSION", Select, "The version of the specification to follow; 2.0 is a draft", "1.3", {}, choices::spec_versions, Container::MBTiles},
+    {Create, Both, "SCHEMA", Select, "DEDUPLICATED stores equal tiles once, behind a view", "FLAT", {}, choices::schemas, Container::MBTiles},
+    {Create, Both, "INTERNAL_COMPRESSION", Select, "Compression of the directories and the metadata", "GZIP", {}, choices::compressions, Container::PMTiles},
 
     {Create, Raster, "BLOCKSIZE", Integer, "The side of a tile, in pixels", "256", Range{64, 8192}},
-    {Create, Raster, "TILE_FORMAT", Choice, "PNG_JPEG, for MBTiles only, is JPEG for opaque tiles and PNG for the rest", "PNG", {}, image_formats},
+    {Create, Raster, "TILE_FORMAT", Select, "PNG_JPEG, for MBTiles only, is JPEG for opaque tiles and PNG for the rest", "PNG", {}, choices::image_formats},
     {Create, Raster, "QUALITY", Integer, "Quality of JPEG, WebP and AVIF tiles", "75", Range{1, 100}},
     {Create, Raster, "LOSSLESS", Flag, "Write WebP or AVIF without loss", "NO"},
     {Create, Raster, "ZLEVEL", Integer, "Deflate level of PNG tiles. Without it, each tile gets the quickest method that suits it", "", Range{1, 9}},
     {Create, Raster, "DITHER", Flag, "Dither PNG8 tiles", "NO"},
     {Create, Raster, "BACKGROUND", Text, "What shows through in JPEG tiles: R,G,B or #RRGGBB", "0,0,0"},
-    {Create, Raster, "ZOOM_LEVEL_STRATEGY", Choice, "The top zoom when the source lies between two: the nearer, the coarser or the finer", "AUTO", {}, "AUTO|LOWER|UPPER"},
-    {Create, Raster, "RESAMPLING", Choice, "Kernel for the top zoom. For a paletted source the default is NEAREST", "BILINEAR", {}, kernels},
-    {Create, Raster, "OVERVIEWS", Choice, "NONE writes only the top zoom", "AUTO", {}, "AUTO|NONE"},
-    {Create, Raster, "OVERVIEW_RESAMPLING", Choice, "Kernel for the lower zooms", "AVERAGE", {}, kernels},
-    {Create, Raster, "ELEVATION_TYPE", Choice, "Encode heights as colours, without loss", "", {}, "NONE|terrarium|terrain-rgb"},
-    {Create, Raster, "UTFGRID", Text, "A vector file whose features and attributes become UTFGrids", "", {}, "", Container::MBTiles},
+    {Create, Raster, "ZOOM_LEVEL_STRATEGY", Select, "The top zoom when the source lies between two: the nearer, the coarser or the finer", "AUTO", {}, choices::zoom_strategies},
+    {Create, Raster, "RESAMPLING", Select, "Kernel for the top zoom. For a paletted source the default is NEAREST", "BILINEAR", {}, choices::kernels},
+    {Create, Raster, "OVERVIEWS", Select, "NONE writes only the top zoom", "AUTO", {}, choices::overviews},
+    {Create, Raster, "OVERVIEW_RESAMPLING", Select, "Kernel for the lower zooms", "AVERAGE", {}, choices::kernels},
+    {Create, Raster, "ELEVATION_TYPE", Select, "Encode heights as colours, without loss", "", {}, choices::terrains},
+    {Create, Raster, "UTFGRID", Text, "A vector file whose features and attributes become UTFGrids", "", {}, {}, Container::MBTiles},
     {Create, Raster, "WRITE_BOUNDS", Flag, "Write the 'bounds' row. A PMTiles header always has bounds", "YES"},
     {Create, Raster, "WRITE_MINMAXZOOM", Flag, "Write the 'minzoom' and 'maxzoom' rows. A PMTiles header always has zooms", "YES"},
 
@@ -84,12 +78,12 @@ constexpr auto table = std::to_array<OptionSpec>({
     {Create, Vector, "SIMPLIFICATION_MAX_ZOOM", Number, "The same at the highest zoom. By default, SIMPLIFICATION", "", Range{0, most_units}},
     {Create, Vector, "EXTENT", Integer, "Units along the side of a tile", "4096", Range{1, most_units}},
     {Create, Vector, "BUFFER", Integer, "Units of geometry kept beyond each side. The default grows with EXTENT", "80", Range{0, most_units}},
-    {Create, Vector, "TILE_COMPRESSION", Choice, "Compression of the tiles. Many clients know only GZIP", "GZIP", {}, compressions},
+    {Create, Vector, "TILE_COMPRESSION", Select, "Compression of the tiles. Many clients know only GZIP", "GZIP", {}, choices::compressions},
     {Create, Vector, "COMPRESS", Flag, "NO is the same as TILE_COMPRESSION=NONE", "YES"},
     {Create, Vector, "TEMPORARY_DB", Text, "A path whose folder is used as TEMP_DIR"},
     {Create, Vector, "MAX_SIZE", Integer, "Most bytes in a stored tile; 0 for no limit", "500000", Range{0, most_count}},
     {Create, Vector, "MAX_FEATURES", Integer, "Most features in a tile; 0 for no limit", "200000", Range{0, most_count}},
-    {Create, Vector, "THINNING", Choice, "What goes from a tile that is over a limit: crowded features (with UNIFORM, from its whole zoom alike), small ones, or nothing (an error)", "DENSEST", {}, "UNIFORM|DENSEST|SMALLEST|NONE"},
+    {Create, Vector, "THINNING", Select, "What goes from a tile that is over a limit: crowded features (with UNIFORM, from its whole zoom alike), small ones, or nothing (an error)", "DENSEST", {}, choices::thinnings},
 
     {Layer, Vector, "NAME", Text, "The layer's name in the tiles. Source layers with the same name are joined"},
     {Layer, Vector, "DESCRIPTION", Text, "What the layer shows"},
@@ -115,13 +109,41 @@ bool is_copy_option(std::string_view name) {
 }
 
 bool is_built_in_option(const OptionSpec& option) {
-    constexpr std::string_view names =
-        " BAND_COUNT BLOCKSIZE BOUNDS BUFFER CENTER CLIP COMPRESS DITHER EXTENT JSON_FIELD MAXX "
-        "MAXY"
-        " MAXZOOM MAX_FEATURES MAX_SIZE MINX MINY MINZOOM NUM_THREADS OVERVIEWS OVERVIEW_RESAMPLING"
-        " QUALITY RESAMPLING SIMPLIFICATION SIMPLIFICATION_MAX_ZOOM TILE_FORMAT TYPE USE_BOUNDS"
-        " WRITE_BOUNDS WRITE_MINMAXZOOM ZLEVEL ZOOM_LEVEL ZOOM_LEVEL_AUTO ZOOM_LEVEL_STRATEGY ";
-    return names.find(fmt::format(" {} ", option.name)) != std::string_view::npos;
+    constexpr auto names = std::to_array<std::string_view>({"BAND_COUNT",
+                                                            "BLOCKSIZE",
+                                                            "BOUNDS",
+                                                            "BUFFER",
+                                                            "CENTER",
+                                                            "CLIP",
+                                                            "COMPRESS",
+                                                            "DITHER",
+                                                            "EXTENT",
+                                                            "JSON_FIELD",
+                                                            "MAXX",
+                                                            "MAXY",
+                                                            "MAXZOOM",
+                                                            "MAX_FEATURES",
+                                                            "MAX_SIZE",
+                                                            "MINX",
+                                                            "MINY",
+                                                            "MINZOOM",
+                                                            "NUM_THREADS",
+                                                            "OVERVIEWS",
+                                                            "OVERVIEW_RESAMPLING",
+                                                            "QUALITY",
+                                                            "RESAMPLING",
+                                                            "SIMPLIFICATION",
+                                                            "SIMPLIFICATION_MAX_ZOOM",
+                                                            "TILE_FORMAT",
+                                                            "TYPE",
+                                                            "USE_BOUNDS",
+                                                            "WRITE_BOUNDS",
+                                                            "WRITE_MINMAXZOOM",
+                                                            "ZLEVEL",
+                                                            "ZOOM_LEVEL",
+                                                            "ZOOM_LEVEL_AUTO",
+                                                            "ZOOM_LEVEL_STRATEGY"});
+    return std::ranges::count(names, option.name) > 0;
 }
 
 std::span<const Synonym> synonyms() {

@@ -7,13 +7,13 @@
 #include <string_view>
 #include <vector>
 
-#include "frmts/archive/archive.h"
+#include "alg/options/choices.h"
 
 namespace tilewright {
 
 enum class OptionKind : std::uint8_t { Open, Create, Layer };
 enum class OptionScope : std::uint8_t { Both, Raster, Vector };
-enum class OptionType : std::uint8_t { Text, Flag, Integer, Number, Choice };
+enum class OptionType : std::uint8_t { Text, Flag, Integer, Number, Select };
 
 struct OptionSpec {
     struct Range {
@@ -28,11 +28,8 @@ struct OptionSpec {
     std::string_view description;
     std::string_view fallback = {};  ///< The default, if it is a plain value.
     std::optional<Range> range = {};
-    std::string_view choices =
-        {};  ///< With | between them. For a number, words that it also takes.
+    std::span<const Choice> choices = {};  ///< For a number, the words that it also takes.
     std::optional<Container> only = {};
-
-    std::vector<std::string_view> choice_list() const;
 
     bool is_zoom() const { return name == "MINZOOM" || name == "MAXZOOM" || name == "ZOOM_LEVEL"; }
 

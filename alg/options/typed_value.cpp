@@ -24,12 +24,12 @@ bool is_same_word(std::string_view a, std::string_view b) {
 }
 
 std::optional<std::string> choice_for(const OptionSpec& option, std::string_view word) {
-    for (const std::string_view choice : option.choice_list()) {
+    for (const Choice& choice : option.choices) {
         const bool is_synonym = std::ranges::any_of(synonyms(), [&](const Synonym& other) {
-            return other.choice == choice && is_same_word(other.word, word);
+            return other.choice == choice.name && is_same_word(other.word, word);
         });
-        if (is_synonym || (is_same_word(choice, word) && !word.starts_with('-'))) {
-            return std::string(choice);
+        if (is_synonym || (is_same_word(choice.name, word) && !word.starts_with('-'))) {
+            return std::string(choice.name);
         }
     }
     return std::nullopt;

@@ -139,10 +139,11 @@ std::optional<int> OptionValues::integer(std::string_view name) const {
     return value ? std::optional(static_cast<int>(*value)) : std::nullopt;
 }
 
-std::size_t OptionValues::position(std::string_view name) const {
-    const std::vector<std::string_view> choices = spec(name).choice_list();
-    const auto found = std::find(choices.begin(), choices.end(), text(name));
-    return found == choices.end() ? 0 : found - choices.begin();
+const Choice& OptionValues::chosen(std::string_view name) const {
+    const std::span<const Choice> all = spec(name).choices;
+    const auto found = std::ranges::find(all, text(name), &Choice::name);
+    if (found == all.end()) throw Error("the option {} has no value", name);
+    return *found;
 }
 
 Json OptionValues::json_object(std::string_view name) const {

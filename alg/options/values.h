@@ -30,10 +30,10 @@ class OptionValues {
     std::optional<double> number(std::string_view name) const;
     std::optional<int> integer(std::string_view name) const;
 
-    /// The position among the choices.
+    /// What the word selects, as choices.h pairs them. The option must be given or have a default.
     template <class Enum>
     Enum choice(std::string_view name) const {
-        return static_cast<Enum>(position(name));
+        return std::get<Enum>(chosen(name).value);
     }
 
     /// A JSON object, given as text or as the name of a file. Empty if the option was not given.
@@ -48,7 +48,7 @@ class OptionValues {
     void read(CSLConstList list, std::optional<OptionScope> forgiving);
     void take(const OptionSpec& option, std::string_view value,
               std::optional<OptionScope> forgiving);
-    std::size_t position(std::string_view name) const;
+    const Choice& chosen(std::string_view name) const;
 
     OptionKind kind_;
     Items given_;
