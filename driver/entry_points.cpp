@@ -132,7 +132,7 @@ GDALDataset* create(Container container, const char* path, int width, int height
         const OptionValues values = creation_options(bands, options);
         if (bands == 0) return new NewVectorDataset(path, container, values);
         if (GDALGetDataTypeSizeBytes(type) == 0) throw UsageError("a raster needs a data type");
-        return new Draft(path, container, {width, height}, bands, type, values);
+        return new StagingDataset(path, container, {width, height}, bands, type, values);
     });
 }
 

@@ -11,8 +11,8 @@ class ReadingProgress {
     ReadingProgress(std::uint64_t file_bytes, Progress progress)
         : total_(file_bytes), progress_(std::move(progress)) {}
 
-    /// A file that stores a tile once for many places gives out more than its size, so this slows
-    /// toward the end rather than reach it early.
+    /// A file that stores equal tiles once yields more bytes than its size, so progress slows
+    /// toward the end rather than reach 100% early.
     void add(std::size_t bytes) {
         const std::uint64_t step = std::min<std::uint64_t>(total_ / 200 + 1, 1 << 24);
         if ((done_ + bytes) / step != done_ / step) {
@@ -44,7 +44,7 @@ class CountingCursor : public TileCursor {
     ReadingProgress& progress_;
 };
 
-/// The sum of their sizes.
+/// The sum of the files' sizes, in bytes.
 inline std::uint64_t total_size(std::span<TileReader* const> readers) {
     std::uint64_t total = 0;
     for (const TileReader* reader : readers) total += reader->file_size();

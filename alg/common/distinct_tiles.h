@@ -11,8 +11,8 @@
 namespace tilewright {
 
 /// Calls `work(worker, tile, bytes)` once for each distinct content, and then `consume(result,
-/// count)` on this thread with how many tiles had it. Past a million contents it starts afresh, to
-/// bound its memory. The scan ends early after `most_bytes`.
+/// count)` on this thread with how many tiles had it. After a million contents it forgets those it
+/// has seen, to bound its memory. The scan ends early after `most_bytes`.
 template <class Work, class Consume>
 void for_each_distinct_tile(TileCursor& cursor, std::size_t threads, const Work& work,
                             const Consume& consume, std::uint64_t most_bytes = UINT64_MAX) {

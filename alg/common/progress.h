@@ -18,11 +18,11 @@ Progress gdal_progress(GDALProgressFunc callback, void* argument);
 /// there shows it until the last copy of the result is destroyed.
 Progress terminal_progress(const std::string& label);
 
-/// The first if there is a callback, and otherwise the second.
+/// gdal_progress() if there is a callback, and otherwise terminal_progress().
 Progress gdal_or_terminal_progress(GDALProgressFunc callback, void* argument,
                                    const std::string& label);
 
-/// Reports a step that takes up the stretch from `from` to `to` of `whole`.
+/// Maps a step's progress from 0 to 1 onto the range from `from` to `to` of `whole`.
 Progress part_of(const Progress& whole, double from, double to);
 
 }  // namespace tilewright

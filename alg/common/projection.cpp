@@ -131,7 +131,7 @@ void Projection::to_world(std::span<Coord> coords) {
             coord = {longitude_to_world(coord.x),
                      std::abs(coord.y) <= 95 ? latitude_to_world(coord.y) : nan};
         }
-        // Twice round the Earth is no longitude: these are metres that were labelled as degrees.
+        // A longitude beyond two turns means metres that were labelled as degrees.
         if (!(std::abs(coord.x - 0.5) <= 2) || !std::isfinite(coord.y)) coord = {nan, nan};
     }
 }

@@ -1,4 +1,5 @@
-// Between a source's coordinates and the world of the tile matrix.
+// Transforming between a source's CRS and world coordinates, in which the Web Mercator map runs
+// from 0 to 1 on both axes with y down.
 #pragma once
 
 #include <ogr_spatialref.h>
@@ -29,10 +30,10 @@ inline Box box_of(std::span<const Coord> coords) {
 OGRSpatialReference web_mercator();
 OGRSpatialReference longitude_latitude();
 
-/// Under any of the names and definitions that it has had.
+/// Whether it is EPSG:3857, under any of the names and definitions that it has had.
 bool is_web_mercator(const OGRSpatialReference& crs);
 
-/// A copy is for another thread: one thread at a time may use each.
+/// Not thread-safe: give each thread its own copy.
 class Projection {
   public:
     /// Throws a UsageError if PROJ knows no way from `crs` to WGS 84.
@@ -48,7 +49,7 @@ class Projection {
     /// Whether to_world() keeps a longitude of 190 as it is, rather than folding it to -170.
     bool is_continuous() const { return kind_ != Kind::General; }
 
-    /// How far the source's x runs before it comes round to the same place, or 0 if it does not.
+    /// The period of the source's x, such as 360 for degrees, or 0 if it has none.
     double period() const { return period_; }
 
     /// A length in the source's units that is about an eighth of the way round the Earth.

@@ -47,7 +47,8 @@ class ThreadPool {
 template <class Result>
 class OrderedJobs {
   public:
-    /// Submitting waits while the unconsumed jobs weigh more than `most_weight`.
+    /// submit() blocks while the weights of the unconsumed jobs, usually bytes, add up to more than
+    /// `most_weight`.
     OrderedJobs(std::size_t threads, std::function<void(Result)> consume,
                 std::size_t most_weight = std::numeric_limits<std::size_t>::max())
         : consume_(std::move(consume)), most_weight_(most_weight), pool_(threads) {}

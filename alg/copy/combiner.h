@@ -13,7 +13,7 @@ struct Input {
     Survey survey;
 };
 
-/// One thread's.
+/// Not thread-safe: give each thread its own.
 class Combiner {
   public:
     /// A Version's source is a position in `inputs`.

@@ -14,8 +14,8 @@
 namespace tilewright::copy {
 namespace {
 
-/// Checks the set, and returns in order those that have tiles. `job` gets a record with the orphans
-/// of them all.
+/// Checks that the shards are one complete set, and returns in order those that have tiles. `job`
+/// gets the record of the job, with the orphans of all shards.
 std::vector<TileReader*> gather(std::span<TileReader* const> readers, ShardRecord& job) {
     std::map<std::uint32_t, TileReader*> by_index;
     std::set<TileReader*> blanks;
@@ -83,7 +83,8 @@ void merge_shards(std::span<TileReader* const> readers, const std::string& outpu
     const auto writer = create_archive(output, archive_options(container, values));
     TileTally tally(*writer);
 
-    // Zoom by zoom and shard by shard is ascending order, once the tiles between shards are put in.
+    // Reading zoom by zoom, and within a zoom shard by shard, gives tiles in ascending order. The
+    // parents that are made from orphans are merged in on the way.
     const TempPath temp(resources_for(output, values).scratch);
     TileSpool low_zooms(temp.path());
     if (is_image(metadata.format)) write_low_zooms(job, container, low_zooms);

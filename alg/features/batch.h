@@ -1,4 +1,5 @@
-// Features copied into one flat buffer, which is all the caller's thread does with them.
+// A batch: features serialised into one buffer. The calling thread only fills batches, and workers
+// do the rest.
 #pragma once
 
 #include <array>
@@ -13,7 +14,8 @@ namespace tilewright::vector {
 /// Sorts any OGR geometry into points, lines and rings. Curves are made straight, and Z and M go.
 class Flattener {
   public:
-    /// Some of the three are empty. They stay valid until the next call.
+    /// The points, the lines and the polygons; any may be empty. They stay valid until the next
+    /// call.
     const std::array<SourceShape, 3>& flatten(const OGRGeometry& geometry);
 
   private:

@@ -1,4 +1,5 @@
-// The record of a feature's part in one tile, as it travels from the slicer to the encoder.
+// A piece: the part of one feature that lies in one tile, as it is passed from the slicer through
+// the sort to the encoder.
 #pragma once
 
 #include <limits>
@@ -8,10 +9,11 @@
 
 namespace tilewright::vector {
 
-/// A record is a head, which all pieces of a feature share, and then the geometry with its length.
+/// A serialised piece is a head, which is the same in all pieces of a feature, and then the
+/// geometry with its length.
 struct Piece {
-    /// Numbers features in the order of the source. It is all that makes the output repeatable,
-    /// since pieces reach a tile in whatever order the threads finish.
+    /// The feature's position in the source. Pieces reach a tile in whatever order the threads
+    /// finish, so sorting by this is what makes the output repeatable.
     std::uint64_t sequence = 0;
     std::uint32_t layer = 0;
     double priority = no_priority;

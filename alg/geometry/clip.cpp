@@ -12,7 +12,8 @@ struct HalfPlane {
         return at_least ? point.*along >= limit : point.*along <= limit;
     }
 
-    /// Always from the inner point, so that neighbours get the same point on a shared edge.
+    /// Interpolates from the inner point, so that two polygons that run opposite ways along a
+    /// shared edge get the same crossing.
     Coord crossing(Coord inner, Coord outer) const {
         Coord point;
         point.*along = limit;

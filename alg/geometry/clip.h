@@ -1,4 +1,4 @@
-// Cutting shapes down to a box.
+// Clipping shapes to a box, one side at a time (Sutherland-Hodgman).
 #pragma once
 
 #include "alg/geometry/shape.h"
@@ -7,8 +7,8 @@ namespace tilewright::vector {
 
 class Clipper {
   public:
-    /// `shape_box` holds `shape`. A ring that leaves the box and comes back runs along its border
-    /// in between, which keeps its area right but may make it touch itself.
+    /// `shape_box` is the bounding box of `shape`. A ring that leaves `box` and comes back runs
+    /// along its border in between. That keeps the area right, but may make the ring touch itself.
     void clip(const Shape& shape, GeometryType type, const Box& shape_box, const Box& box,
               Shape& out);
 

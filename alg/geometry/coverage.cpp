@@ -7,28 +7,28 @@ namespace {
 
 constexpr std::uint32_t free_slot = UINT32_MAX;
 
-/// Detail comes back in steps, until at last all of it does.
+/// The next tolerance to try where simplifying did harm: half, and finally 0.
 double finer(double tolerance) {
     return tolerance > 1 ? tolerance / 2 : 0;
 }
 
 }  // namespace
 
-void Coverage::clear() {
+void CoverageSimplifier::clear() {
     rings_.clear();
     feature_ends_.clear();
-    places_.clear();
+    vertices_.clear();
 }
 
-void Coverage::add(const Geometry& rings) {
+void CoverageSimplifier::add(const Geometry& rings) {
     for (std::size_t i = 0; i < rings.size(); ++i) rings_.add(rings[i]);
     feature_ends_.push_back(rings_.size());
 }
 
-void Coverage::find_places(std::int32_t low, std::int32_t high) {
+void CoverageSimplifier::find_vertices(std::int32_t low, std::int32_t high) {
     const int bits = static_cast<int>(std::bit_width(2 * rings_.points.size()));
     table_.assign(std::size_t{1} << bits, free_slot);
-    place_numbers_.clear();
+    vertex_numbers_.clear();
     for (std::size_t ring = 0; ring < rings_.size(); ++ring) {
         const std::span<const Point> points = rings_[ring];
         for (std::size_t i = 0; i < points.size(); ++i) {
@@ -38,29 +38,30 @@ void Coverage::find_places(std::int32_t low, std::int32_t high) {
                             points[i + 1 < points.size() ? i + 1 : 0]);
             std::size_t slot =
                 std::bit_cast<std::uint64_t>(point) * 0x9E3779B97F4A7C15U >> (64 - bits);
-            while (table_[slot] != free_slot && places_[table_[slot]].point != point) {
+            while (table_[slot] != free_slot && vertices_[table_[slot]].point != point) {
                 slot = (slot + 1) & (table_.size() - 1);
             }
             if (table_[slot] == free_slot) {
-                table_[slot] = static_cast<std::uint32_t>(places_.size());
-                places_.push_back({point, neighbours});
+                table_[slot] = static_cast<std::uint32_t>(vertices_.size());
+                vertices_.push_back({point, neighbours});
             }
-            Place& place = places_[place_numbers_.emplace_back(table_[slot])];
-            if (place.neighbours != neighbours || point.x == low || point.x == high ||
+            Vertex& vertex = vertices_[vertex_numbers_.emplace_back(table_[slot])];
+            if (vertex.neighbours != neighbours || point.x == low || point.x == high ||
                 point.y == low || point.y == high) {
-                place.pinned = place.kept = true;
+                vertex.pinned = vertex.kept = true;
             }
         }
     }
 }
 
-void Coverage::simplify(double tolerance, std::int32_t low, std::int32_t high) {
+void CoverageSimplifier::simplify(double tolerance, std::int32_t low, std::int32_t high) {
     if (tolerance <= 0 || rings_.empty()) return;
-    find_places(low, high);
+    find_vertices(low, high);
     for (std::size_t ring = 0; ring < rings_.size(); ++ring) simplify_ring(ring, tolerance);
     for (std::size_t ring = 0; ring < rings_.size(); ++ring) keep_area(ring, tolerance);
 
-    // Where a polygon's two sides have crossed, the neighbours beyond them overlap.
+    // Where simplifying made a polygon cross itself, its neighbours overlap. Put points back there
+    // until nothing crosses.
     checked_sizes_.assign(size(), 0);
     for (bool changed = size() > 1; changed;) {
         tolerance = finer(tolerance);
@@ -71,9 +72,10 @@ void Coverage::simplify(double tolerance, std::int32_t low, std::int32_t high) {
     }
 }
 
-/// Keeps what is needed between two points of a ring, going forward; all the way round if they are
-/// the same.
-void Coverage::refine(std::size_t ring, std::uint32_t from, std::uint32_t to, double tolerance) {
+/// Marks the vertices that Douglas-Peucker keeps between two positions of a ring, going forward.
+/// Equal positions mean the whole ring.
+void CoverageSimplifier::refine(std::size_t ring, std::uint32_t from, std::uint32_t to,
+                                double tolerance) {
     const std::uint32_t start = rings_.start(ring);
     const std::uint32_t end = rings_.ends[ring];
     std::span<const Point> path =
@@ -84,37 +86,40 @@ void Coverage::refine(std::size_t ring, std::uint32_t from, std::uint32_t to, do
                         rings_.points.begin() + to + 1);
         path = stretch_;
     }
-    const auto place_at = [&](std::size_t offset) -> Place& {
+    const auto vertex_at = [&](std::size_t offset) -> Vertex& {
         const auto point = static_cast<std::uint32_t>(from + offset);
-        return place_of(point < end ? point : point - (end - start));
+        return vertex_of(point < end ? point : point - (end - start));
     };
     if (path.size() < 3) return;
-    simplifier_.select(path, tolerance, [&](std::size_t offset) { place_at(offset).kept = true; });
-    // A neighbour comes to this stretch from either end.
-    place_at(1).decided = place_at(path.size() - 2).decided = true;
+    simplifier_.select(path, tolerance, [&](std::size_t offset) { vertex_at(offset).kept = true; });
+    // The neighbouring ring may walk this border in either direction, so mark both ends as done.
+    vertex_at(1).decided = vertex_at(path.size() - 2).decided = true;
 }
 
-void Coverage::simplify_ring(std::size_t ring, double tolerance) {
+void CoverageSimplifier::simplify_ring(std::size_t ring, double tolerance) {
     const std::uint32_t start = rings_.start(ring);
     const std::uint32_t end = rings_.ends[ring];
     anchors_.clear();
     for (std::uint32_t point = start; point < end; ++point) {
-        if (place_of(point).pinned) anchors_.push_back(point);
+        if (vertex_of(point).pinned) anchors_.push_back(point);
     }
     if (anchors_.empty()) {
-        // An enclave and the hole round it choose the same point.
+        // A ring with no junction starts at its least point, so that an enclave and the hole round
+        // it are simplified alike.
         const auto least =
             std::min_element(rings_.points.begin() + start, rings_.points.begin() + end);
-        place_of(anchors_.emplace_back(least - rings_.points.begin())).kept = true;
+        vertex_of(anchors_.emplace_back(least - rings_.points.begin())).kept = true;
     }
     for (std::uint32_t from = anchors_.back(); const std::uint32_t to : anchors_) {
-        if (!place_of(from + 1 < end ? from + 1 : start).decided) refine(ring, from, to, tolerance);
+        if (!vertex_of(from + 1 < end ? from + 1 : start).decided)
+            refine(ring, from, to, tolerance);
         from = to;
     }
 }
 
-/// A ring that is small or thin next to the tolerance would lose most of its area, or all.
-void Coverage::keep_area(std::size_t ring, double tolerance) {
+/// Lowers the tolerance for a ring until it keeps its area to within a third. Small or thin rings
+/// would otherwise collapse.
+void CoverageSimplifier::keep_area(std::size_t ring, double tolerance) {
     const auto area = twice_area<double>(rings_[ring]);
     while (tolerance > 0) {
         collect(ring, ring + 1, collected_);
@@ -123,7 +128,7 @@ void Coverage::keep_area(std::size_t ring, double tolerance) {
         tolerance = finer(tolerance);
         anchors_.clear();
         for (std::uint32_t point = rings_.start(ring); point < rings_.ends[ring]; ++point) {
-            if (place_of(point).kept) anchors_.push_back(point);
+            if (vertex_of(point).kept) anchors_.push_back(point);
         }
         for (std::uint32_t from = anchors_.back(); const std::uint32_t to : anchors_) {
             refine(ring, std::exchange(from, to), to, tolerance);
@@ -131,14 +136,14 @@ void Coverage::keep_area(std::size_t ring, double tolerance) {
     }
 }
 
-void Coverage::collect(std::size_t first_ring, std::size_t stop, Geometry& out) {
+void CoverageSimplifier::collect(std::size_t first_ring, std::size_t stop, Geometry& out) {
     out.clear();
     origins_.clear();
     for (std::size_t ring = first_ring; ring < stop; ++ring) {
         const std::size_t first = out.points.size();
         for (std::uint32_t i = rings_.start(ring); i < rings_.ends[ring]; ++i) {
             const Point point = rings_.points[i];
-            if ((!places_.empty() && !place_of(i).kept) ||
+            if ((!vertices_.empty() && !vertex_of(i).kept) ||
                 (out.points.size() > first && out.points.back() == point)) {
                 continue;
             }
@@ -150,12 +155,12 @@ void Coverage::collect(std::size_t first_ring, std::size_t stop, Geometry& out) 
     }
 }
 
-void Coverage::get(std::size_t feature, Geometry& out) {
+void CoverageSimplifier::get(std::size_t feature, Geometry& out) {
     collect(feature == 0 ? 0 : feature_ends_[feature - 1], feature_ends_[feature], out);
 }
 
-/// Returns whether there may be more to do.
-bool Coverage::undo_crossings(std::size_t feature, double tolerance) {
+/// Refines the simplified edges of a feature that cross each other. Returns whether it found any.
+bool CoverageSimplifier::undo_crossings(std::size_t feature, double tolerance) {
     get(feature, collected_);
     const std::size_t size = collected_.points.size();
     const std::uint32_t all = rings_.start(feature_ends_[feature]) -
@@ -174,7 +179,8 @@ bool Coverage::undo_crossings(std::size_t feature, double tolerance) {
             refine(ring, origins_[edge], origins_[index_.next(edge)], tolerance);
         }
     });
-    // With no tolerance left, a crossing that is still there next time came from the grid.
+    // At tolerance 0, a crossing that remains was made by rounding to the grid, and PolygonBuilder
+    // repairs it.
     if (!crossed || tolerance == 0) checked_sizes_[feature] = size;
     return crossed;
 }

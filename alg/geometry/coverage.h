@@ -1,4 +1,5 @@
-// Simplifying all the polygons of a tile together, so that neighbours stay neighbours.
+// Topology-preserving simplification of all the polygons in a tile: Douglas-Peucker on each shared
+// border once, so that neighbours get no gaps or overlaps.
 #pragma once
 
 #include "alg/geometry/edge_index.h"
@@ -6,22 +7,23 @@
 
 namespace tilewright::vector {
 
-/// Whether a point stays is decided for its place, not for its ring, so a shared border loses the
-/// same points on both sides. Places where borders part always stay.
-class Coverage {
+/// Points with equal coordinates are one vertex, which is kept or removed in every ring that has
+/// it. Junctions, where borders meet or part, are always kept.
+class CoverageSimplifier {
   public:
     void clear();
     void add(const Geometry& rings);
     std::size_t size() const { return feature_ends_.size(); }
 
-    /// Points at `low` or `high` on either axis are where the tile was cut, and stay.
+    /// `tolerance` is in tile units. Points with x or y equal to `low` or `high` lie on the clip
+    /// line, and are kept.
     void simplify(double tolerance, std::int32_t low, std::int32_t high);
 
     /// The rings of the nth add(), as they are now.
     void get(std::size_t feature, Geometry& out);
 
   private:
-    struct Place {
+    struct Vertex {
         Point point;
         std::pair<Point, Point> neighbours;
         bool pinned = false;
@@ -29,8 +31,8 @@ class Coverage {
         bool decided = false;
     };
 
-    Place& place_of(std::uint32_t point) { return places_[place_numbers_[point]]; }
-    void find_places(std::int32_t low, std::int32_t high);
+    Vertex& vertex_of(std::uint32_t point) { return vertices_[vertex_numbers_[point]]; }
+    void find_vertices(std::int32_t low, std::int32_t high);
     void simplify_ring(std::size_t ring, double tolerance);
     void refine(std::size_t ring, std::uint32_t from, std::uint32_t to, double tolerance);
     void keep_area(std::size_t ring, double tolerance);
@@ -39,8 +41,8 @@ class Coverage {
 
     Geometry rings_;
     std::vector<std::size_t> feature_ends_;
-    std::vector<Place> places_;
-    std::vector<std::uint32_t> place_numbers_;
+    std::vector<Vertex> vertices_;
+    std::vector<std::uint32_t> vertex_numbers_;
     std::vector<std::uint32_t> table_;
     std::vector<std::size_t> checked_sizes_;
     Simplifier simplifier_;

@@ -57,7 +57,7 @@ void EdgeIndex::build(const Geometry& rings) {
     }
     std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
     items_.resize(starts_.back());
-    // Filling a strip moves its start to its end, which is where the next one starts.
+    // A counting sort: filling a strip advances its start to where the next strip starts.
     for (const std::uint64_t key : order_) {
         const Item item = item_of(static_cast<std::uint32_t>(key));
         for (std::size_t strip = strip_of(item.min_y); strip <= strip_of(item.max_y); ++strip) {

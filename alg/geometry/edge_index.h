@@ -1,5 +1,5 @@
-// Edges on an integer grid, sorted into level strips so that neighbours are quick to find.
-// Coordinates must be within 2^28 of the origin, which makes every product here exact.
+// A spatial index of edges on an integer grid: horizontal strips, each sorted by x for a sweep.
+// Coordinates must be within 2^28 of the origin, so that every product here is exact in 64 bits.
 #pragma once
 
 #include <algorithm>
@@ -11,8 +11,8 @@ namespace tilewright::vector {
 using mvt::Geometry;
 using mvt::Point;
 
-/// Positive if `point` is to the right of the line from `a` to `b`, with y pointing down. That is
-/// the inner side of a clockwise ring.
+/// The orientation test: positive if `point` is to the right of the line from `a` to `b`, with y
+/// pointing down. That is the inner side of a clockwise ring.
 inline std::int64_t side(Point a, Point b, Point point) {
     return std::int64_t{b.x - a.x} * (point.y - a.y) - std::int64_t{b.y - a.y} * (point.x - a.x);
 }
@@ -43,7 +43,8 @@ class EdgeIndex {
     /// The point at which edge i ends.
     std::uint32_t next(std::uint32_t i) const { return next_[i]; }
 
-    /// Visits, once, each pair of edges whose boxes meet, unless all they do is make a corner.
+    /// Visits each pair of edges whose bounding boxes meet, once. Consecutive edges are left out,
+    /// unless the second doubles back on the first.
     template <class Visit>
     void for_each_pair(const Visit& visit) const {
         for (std::size_t strip = 0; strip + 1 < starts_.size(); ++strip) {
@@ -62,9 +63,10 @@ class EdgeIndex {
         }
     }
 
-    /// Follows a ray to the left from half of `twice`, just below its level. Calls `passes` with
-    /// each edge on the way, and the +1 or -1 that it adds to the winding number; `touches` gets
-    /// the edges that run through the point itself.
+    /// Casts a ray to the left, for a winding number. `twice` is the start with both coordinates
+    /// doubled, so that it can be the middle of an edge; the ray runs just below it. `passes` gets
+    /// each edge that the ray crosses, with the +1 or -1 that it adds. `touches` gets the edges
+    /// that run through the start.
     template <class Passes, class Touches>
     void cast_ray(Point twice, const Passes& passes, const Touches& touches) const {
         const std::int32_t y = twice.y >> 1;

@@ -7,12 +7,12 @@
 namespace tilewright::vector {
 namespace {
 
-/// Bending only the edges that cross nearly always settles in two or three rounds. If it does not,
-/// snap rounding moves more edges but is sure to end.
+/// Iterated noding moves only the edges that cross, and nearly always ends in two or three rounds.
+/// Snap rounding moves more edges, but is sure to end.
 constexpr int rounds_before_snapping = 6;
 constexpr int most_rounds = 4 * rounds_before_snapping;
 
-/// Edges that meet take about this many times as long as two that do not.
+/// For limit_work(): a pair of edges that meet costs about this many pairs that do not.
 constexpr std::int64_t cost_of_a_meeting = 200;
 
 /// The nearest grid point to where two edges cross, with halves rounded up.
@@ -34,7 +34,7 @@ bool in_box(Edge edge, Point point) {
            point.y <= std::max(edge.from.y, edge.to.y);
 }
 
-/// Whether some point of the edge rounds to `point`.
+/// Whether the edge passes through the hot pixel at `point`: the unit square that rounds to it.
 bool passes_cell(Edge edge, Point point) {
     const std::int64_t dx = edge.to.x - edge.from.x;
     const std::int64_t dy = edge.to.y - edge.from.y;
@@ -117,7 +117,8 @@ void Noder::split(std::uint32_t edge, Point point) {
     splits_.push_back({edge, along, point});
 }
 
-/// Leads every edge through each cell on its way that holds a vertex or a crossing.
+/// Snap rounding: every vertex and crossing makes a hot pixel, and each edge is split at the hot
+/// pixels that it passes through.
 void Noder::snap_round() {
     std::vector<Point> hot = crossings_;
     hot.insert(hot.end(), rings_.points.begin(), rings_.points.end());

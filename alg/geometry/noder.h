@@ -1,4 +1,5 @@
-// Making rings meet only at their vertices, all of which stay on the grid.
+// Noding on an integer grid: splitting edges so that rings meet only at vertices. It uses iterated
+// noding, and falls back on snap rounding (Hobby, 1999).
 #pragma once
 
 #include "alg/geometry/edge_index.h"

@@ -44,7 +44,7 @@ int PolygonBuilder::inner_side(Edge edge) const {
         [&](std::uint32_t other) {
             step += (index.edge(other).from < index.edge(other).to) == ascending ? 1 : -1;
         });
-    // The ray starts west of a sloping edge, and below a level one.
+    // The winding number was taken west of a sloping edge, and below a horizontal one.
     const bool ray_on_right =
         edge.from.y == edge.to.y ? edge.to.x > edge.from.x : edge.to.y > edge.from.y;
     const int right = ray_on_right ? at_ray : at_ray + step;

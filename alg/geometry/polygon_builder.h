@@ -8,8 +8,8 @@ namespace tilewright::vector {
 /// Which winding numbers count as inside.
 enum class FillRule : std::uint8_t { Positive, NonZero };
 
-/// Nodes the rings, keeps the stretches that have the inside on just one side, and joins those up
-/// face by face. It keeps its memory from call to call.
+/// Nodes the rings, keeps the chains of edges that have the interior on just one side, and traces
+/// the faces of the planar graph that they form. It keeps its memory from call to call.
 class PolygonBuilder {
   public:
     /// Replaces `out` with rings that are valid by the rules of OGC: each clockwise shell, then its
@@ -22,7 +22,7 @@ class PolygonBuilder {
     const Noder& noder() const { return noder_; }
 
   private:
-    /// A stretch from node to node, with the inside on its right.
+    /// Edges from one node to the next, with the interior on their right.
     struct Chain {
         Point start;
         Point second;

@@ -8,7 +8,8 @@ namespace {
 /// Coordinates such as 180.00000000000006 mean the edge of the map. This is 4 cm.
 constexpr double overhang = 1e-9;
 
-/// Further from the equator than this, in worlds, a point is on the pole and has no longitude.
+/// A point further from the equator than this, in world coordinates, is on the pole and has no
+/// longitude.
 constexpr double pole_distance = 2.5;
 
 bool is_pole(Coord coord) {

@@ -1,4 +1,5 @@
-// Moving shapes into world coordinates, across the antimeridian and round the poles.
+// Projecting shapes to world coordinates, in which the Web Mercator map runs from 0 to 1 on both
+// axes with y down. Shapes may cross the antimeridian or go round a pole.
 #pragma once
 
 #include "alg/geometry/shape.h"
@@ -22,7 +23,8 @@ class ShapeProjector {
     Shape unfolded_;
 };
 
-/// Adds a copy of the shape on the other side of the map for each side that it sticks out of.
+/// Where a shape sticks out past x = 0 or x = 1, adds a copy that is shifted by the width of the
+/// map. Points are moved instead.
 void wrap_around(Shape& shape, GeometryType type, Box& box);
 
 }  // namespace tilewright::vector

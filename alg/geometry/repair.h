@@ -1,4 +1,5 @@
-// Giving a source's rings the directions that Shape asks for, however they were drawn.
+// Repairing a source's polygons before they are clipped: shells become clockwise, holes
+// anticlockwise, and self-intersections are resolved.
 #pragma once
 
 #include "alg/geometry/polygon_builder.h"
@@ -14,7 +15,7 @@ class RingRepair {
     void repair(SourceShape& shape);
 
   private:
-    /// A fine grid over one ring.
+    /// A grid of 2^28 cells across one ring, on which the exact integer code can work.
     struct Grid {
         Box box;
         double scale = 0;

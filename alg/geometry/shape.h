@@ -8,8 +8,8 @@ namespace tilewright::vector {
 
 using mvt::GeometryType;
 
-/// Points (all in one path), lines, or rings. Rings need no grouping into polygons: the area is
-/// wherever more of them run clockwise round a place than anticlockwise.
+/// Points (all in one path), lines, or rings. Rings are not grouped into polygons: the area is
+/// wherever the winding number is positive, with clockwise rings counting +1.
 using Shape = Paths<Coord>;
 
 /// One type of geometry from one feature, as its source has it.

@@ -1,4 +1,4 @@
-// The Douglas-Peucker algorithm on a tile's grid.
+// Douglas-Peucker line simplification, in tile units.
 #pragma once
 
 #include <utility>
@@ -30,8 +30,8 @@ class Simplifier {
     void simplify_open_line(mvt::Geometry& lines, double tolerance);
 
   private:
-    /// The inner point that is furthest from the edge between the ends, or 0 if all are near
-    /// enough.
+    /// The position of the inner point that is furthest from the segment between the ends, or 0 if
+    /// all are within `tolerance`.
     static std::size_t farthest(std::span<const mvt::Point> path, double tolerance);
 
     std::vector<std::pair<std::size_t, std::size_t>> pending_;

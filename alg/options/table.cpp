@@ -83,7 +83,7 @@ constexpr auto table = std::to_array<OptionSpec>({
     {Create, Vector, "TEMPORARY_DB", Text, "A path whose folder is used as TEMP_DIR"},
     {Create, Vector, "MAX_SIZE", Integer, "Most bytes in a stored tile; 0 for no limit", "500000", Range{0, most_count}},
     {Create, Vector, "MAX_FEATURES", Integer, "Most features in a tile; 0 for no limit", "200000", Range{0, most_count}},
-    {Create, Vector, "THINNING", Select, "What goes from a tile that is over a limit: crowded features (with UNIFORM, from its whole zoom alike), small ones, or nothing (an error)", "DENSEST", {}, choices::thinnings},
+    {Create, Vector, "THINNING", Select, "What goes from a tile that is over a limit: features in dense places (with UNIFORM, from its whole zoom alike), small ones, or nothing (an error)", "DENSEST", {}, choices::thinnings},
 
     {Layer, Vector, "NAME", Text, "The layer's name in the tiles. Source layers with the same name are joined"},
     {Layer, Vector, "DESCRIPTION", Text, "What the layer shows"},

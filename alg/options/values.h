@@ -39,7 +39,7 @@ class OptionValues {
     /// A JSON object, given as text or as the name of a file. Empty if the option was not given.
     nlohmann::ordered_json json_object(std::string_view name) const;
 
-    /// Those that were given, by their names in the table.
+    /// The options that were given, by their names in the table.
     const Items& given() const { return given_; }
 
     const OptionSpec& spec(std::string_view name) const;

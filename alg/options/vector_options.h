@@ -25,7 +25,7 @@ struct Options {
     double simplification = 0;
     double simplification_at_max_zoom = 0;
 
-    // 0 lifts either.
+    // Limits for one tile, in stored bytes and in features. 0 means no limit.
     std::size_t max_size = 500'000;
     std::size_t max_features = 200'000;
     Thinning thinning = Thinning::Densest;
@@ -45,15 +45,14 @@ struct Options {
                (max_size > 0 || max_features > 0);
     }
 
-    /// How many of a tile's pieces have a chance of being kept. A border can be denser than the
-    /// rest of its tile only with spare ones, and these cost memory. Otherwise one shows that there
-    /// were more.
+    /// How many of a tile's best pieces to keep in memory. Blending a border needs spares beyond
+    /// MAX_FEATURES. Without blending, keep MAX_FEATURES + 1, to detect overflow.
     std::size_t most_candidates(int zoom) const {
         const std::size_t spares = std::min<std::size_t>(7 * max_features, 200'000);
         return most_features() + (matches_tiles() && zoom > 0 ? spares : 1);
     }
 
-    /// Only once max_zoom is settled.
+    /// The simplification tolerance, in tile units. max_zoom must be set.
     double tolerance_at(int zoom) const {
         return zoom < *max_zoom ? simplification : simplification_at_max_zoom;
     }

@@ -1,4 +1,4 @@
-// The last touches to metadata, once the tiles have set its zooms.
+// Filling in the metadata that the specifications require, once the tiles have set its zooms.
 #pragma once
 
 #include "frmts/archive/archive.h"

@@ -7,6 +7,7 @@
 #include "frmts/port/handle.h"
 #include "frmts/port/json.h"
 #include "frmts/port/limits.h"
+#include "frmts/tileset/hilbert.h"
 
 namespace tilewright {
 namespace {

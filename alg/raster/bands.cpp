@@ -53,7 +53,7 @@ void choose_bands(GDALDataset& source, Bands& bands) {
             "or three with -b",
             count);
     }
-    // In a VRT, the order is someone's choice.
+    // Whoever wrote a VRT chose the order of its bands, so that is followed.
     if (has_labels && labelled != bands.values && !EQUAL(source.GetDriverName(), "VRT")) {
         warn(
             "the source's bands are tiled in their order, which is not that of their labels; "

@@ -75,8 +75,8 @@ void CacheTrimmer::trim(GDALRasterBand& band, const Trim& what) {
     if (owner == nullptr || owner->GetAccess() == GA_Update) return;
 
     const bool is_proxy = dynamic_cast<GDALProxyRasterBand*>(&band) != nullptr;
-    // A proxy drops all or nothing. Other formats in strips than TIFF would decode again from the
-    // top.
+    // A proxy band can drop only all of its blocks. Strip formats other than TIFF would then decode
+    // again from the first row.
     const bool can_start_again =
         what.is_new_row && owner->GetDriver() == GDALGetDriverByName("GTiff");
     if (!is_in_strips(band) || !all.overlaps(what.wanted) || (is_proxy && can_start_again)) {

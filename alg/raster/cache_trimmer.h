@@ -11,8 +11,9 @@ namespace tilewright::raster {
 /// Whether each block is as wide as the band.
 bool is_in_strips(GDALRasterBand& band);
 
-/// A tiler reads each block about once, and would fill a cache of any size to no purpose. The size
-/// is the whole process's, so this drops the blocks of one handle and leaves all else alone.
+/// A tiler reads each block about once, so caching old blocks only wastes memory. The cache's size
+/// is a setting of the whole process, so this drops the blocks of one dataset handle instead of
+/// changing it.
 class CacheTrimmer {
   public:
     /// Windows are in pixels of the dataset as scaled to `size`. About `budget` bytes of tiled
@@ -23,7 +24,7 @@ class CacheTrimmer {
     void note(const Rect& window);
 
   private:
-    /// What to do with a band, in its own rows.
+    /// Which rows of one band to drop and to keep, in the band's own rows.
     struct Trim {
         Rows read;        ///< Where blocks may have gathered.
         Rows wanted;      ///< Strips that the next windows will need.

@@ -5,7 +5,7 @@
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "alg/raster/convolve.cpp"
 #include <hwy/foreach_target.h>
-// This one must come second.
+// Highway requires this include to follow foreach_target.h.
 #include <hwy/highway.h>
 
 HWY_BEFORE_NAMESPACE();
@@ -76,7 +76,7 @@ struct Axis {
     }
 };
 
-/// A channel, still multiplied by its place in the word.
+/// A channel that is masked but not shifted, so it is still scaled by its position in the pixel.
 template <int channel>
 HWY_INLINE Floats channel_in(Ints pixels) {
     return hn::ConvertTo(df, hn::And(pixels, hn::Set(di, 0xFF << 8 * channel)));
@@ -205,8 +205,8 @@ HWY_INLINE Ints sample(const Window& window, const Axis& across, const Axis& dow
     const Ints pixels = sums.result(full_weight, valid);
     if (layout != Layout::Heights || across.table.empty()) return pixels;
 
-    // Beside a hole, what is left of a kernel with negative lobes may nearly cancel, and dividing
-    // by that makes a spike. The nearest height is safer.
+    // Beside missing heights, the remaining weights of a kernel with negative lobes may sum to
+    // nearly 0, and dividing by that makes a spike. The nearest height is safer.
     const Mask is_sound = hn::Gt(sums.weight, hn::Mul(full_weight, hn::Set(df, 0.4F)));
     valid = hn::And(wanted, hn::Or(is_sound, exists<layout>(centre)));
     return hn::IfThenElse(hn::RebindMask(di, is_sound), pixels, centre);

@@ -12,7 +12,8 @@ namespace {
 /// Every source is cut into at least 16 by 16 parts, so that none goes far round the globe.
 constexpr int least_depth = 4;
 
-/// Where only some points can be placed, as on the rim of the Earth's disc, parts go down to this.
+/// The smallest part, for where only some points can be projected, as on the rim of the Earth's
+/// disc.
 constexpr int rim_depth = 10;
 
 /// A billion tiles: no job for one process, and more likely a mistaken MAXZOOM.
@@ -24,8 +25,8 @@ bool is_on_map(Coord coord) {
 
 class Surveyor {
   public:
-    Surveyor(Coverage coverage, Georeference& georeference, int zoom, const Progress& progress)
-        : coverage_(std::move(coverage)),
+    Surveyor(DataTest has_data, Georeference& georeference, int zoom, const Progress& progress)
+        : has_data_(std::move(has_data)),
           georeference_(georeference),
           zoom_(zoom),
           progress_(progress) {}
@@ -41,7 +42,7 @@ class Surveyor {
         }
         footprint.box = seen();
         if (has_gaps_) {
-            coverage_ = nullptr;
+            has_data_ = nullptr;
             zoom_ = 0;
             cover(whole, 0);
         }
@@ -63,7 +64,7 @@ class Surveyor {
         const auto x = static_cast<int>(part.min_x);
         const auto y = static_cast<int>(part.min_y);
         const bool empty =
-            coverage_ && !coverage_({x, y, static_cast<int>(std::ceil(part.max_x)) - x,
+            has_data_ && !has_data_({x, y, static_cast<int>(std::ceil(part.max_x)) - x,
                                      static_cast<int>(std::ceil(part.max_y)) - y});
         has_gaps_ |= empty;
         return empty;
@@ -101,7 +102,7 @@ class Surveyor {
 
         const bool is_small =
             std::max(box.width(), box.height()) * tiles_across(std::max(zoom_, 3)) <= 1;
-        // A projection with a seam never gets small there.
+        // A part that straddles a projection's seam stays wide on the map however small it gets.
         if (!is_small && depth < zoom_ + rim_depth) return false;
         add(box, placed < points.size() ? 1 : 0.05);
         return true;
@@ -131,7 +132,7 @@ class Surveyor {
         }
     }
 
-    Coverage coverage_;
+    DataTest has_data_;
     Georeference& georeference_;
     int zoom_;
     const Progress& progress_;
@@ -194,7 +195,7 @@ Center Footprint::center(ZoomRange zooms) const {
     return default_center(wrapped, zooms);
 }
 
-Coverage coverage_of(GDALDataset& source, const Bands& bands) {
+DataTest data_test_for(GDALDataset& source, const Bands& bands) {
     // Without transparency, what a file leaves out is black, and belongs in the tiles.
     std::vector<GDALRasterBand*> deciding;
     if (bands.alpha != 0) {
@@ -218,9 +219,9 @@ Coverage coverage_of(GDALDataset& source, const Bands& bands) {
     };
 }
 
-Footprint find_footprint(const Coverage& coverage, Georeference& georeference, int block_zoom,
+Footprint find_footprint(const DataTest& has_data, Georeference& georeference, int block_zoom,
                          const Progress& progress) {
-    return Surveyor(coverage, georeference, block_zoom, progress).run();
+    return Surveyor(has_data, georeference, block_zoom, progress).run();
 }
 
 }  // namespace tilewright::raster

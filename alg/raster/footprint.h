@@ -9,8 +9,8 @@
 
 namespace tilewright::raster {
 
-/// The side of a source pixel, in worlds, on average along the source's diagonal. This is the
-/// measure that GDAL's own tools use, so the same source gets the same zoom.
+/// The side of a source pixel in world coordinates, averaged along the source's diagonal. GDAL's
+/// own tools use this measure, so the same source gets the same zoom.
 double pixel_size_on_map(Georeference& georeference);
 
 struct Footprint {
@@ -20,13 +20,14 @@ struct Footprint {
     /// For each block, roughly how much of it has data.
     std::vector<std::uint64_t> weights;
 
-    /// Round the parts with data, and round the whole source. Past the antimeridian, these go on
-    /// beyond 1.
+    /// The bounding boxes of the parts with data, and of the whole source. Past the antimeridian, x
+    /// goes on beyond 1.
     Box box;
     Box extent;
 
-    /// Of the extent, on the pixel edges of a map this wide. Those of a source that crosses the
-    /// antimeridian take in every longitude, because few readers understand bounds that wrap.
+    /// The extent in degrees, snapped to the pixels of a map of this width in pixels. A source that
+    /// crosses the antimeridian gets every longitude, because few readers understand bounds that
+    /// wrap.
     Bounds bounds(double map_pixels) const;
 
     /// The middle of the data.
@@ -34,14 +35,14 @@ struct Footprint {
 };
 
 /// Whether a rectangle of the source's pixels has anything to tile.
-using Coverage = std::function<bool(const Rect&)>;
+using DataTest = std::function<bool(const Rect&)>;
 
 /// What GDAL can tell without reading pixels: the gaps of a mosaic or of a sparse file are left
 /// out.
-Coverage coverage_of(GDALDataset& source, const Bands& bands);
+DataTest data_test_for(GDALDataset& source, const Bands& bands);
 
-/// The parts that `coverage` leaves out cost nothing.
-Footprint find_footprint(const Coverage& coverage, Georeference& georeference, int block_zoom,
+/// The parts that `has_data` leaves out cost nothing.
+Footprint find_footprint(const DataTest& has_data, Georeference& georeference, int block_zoom,
                          const Progress& progress);
 
 }  // namespace tilewright::raster

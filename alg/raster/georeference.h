@@ -11,7 +11,8 @@ class GDALDataset;
 
 namespace tilewright::raster {
 
-/// A copy is for another thread. Pixel coordinates count from the top left corner.
+/// Not thread-safe: give each thread its own copy. Pixel coordinates count from the top left
+/// corner.
 class Georeference {
   public:
     /// Throws a UsageError that says what to add if the source cannot be placed.

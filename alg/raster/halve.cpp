@@ -7,7 +7,7 @@
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "alg/raster/halve.cpp"
 #include <hwy/foreach_target.h>
-// This one must come second.
+// Highway requires this include to follow foreach_target.h.
 #include <hwy/highway.h>
 
 HWY_BEFORE_NAMESPACE();

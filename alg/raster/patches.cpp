@@ -3,9 +3,9 @@
 namespace tilewright::raster {
 namespace {
 
-// How far, in pixels, the middle of a rectangle may be from where its corners put it. Its quarters
-// become the patches, and are four times as exact again. Heights get more care, since a hundredth
-// of a pixel on a slope is more than their encodings' step.
+// The largest error, in pixels, of interpolating a rectangle's middle from its corners. Its
+// quarters become the patches, with a quarter of that error. Heights get a tighter bound, since a
+// hundredth of a pixel on a slope is more than their encodings' step.
 constexpr double colour_tolerance = 0.1;
 constexpr double height_tolerance = 0.0004;
 

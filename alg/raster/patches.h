@@ -1,4 +1,5 @@
-// Covering a tile with patches, so that only their corners need an exact transformation.
+// An approximate transformation: a tile is split into patches in which source coordinates can be
+// interpolated, so that only their corners are transformed exactly.
 #pragma once
 
 #include "alg/raster/georeference.h"

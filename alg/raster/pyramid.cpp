@@ -13,18 +13,18 @@ namespace {
 
 constexpr int block_pixels = 1024;
 
-/// A tile above the blocks, whose children come from different threads.
-struct Family {
+/// The children of a tile whose zoom is lower than the blocks', gathered from different threads.
+struct Siblings {
     std::array<Image, 4> children;
     unsigned expected = 0;  ///< A bit for each quadrant.
     unsigned arrived = 0;
 };
 
-class Families {
+class PendingParents {
   public:
     void expect(TileId tile, int lowest_zoom) {
         for (bool is_new = true; is_new && tile.z > lowest_zoom; tile = tile.parent()) {
-            unsigned& expected = families_[tile.parent()].expected;
+            unsigned& expected = parents_[tile.parent()].expected;
             is_new = expected == 0;
             expected |= 1U << tile.quadrant();
         }
@@ -32,39 +32,40 @@ class Families {
 
     std::vector<Orphan> take_orphans() {
         std::vector<Orphan> orphans;
-        for (auto& [parent, family] : families_) {
+        for (auto& [parent, siblings] : parents_) {
             for (unsigned quadrant = 0; quadrant < 4; ++quadrant) {
-                if ((family.arrived >> quadrant & 1) != 0) {
+                if ((siblings.arrived >> quadrant & 1) != 0) {
                     orphans.push_back(
-                        {parent.child(quadrant), std::move(family.children[quadrant])});
+                        {parent.child(quadrant), std::move(siblings.children[quadrant])});
                 }
             }
         }
         return orphans;
     }
 
-    /// Whoever brings the last child gets the family.
-    std::optional<Family> deliver(TileId child, Image image) {
+    /// Returns all the children to the thread that delivers the last one.
+    std::optional<Siblings> deliver(TileId child, Image image) {
         const std::lock_guard lock(mutex_);
-        const auto found = families_.find(child.parent());
-        if (found == families_.end()) throw FormatError("tile {} was made twice", child.name());
-        Family& family = found->second;
-        family.children[child.quadrant()] = std::move(image);
-        family.arrived |= 1U << child.quadrant();
-        if (family.arrived != family.expected) return std::nullopt;
-        return std::move(families_.extract(found).mapped());
+        const auto found = parents_.find(child.parent());
+        if (found == parents_.end()) throw FormatError("tile {} was made twice", child.name());
+        Siblings& siblings = found->second;
+        siblings.children[child.quadrant()] = std::move(image);
+        siblings.arrived |= 1U << child.quadrant();
+        if (siblings.arrived != siblings.expected) return std::nullopt;
+        return std::move(parents_.extract(found).mapped());
     }
 
   private:
     std::mutex mutex_;
-    std::map<TileId, Family> families_;
+    std::map<TileId, Siblings> parents_;
 };
 
 class Builder {
   public:
-    Builder(const PyramidPlan& plan, const Options& options, Families& families, TileMaker& maker)
+    Builder(const PyramidPlan& plan, const Options& options, PendingParents& parents,
+            TileMaker& maker)
         : plan_(plan),
-          families_(families),
+          parents_(parents),
           maker_(maker),
           reducer_(options),
           encoder_(options.image) {}
@@ -91,18 +92,18 @@ class Builder {
         climb(block, tiles_[0], sink);
     }
 
-    /// Hands in a finished tile, and makes every ancestor that it completes.
+    /// Delivers a finished tile to its parent, and makes every ancestor that this completes.
     void climb(TileId tile, Image image, TileSink& sink) {
         while (tile.z > plan_.zooms.min) {
-            std::optional<Family> family = families_.deliver(tile, std::exchange(image, {}));
-            if (!family) return;
+            std::optional<Siblings> siblings = parents_.deliver(tile, std::exchange(image, {}));
+            if (!siblings) return;
             tile = tile.parent();
             Children children{};
             for (unsigned quadrant = 0; quadrant < 4; ++quadrant) {
-                if ((family->expected >> quadrant & 1) == 0) {
-                    family->children[quadrant] = maker_.unchanged(tile.child(quadrant));
+                if ((siblings->expected >> quadrant & 1) == 0) {
+                    siblings->children[quadrant] = maker_.unchanged(tile.child(quadrant));
                 }
-                children[quadrant] = &family->children[quadrant];
+                children[quadrant] = &siblings->children[quadrant];
             }
             reducer_.reduce(children, image);
             write(tile, image, sink);
@@ -118,7 +119,7 @@ class Builder {
     }
 
     const PyramidPlan& plan_;
-    Families& families_;
+    PendingParents& parents_;
     TileMaker& maker_;
     Reducer reducer_;
     ImageEncoder encoder_;
@@ -138,9 +139,9 @@ std::vector<Orphan> build_pyramid(const PyramidPlan& plan, const Options& option
                                   std::size_t threads,
                                   const std::function<TileMaker&(std::size_t worker)>& maker_for,
                                   TileSink& sink, const Progress& progress) {
-    Families families;
-    for (const TileId block : plan.blocks) families.expect(block, plan.zooms.min);
-    for (const TileId block : plan.foreign_blocks) families.expect(block, plan.zooms.min);
+    PendingParents parents;
+    for (const TileId block : plan.blocks) parents.expect(block, plan.zooms.min);
+    for (const TileId block : plan.foreign_blocks) parents.expect(block, plan.zooms.min);
     PerWorker<Builder> builders(threads);
     std::size_t done = 0;
     OrderedJobs<TileBatch> jobs(
@@ -154,8 +155,7 @@ std::vector<Orphan> build_pyramid(const PyramidPlan& plan, const Options& option
         jobs.submit(
             [&, block](std::size_t worker) {
                 TileBatch batch;
-                builders.get(worker, plan, options, families, maker_for(worker))
-                    .build(block, batch);
+                builders.get(worker, plan, options, parents, maker_for(worker)).build(block, batch);
                 return batch;
             },
             1);
@@ -170,7 +170,7 @@ std::vector<Orphan> build_pyramid(const PyramidPlan& plan, const Options& option
             "JPEG has no transparency, so those areas were filled with the BACKGROUND colour; "
             "TILE_FORMAT=WEBP or PNG_JPEG keeps it");
     }
-    return families.take_orphans();
+    return parents.take_orphans();
 }
 
 void adopt_orphans(std::vector<Orphan> orphans, ZoomRange zooms, const Options& options,
@@ -179,9 +179,9 @@ void adopt_orphans(std::vector<Orphan> orphans, ZoomRange zooms, const Options& 
         void make(const TileRange& /*range*/, std::span<Image> /*tiles*/) override {}
     } maker;
     const PyramidPlan plan{zooms, {}};
-    Families families;
-    for (const Orphan& orphan : orphans) families.expect(orphan.tile, zooms.min);
-    Builder builder(plan, options, families, maker);
+    PendingParents parents;
+    for (const Orphan& orphan : orphans) parents.expect(orphan.tile, zooms.min);
+    Builder builder(plan, options, parents, maker);
     for (Orphan& orphan : orphans) builder.climb(orphan.tile, std::move(orphan.image), sink);
 }
 

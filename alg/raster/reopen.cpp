@@ -48,8 +48,9 @@ bool is_held_open(const std::string& path) {
     return platform::holding_of(path) == platform::Holding::Sure;
 }
 
-/// A name may have come to mean another file, by a rename or a change of folder. But a driver keeps
-/// its files open, so the name is right if it leads to one that this process holds.
+/// A name may have come to mean another file, by a rename or a change of working folder. A driver
+/// keeps its files open, so the name is still right if it leads to a file that this process has
+/// open.
 bool is_unchanged_file(GDALDataset& dataset) {
     if (dataset.GetAccess() != GA_ReadOnly || has_open_side_file(dataset)) return false;
     const std::string name = dataset.GetDescription();

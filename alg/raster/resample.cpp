@@ -44,7 +44,8 @@ std::optional<Pixel> commonest(const Window& window, const Box& box,
     return winner;
 }
 
-/// Whole pixels vote, rather than each channel, so no colour appears that the source lacks.
+/// The mode is of whole pixels rather than of each channel, so no colour appears that the source
+/// lacks.
 void resample_by_mode(const Window& window, const Patch& patch, Image& tile) {
     const auto [across, down] = taps_for(Kernel::Mode, patch.span);
     const auto mix = [](Coord a, Coord b, double share) {

@@ -20,7 +20,7 @@ SharedSource::SharedSource(GDALDataset& dataset, ImageSize size, const Resources
 }
 
 std::optional<CacheTrimmer> SharedSource::trimmer_for(GDALDataset* dataset) const {
-    // Whoever has sized the cache for the job wants it used.
+    // If the user has set GDAL_CACHEMAX, the cache is left to fill.
     if (dataset == nullptr || CPLGetConfigOption("GDAL_CACHEMAX", nullptr) != nullptr) {
         return std::nullopt;
     }
@@ -29,7 +29,7 @@ std::optional<CacheTrimmer> SharedSource::trimmer_for(GDALDataset* dataset) cons
 
 GDALDatasetUniquePtr SharedSource::reopen() {
     if (name_.empty()) return nullptr;
-    // The caller has heard the warnings of opening it.
+    // The caller already got any warnings when it opened the source.
     const QuietErrors quiet;
     // Uncompressed TIFFs are read past the block cache, and the files of a VRT are not shared.
     const CPLConfigOptionSetter direct("GTIFF_DIRECT_IO", "YES", true);

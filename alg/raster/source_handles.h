@@ -40,8 +40,8 @@ class SharedSource {
     WarningLog warnings_;
 };
 
-/// One thread's way to the pixels: its own handle if the source can be opened again, and otherwise
-/// turns at the shared one.
+/// One thread's access to the source: its own handle if the source can be opened again, and
+/// otherwise the shared handle under a lock.
 class SourceHandle {
   public:
     explicit SourceHandle(SharedSource& source)

@@ -12,7 +12,8 @@ namespace {
 
 int top_zoom_for(double exact, const Options& options) {
     if (options.max_zoom) return *options.max_zoom;
-    // A source that is already on the tile grid must not be tipped over by rounding.
+    // A margin, so that rounding error does not push a source that is exactly on a zoom's grid to
+    // the next zoom.
     constexpr double hair = 1e-5;
     double zoom = std::round(exact);
     if (options.zoom_strategy == ZoomStrategy::Lower) zoom = std::floor(exact + hair);
@@ -26,7 +27,8 @@ std::size_t threads_within(const Resources& resources, const Options& options) {
     return std::clamp<std::size_t>(resources.memory * 3 / 4 / each, 1, resources.threads);
 }
 
-/// A stretch of the blocks along the Hilbert curve, still to be made row by row.
+/// Keeps only this shard's blocks in the plan: a range of the Hilbert curve, which is still made
+/// row by row.
 void keep_share(const Shard& shard, const std::vector<std::uint64_t>& weights, PyramidPlan& plan) {
     std::vector<std::pair<TileIndex, std::uint64_t>> along_curve;
     for (std::size_t i = 0; i < plan.blocks.size(); ++i) {
@@ -83,7 +85,7 @@ Tiler::Tiler(GDALDataset& source, const Options& options)
 
 void Tiler::run(const Resources& resources, Output& output, const Progress& progress) {
     progress(0);
-    Footprint footprint = find_footprint(coverage_of(source_, bands_), georeference_,
+    Footprint footprint = find_footprint(data_test_for(source_, bands_), georeference_,
                                          block_zoom_for(top_zoom_, options_.tile_size), progress);
     const int low_zoom = lowest_zoom_for(footprint.extent, top_zoom_, options_);
     PyramidPlan plan{{low_zoom, top_zoom_}, std::move(footprint.blocks)};
@@ -98,7 +100,7 @@ void Tiler::run(const Resources& resources, Output& output, const Progress& prog
     if (shard != nullptr) shard->orphans = std::move(orphans);
 }
 
-void Tiler::refresh(const Resources& resources, const Coverage& changed, TileReader& archive,
+void Tiler::refresh(const Resources& resources, const DataTest& changed, TileReader& archive,
                     int lowest_zoom, TileSink& sink) {
     // The widest kernel reaches three pixels, of the source or of the tile, whichever are larger.
     const int reach = 1 + static_cast<int>(std::min(4 * std::max(1.0, shrink()), 1e6));
@@ -135,7 +137,8 @@ std::vector<Orphan> Tiler::build(const PyramidPlan& plan, const Resources& resou
     return orphans;
 }
 
-/// The grid, and a few rows of pixels. Reading more would cost each shard more than its own part.
+/// A hash of the blocks, the size and a few pixels. Reading more would cost each shard more than
+/// its own part.
 std::string Tiler::fingerprint(const std::vector<TileId>& blocks) {
     Bytes bytes;
     for (const TileId block : blocks) append_raw(bytes, block);

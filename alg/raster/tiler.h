@@ -18,7 +18,7 @@ class Tiler {
 
     /// For an archive that run() made, once some of the source's pixels have changed: writes again
     /// the tiles that `changed` reaches, and their ancestors down to `lowest_zoom`.
-    void refresh(const Resources& resources, const Coverage& changed, TileReader& archive,
+    void refresh(const Resources& resources, const DataTest& changed, TileReader& archive,
                  int lowest_zoom, TileSink& sink);
 
   private:

@@ -6,7 +6,8 @@ namespace {
 using Layout = Window::Layout;
 using Meaning = Bands::Meaning;
 
-/// Past twice this shrink, GDAL averages the source down while reading, which bounds the windows.
+/// When the tiles are more than twice this many times coarser than the source, GDAL averages it
+/// down while reading. That bounds the size of a window.
 constexpr double greatest_shrink = 16;
 
 ImageSize size_of(GDALRasterBand& band) {
@@ -28,7 +29,7 @@ std::vector<int> with_alpha(const Bands& bands) {
     return numbers;
 }
 
-/// The colour that means "no data", if bytes can spell it.
+/// The nodata colour, if every band's nodata value fits a byte.
 std::optional<Pixel> nodata_colour(const Bands& bands) {
     if (bands.nodata.empty()) return std::nullopt;
     Pixel colour = 0;
@@ -71,7 +72,7 @@ ImageSize reading_size(GDALDataset& source, const Bands& bands, double shrink) {
             overview->GetXSize() < 0.99 * wanted_width) {
             continue;
         }
-        // One that was made without the mask has the hidden pixels mixed into its edges.
+        // An overview that was built without the mask has the hidden pixels mixed into its edges.
         if (!bands.has_mask || level_of(*band.GetMaskBand(), size_of(*overview)) != nullptr) {
             size = size_of(*overview);
         }

@@ -21,13 +21,14 @@ struct Source {
     bool is_dropped = false;
 };
 
-/// A batch that has to wait, for its transaction or until all the data has been seen.
-struct ParkedBatch {
+/// A batch that cannot be sliced yet: its transaction is open, or the job must measure all the data
+/// first.
+struct WaitingBatch {
     Source* source;
-    Parking::Ticket ticket;
+    SpillBuffer::Entry entry;
 };
 
-/// How things stood when a transaction began.
+/// The state to go back to when a transaction is rolled back.
 struct Savepoint {
     std::vector<std::size_t> batch_sizes;  ///< By source.
     std::size_t held_batches;
@@ -42,11 +43,11 @@ class Tiler::State {
     State(const Options& options, const Resources& resources)
         : options_(options),
           resources_(resources),
-          looks_first_(!options.max_zoom || options.shard),
+          measures_first_(!options.max_zoom || options.shard),
           store_(resources.memory / (options.shard ? 3 : 2), resources.scratch),
-          parking_(resources.memory / 8, resources.scratch),
-          holding_(resources.memory / 8, resources.scratch) {
-        crew_.emplace(options_, territory_, store_, resources_);
+          measured_buffer_(resources.memory / 8, resources.scratch),
+          held_buffer_(resources.memory / 8, resources.scratch) {
+        workers_.emplace(options_, range_, store_, resources_);
     }
 
     std::size_t add_source(const SourceOptions& source, const OGRSpatialReference& crs) {
@@ -105,10 +106,11 @@ class Tiler::State {
     void roll_back() {
         Savepoint savepoint = std::move(savepoints_.back());
         savepoints_.pop_back();
-        // A source's first batch in the transaction starts with what it had before.
+        // The first batch that a source filled in the transaction begins with its older features,
+        // so restore that batch and cut it back.
         for (; held_.size() > savepoint.held_batches; held_.pop_back()) {
             held_.back().source->batch.clear();
-            held_.back().source->batch.append(*holding_.take(held_.back().ticket));
+            held_.back().source->batch.append(*held_buffer_.take(held_.back().entry));
         }
         savepoint.batch_sizes.resize(sources_.size());
         for (std::size_t i = 0; i < sources_.size(); ++i) {
@@ -124,28 +126,28 @@ class Tiler::State {
         while (!savepoints_.empty()) commit();
         release(committed_.size());
         for (Source& source : sources_) pass_on(source);
-        const double sliced = looks_first_ ? 0.4 : 0;
-        const double surveyed = sliced + 0.3 * (1 - sliced);
-        if (looks_first_) {
+        const double sliced = measures_first_ ? 0.4 : 0;
+        const double measured = sliced + 0.3 * (1 - sliced);
+        if (measures_first_) {
             plan();
-            slice_parked(*crew_, options_.shard.has_value(), part_of(progress, 0, sliced));
+            slice_measured(*workers_, options_.shard.has_value(), part_of(progress, 0, sliced));
         }
-        Census census;
-        crew_->collect([&](const BatchWorker& worker) { census.add(worker.census); });
-        crew_.reset();
+        FeatureStats stats;
+        workers_->collect([&](const BatchWorker& worker) { stats.add(worker.stats); });
+        workers_.reset();
 
         const std::vector<LayerKeys> keys = layer_keys();
-        Survey survey(options_, keys, resources_);
-        survey.draft_tiles(store_, part_of(progress, sliced, surveyed));
-        if (options_.shard) survey_neighbours(survey, part_of(progress, surveyed, surveyed));
-        report_.unplaced = census.unplaced;
-        report_.off_map = census.off_map;
-        report_.too_small = census.too_small;
-        report_.losses = assemble_tiles(store_, survey, options_, keys, resources_, sink,
-                                        part_of(progress, surveyed, 1));
-        describe_layers(census);
+        DensityPass densities(options_, keys, resources_);
+        densities.prepare_tiles(store_, part_of(progress, sliced, measured));
+        if (options_.shard) measure_neighbours(densities, part_of(progress, measured, measured));
+        report_.unplaced = stats.unplaced;
+        report_.off_map = stats.off_map;
+        report_.too_small = stats.too_small;
+        report_.losses = assemble_tiles(store_, densities, options_, keys, resources_, sink,
+                                        part_of(progress, measured, 1));
+        describe_layers(stats);
         return {std::move(layers_),
-                bounds_of(census.box),
+                bounds_of(stats.box),
                 {options_.min_zoom, *options_.max_zoom},
                 report_,
                 fingerprint_};
@@ -166,61 +168,62 @@ class Tiler::State {
             submit(source, batch);
             return;
         }
-        // Letting out the last transaction's batches as this one's come in keeps the workers busy
-        // while the caller reads its source.
+        // Release one committed batch for each new one. That keeps the workers busy while the
+        // caller reads its source.
         release(1);
-        held_.push_back({&source, holding_.park(std::move(batch))});
+        held_.push_back({&source, held_buffer_.put(std::move(batch))});
     }
 
     void release(std::size_t batches) {
         for (; batches > 0 && !committed_.empty(); --batches, committed_.pop_front()) {
-            submit(*committed_.front().source, holding_.take(committed_.front().ticket));
+            submit(*committed_.front().source, held_buffer_.take(committed_.front().entry));
         }
     }
 
     void submit(Source& source, const Block& batch) {
-        if (!looks_first_) {
-            crew_->slice(batch, source.projection, zooms_of(source));
+        if (!measures_first_) {
+            workers_->slice(batch, source.projection, zooms_of(source));
             return;
         }
-        crew_->measure(batch, source.projection);
-        parked_.push_back({&source, parking_.park(batch)});
+        workers_->measure(batch, source.projection);
+        measured_.push_back({&source, measured_buffer_.put(batch)});
     }
 
-    /// Settles what depends on all of the data.
+    /// Chooses the top zoom and the shard's range, which depend on all of the data.
     void plan() {
-        Spacing spacing;
-        Workload workload;
-        crew_->collect([&](const BatchWorker& worker) {
-            spacing.add(worker.spacing);
-            workload.add(worker.workload);
+        AutoZoom auto_zoom;
+        VertexSample vertices;
+        workers_->collect([&](const BatchWorker& worker) {
+            auto_zoom.add(worker.auto_zoom);
+            vertices.add(worker.vertices);
             fingerprint_ += worker.fingerprint;
         });
         if (!options_.max_zoom) {
-            options_.max_zoom = std::max(options_.min_zoom, spacing.zoom(options_.extent));
+            options_.max_zoom = std::max(options_.min_zoom, auto_zoom.zoom(options_.extent));
         }
-        if (options_.shard) territory_ = workload.territory_of(*options_.shard);
+        if (options_.shard) range_ = vertices.range_of(*options_.shard);
     }
 
-    void slice_parked(Crew& crew, bool keep, const Progress& progress) {
-        for (double done = 0; auto& [source, ticket] : parked_) {
-            crew.slice(parking_.fetch(ticket), source->projection, zooms_of(*source));
-            if (!keep) ticket = Block();
-            progress(++done / static_cast<double>(parked_.size()));
+    void slice_measured(WorkerPool& workers, bool keep, const Progress& progress) {
+        for (double done = 0; auto& [source, entry] : measured_) {
+            workers.slice(measured_buffer_.fetch(entry), source->projection, zooms_of(*source));
+            if (!keep) entry = Block();
+            progress(++done / static_cast<double>(measured_.size()));
         }
     }
 
-    /// A shard's thinned tiles have to match tiles of other shards, so it tries those too.
-    void survey_neighbours(Survey& survey, const Progress& progress) {
-        if (std::vector<TileIndex> tiles = survey.neighbours_outside(territory_); !tiles.empty()) {
-            const Territory beyond = Territory::of_tiles(std::move(tiles));
+    /// A shard's thinned tiles must match their neighbours in other shards, so it slices and
+    /// measures those too.
+    void measure_neighbours(DensityPass& densities, const Progress& progress) {
+        if (std::vector<TileIndex> tiles = densities.neighbours_outside(range_); !tiles.empty()) {
+            const ShardRange beyond = ShardRange::of_tiles(std::move(tiles));
             RunStore store(resources_.memory / 8, resources_.scratch);
-            Crew crew(options_, beyond, store, resources_);
-            slice_parked(crew, false, progress);
-            crew.wait();
-            survey.note_cuts(store, progress);
+            WorkerPool workers(options_, beyond, store, resources_);
+            slice_measured(workers, false, progress);
+            workers.wait();
+            densities.note_cuts(store, progress);
         }
-        parked_.clear();
+        measured_.clear();
     }
 
     std::vector<LayerKeys> layer_keys() const {
@@ -232,15 +235,15 @@ class Tiler::State {
         return all;
     }
 
-    void describe_layers(Census& census) {
+    void describe_layers(FeatureStats& stats) {
         for (const Source& source : sources_) {
             if (source.is_dropped) continue;
             std::optional<ZoomRange>& zooms = layers_[source.layer].zooms;
             zooms = zooms.value_or(zooms_of(source)).united(zooms_of(source));
         }
-        census.layers.resize(layers_.size());
+        stats.layers.resize(layers_.size());
         for (std::size_t i = 0; i < layers_.size(); ++i) {
-            Census::Layer& counted = census.layers[i];
+            FeatureStats::Layer& counted = stats.layers[i];
             layers_[i].features = counted.features;
             layers_[i].types_complete = true;
             for (std::size_t key = 0; key < counted.fields.size(); ++key) {
@@ -260,8 +263,8 @@ class Tiler::State {
 
     Options options_;
     Resources resources_;
-    bool looks_first_;  ///< Whether the zooms or the territory depend on all of the data.
-    Territory territory_;
+    bool measures_first_;  ///< Whether all data must be seen before slicing.
+    ShardRange range_;
     std::uint64_t fingerprint_ = 0;
     std::deque<Source> sources_;  ///< Jobs point into it, so it must not move.
     std::vector<mvt::LayerInfo> layers_;
@@ -269,13 +272,13 @@ class Tiler::State {
     std::uint64_t sequence_ = 0;
     Report report_;
     RunStore store_;
-    Parking parking_;
-    std::vector<ParkedBatch> parked_;
+    SpillBuffer measured_buffer_;
+    std::vector<WaitingBatch> measured_;
     std::vector<Savepoint> savepoints_;
-    Parking holding_;
-    std::vector<ParkedBatch> held_;      ///< Of the transactions that are open.
-    std::deque<ParkedBatch> committed_;  ///< On their way to the workers.
-    std::optional<Crew> crew_;
+    SpillBuffer held_buffer_;
+    std::vector<WaitingBatch> held_;      ///< Of the transactions that are open.
+    std::deque<WaitingBatch> committed_;  ///< On their way to the workers.
+    std::optional<WorkerPool> workers_;
 };
 
 Tiler::Tiler(const Options& options, const Resources& resources)

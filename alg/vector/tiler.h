@@ -14,7 +14,8 @@ class OGRSpatialReference;
 
 namespace tilewright::vector {
 
-/// Where a stream of features goes. Several may feed one tile layer.
+/// The settings of one source: a stream of features in one CRS. Several sources may feed one tile
+/// layer.
 struct SourceOptions {
     std::string layer_name;
     std::string description;
@@ -54,13 +55,14 @@ class Tiler {
     /// Only copies the feature; workers do the rest.
     void add(std::size_t source, const Feature& feature);
 
-    /// Transactions, which may nest. The features of an open one wait, in memory or on disk, since
-    /// what the workers have done cannot be undone. finish() commits those that are open.
+    /// Transactions, which may nest. Features of an open transaction are held back, in memory or on
+    /// disk, because slicing cannot be undone. finish() commits any that are open.
     void begin();
     void commit();
     void roll_back();
 
-    /// For a source all of whose features were rolled back: its layer is not listed for its sake.
+    /// Forgets a source whose features were all rolled back, so that it does not cause its layer to
+    /// be listed.
     void drop_source(std::size_t source);
 
     Outcome finish(TileSink& sink, const Progress& progress);

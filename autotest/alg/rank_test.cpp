@@ -10,7 +10,8 @@ namespace tilewright::vector {
 namespace {
 
 /// Lines of many lengths, down to none, in a small patch, many of them in the same place.
-std::vector<Piece> crowd(std::mt19937& random, bool prioritised, std::deque<Bytes>& storage) {
+std::vector<Piece> random_lines(std::mt19937& random, bool prioritised,
+                                std::deque<Bytes>& storage) {
     const auto below = [&](unsigned end) { return static_cast<std::int32_t>(random() % end); };
     const unsigned spread = 4U << below(10);
     std::vector<Piece> pieces;
@@ -38,17 +39,17 @@ TEST(Ranker, DroppingTheWorstEarlyChangesNothing) {
         const auto outcome = [&](std::vector<Piece>& pieces) {
             std::sort(pieces.begin(), pieces.end());
             std::vector<Piece> best;
-            std::vector<std::tuple<std::uint64_t, Level, bool>> ranks;
+            std::vector<std::tuple<std::uint64_t, Density, bool>> ranks;
             for (const Rank& rank : ranker.rank(pieces, most)) {
                 best.push_back(pieces[rank.piece]);
-                ranks.emplace_back(best.back().sequence, rank.level, rank.by_level_alone);
+                ranks.emplace_back(best.back().sequence, rank.density, rank.by_density_alone);
             }
             pieces = best;
             return ranks;
         };
 
         std::deque<Bytes> storage;
-        std::vector<Piece> all = crowd(random, trial % 2 == 0, storage);
+        std::vector<Piece> all = random_lines(random, trial % 2 == 0, storage);
         std::shuffle(all.begin(), all.end(), random);
         std::vector<Piece> so_far;
         for (const Piece& piece : all) {

@@ -42,36 +42,36 @@ std::string location_info(TileReader& reader, const TileGrid& grid, const raster
 
 }  // namespace
 
-Band::Band(Level& level, int number, GDALDataType type) : level_(level) {
-    poDS = &level;
+Band::Band(ZoomDataset& dataset, int number, GDALDataType type) : dataset_(dataset) {
+    poDS = &dataset;
     nBand = number;
     eDataType = type;
-    eAccess = level.GetAccess();
-    nBlockXSize = nBlockYSize = level.grid().tile_size();
+    eAccess = dataset.GetAccess();
+    nBlockXSize = nBlockYSize = dataset.grid().tile_size();
 }
 
 CPLErr Band::SetColorInterpretation(GDALColorInterp meaning) {
     if (meaning == GetColorInterpretation() || meaning == GCI_Undefined) return CE_None;
-    warn("{}: band {} is {} in every tile, and cannot be made {}", level_.GetDescription(), nBand,
+    warn("{}: band {} is {} in every tile, and cannot be made {}", dataset_.GetDescription(), nBand,
          GDALGetColorInterpretationName(GetColorInterpretation()),
          GDALGetColorInterpretationName(meaning));
     return CE_Warning;
 }
 
 double Band::GetNoDataValue(int* has_one) {
-    if (&level_ != &level_.owner()) {
-        return level_.owner().GetRasterBand(nBand)->GetNoDataValue(has_one);
+    if (&dataset_ != &dataset_.owner()) {
+        return dataset_.owner().GetRasterBand(nBand)->GetNoDataValue(has_one);
     }
     int is_set = FALSE;
     const double value = GDALPamRasterBand::GetNoDataValue(&is_set);
-    if (has_one != nullptr) *has_one = is_set != FALSE || level_.has_heights() ? TRUE : FALSE;
+    if (has_one != nullptr) *has_one = is_set != FALSE || dataset_.has_heights() ? TRUE : FALSE;
     if (is_set != FALSE) return value;
-    return level_.has_heights() ? missing_height : 0;
+    return dataset_.has_heights() ? missing_height : 0;
 }
 
 CPLErr Band::SetNoDataValue(double value) {
-    if (&level_ != &level_.owner()) {
-        return level_.owner().GetRasterBand(nBand)->SetNoDataValue(value);
+    if (&dataset_ != &dataset_.owner()) {
+        return dataset_.owner().GetRasterBand(nBand)->SetNoDataValue(value);
     }
     int has_one = FALSE;
     if (GetNoDataValue(&has_one) == value && has_one != FALSE) return CE_None;
@@ -80,21 +80,22 @@ CPLErr Band::SetNoDataValue(double value) {
 }
 
 CPLErr Band::DeleteNoDataValue() {
-    if (&level_ != &level_.owner()) return level_.owner().GetRasterBand(nBand)->DeleteNoDataValue();
+    if (&dataset_ != &dataset_.owner())
+        return dataset_.owner().GetRasterBand(nBand)->DeleteNoDataValue();
     drop_blocks();
     return GDALPamRasterBand::DeleteNoDataValue();
 }
 
 /// Cached blocks have the old nodata value where they are blank.
 void Band::drop_blocks() {
-    for (int number = 1; number <= level_.GetRasterCount(); ++number) {
-        level_.GetRasterBand(number)->FlushCache(false);
+    for (int number = 1; number <= dataset_.GetRasterCount(); ++number) {
+        dataset_.GetRasterBand(number)->FlushCache(false);
     }
-    for (Level* overview : level_.owner().overviews()) overview->FlushCache(false);
+    for (ZoomDataset* overview : dataset_.owner().overviews()) overview->FlushCache(false);
 }
 
 CPLErr Band::SetColorTable(GDALColorTable* palette) {
-    return guard(level_.GetDescription(), [&] {
+    return guard(dataset_.GetDescription(), [&] {
         if (palette != nullptr) {
             throw UsageError("the tiles hold colours, and cannot have a palette");
         }
@@ -102,36 +103,39 @@ CPLErr Band::SetColorTable(GDALColorTable* palette) {
 }
 
 const char* Band::GetUnitType() {
-    return level_.has_heights() ? "m" : GDALPamRasterBand::GetUnitType();
+    return dataset_.has_heights() ? "m" : GDALPamRasterBand::GetUnitType();
 }
 
 int Band::GetOverviewCount() {
-    return &level_ == &level_.owner() ? static_cast<int>(level_.owner().overviews().size()) : 0;
+    return &dataset_ == &dataset_.owner() ? static_cast<int>(dataset_.owner().overviews().size())
+                                          : 0;
 }
 
 GDALRasterBand* Band::GetOverview(int position) {
     if (position < 0 || position >= GetOverviewCount()) return nullptr;
-    return level_.owner().overviews()[position]->GetRasterBand(nBand);
+    return dataset_.owner().overviews()[position]->GetRasterBand(nBand);
 }
 
 const char* Band::GetMetadataItem(const char* name, const char* domain) {
     if (name == nullptr || domain == nullptr || !equal_ignoring_case(domain, "LocationInfo")) {
         return GDALPamRasterBand::GetMetadataItem(name, domain);
     }
-    return guard<const char*>(level_.GetDescription(), nullptr, [&] {
-        const std::optional<raster::Rect> pixel = named_pixel(name, level_.grid());
+    return guard<const char*>(dataset_.GetDescription(), nullptr, [&] {
+        const std::optional<raster::Rect> pixel = named_pixel(name, dataset_.grid());
         location_info_ =
-            pixel ? location_info(level_.archive().reader(), level_.grid(), *pixel) : "";
+            pixel ? location_info(dataset_.archive().reader(), dataset_.grid(), *pixel) : "";
         return location_info_.empty() ? nullptr : location_info_.c_str();
     });
 }
 
 CPLErr Band::IReadBlock(int column, int row, void* block) {
-    return guard(level_.GetDescription(), [&] { level_.read_block(nBand, column, row, block); });
+    return guard(dataset_.GetDescription(),
+                 [&] { dataset_.read_block(nBand, column, row, block); });
 }
 
 CPLErr Band::IWriteBlock(int column, int row, void* block) {
-    return guard(level_.GetDescription(), [&] { level_.write_block(nBand, column, row, block); });
+    return guard(dataset_.GetDescription(),
+                 [&] { dataset_.write_block(nBand, column, row, block); });
 }
 
 CPLErr Band::IRasterIO(GDALRWFlag direction, int x, int y, int width, int height, void* buffer,
@@ -139,12 +143,12 @@ CPLErr Band::IRasterIO(GDALRWFlag direction, int x, int y, int width, int height
                        GSpacing line_step, GDALRasterIOExtraArg* extra) {
     const raster::Rect window{x, y, width, height};
     // Read-only, GDAL's cache lets all bands share the work of decoding.
-    if (direction == GF_Write || level_.GetAccess() == GA_Update) {
+    if (direction == GF_Write || dataset_.GetAccess() == GA_Update) {
         const Buffer whole{
             buffer, {buffer_width, buffer_height}, type, {&nBand, 1}, pixel_step, line_step, 0};
-        if (const auto result = level_.transfer(direction, window, whole, *extra)) return *result;
+        if (const auto result = dataset_.transfer(direction, window, whole, *extra)) return *result;
     }
-    const Level::ReadAhead ahead(level_, window);
+    const ZoomDataset::ReadAhead ahead(dataset_, window);
     return GDALRasterBand::IRasterIO(direction, x, y, width, height, buffer, buffer_width,
                                      buffer_height, type, pixel_step, line_step, extra);
 }

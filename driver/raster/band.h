@@ -1,4 +1,4 @@
-// One band of a Level.
+// One band of a ZoomDataset.
 #pragma once
 
 #include "driver/raster/zoom_dataset.h"
@@ -7,9 +7,9 @@ namespace tilewright::driver {
 
 class Band final : public GDALPamRasterBand {
   public:
-    Band(Level& level, int number, GDALDataType type);
+    Band(ZoomDataset& dataset, int number, GDALDataType type);
 
-    GDALColorInterp GetColorInterpretation() override { return level_.layout().meaning(nBand); }
+    GDALColorInterp GetColorInterpretation() override { return dataset_.layout().meaning(nBand); }
     CPLErr SetColorInterpretation(GDALColorInterp meaning) override;
 
     /// The sidecar keeps it. Missing heights are read as this value.
@@ -36,7 +36,7 @@ class Band final : public GDALPamRasterBand {
   private:
     void drop_blocks();
 
-    Level& level_;
+    ZoomDataset& dataset_;
     std::string location_info_;
 };
 

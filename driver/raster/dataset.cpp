@@ -71,7 +71,7 @@ std::unique_ptr<RasterDataset> RasterDataset::open(const std::shared_ptr<OpenArc
 
 RasterDataset::RasterDataset(const std::shared_ptr<OpenArchive>& archive, const Box& extent,
                              int zoom, const raster::Options& options, BandLayout layout)
-    : Level(archive, *this, TileGrid(extent, zoom, options.tile_size), layout),
+    : ZoomDataset(archive, *this, TileGrid(extent, zoom, options.tile_size), layout),
       extent_(extent),
       options_(options),
       crs_(web_mercator()) {
@@ -89,20 +89,20 @@ void RasterDataset::start_reading() {
     painted_ = {};
 
     start_again();
-    for (const auto& [zoom, overview] : levels_) overview->start_again();
+    for (const auto& [zoom, overview] : zoom_datasets_) overview->start_again();
     overviews_.clear();
     for (const int zoom : zooms_to_show(archive_->survey())) {
-        if (zoom < grid().zoom()) overviews_.insert(overviews_.begin(), &level(zoom));
+        if (zoom < grid().zoom()) overviews_.insert(overviews_.begin(), &at_zoom(zoom));
     }
 }
 
-Level& RasterDataset::level(int zoom) {
-    std::unique_ptr<Level>& level = levels_[zoom];
-    if (!level) {
-        level = std::make_unique<Level>(archive_, *this,
-                                        TileGrid(extent_, zoom, options_.tile_size), layout());
+ZoomDataset& RasterDataset::at_zoom(int zoom) {
+    std::unique_ptr<ZoomDataset>& dataset = zoom_datasets_[zoom];
+    if (!dataset) {
+        dataset = std::make_unique<ZoomDataset>(
+            archive_, *this, TileGrid(extent_, zoom, options_.tile_size), layout());
     }
-    return *level;
+    return *dataset;
 }
 
 void RasterDataset::commit_tiles(const std::function<void(TileEditor&, Metadata&)>& change) {
@@ -113,7 +113,7 @@ void RasterDataset::commit_tiles(const std::function<void(TileEditor&, Metadata&
 CPLErr RasterDataset::flush(bool at_closing) {
     has_failed_ |= archive_->for_update() && watch_.was_interrupted();
     has_failed_ |= flush_blocks(at_closing) != CE_None;
-    for (const auto& [zoom, overview] : levels_) overview->FlushCache(at_closing);
+    for (const auto& [zoom, overview] : zoom_datasets_) overview->FlushCache(at_closing);
     if (!canvas_->has_edits() && !has_metadata_edits()) {
         // Another program may have changed the tiles that were read.
         return at_closing ? CE_None : guard(GetDescription(), [&] { start_reading(); });
@@ -146,7 +146,7 @@ void RasterDataset::save_edits(TileSink& sink, Metadata& metadata) {
     ZoomRange zooms = zooms_to_refresh(metadata);
     SkippingSink undrawn(sink, drawn_);
     raster::write_edits(reader, edits, zooms, options_, threads, undrawn);
-    for (const auto& [zoom, overview] : levels_) {
+    for (const auto& [zoom, overview] : zoom_datasets_) {
         if (!edits.has_any(first_index(zoom), first_index(zoom + 1) - 1)) continue;
         raster::write_edits(reader, edits, {zoom, zoom}, options_, threads, sink);
         zooms.min = std::min(zooms.min, zoom);
@@ -173,7 +173,7 @@ void RasterDataset::save_edits(TileSink& sink, Metadata& metadata) {
 /// To refresh overviews, GDAL works out their factors from their sizes, which are rounded.
 int RasterDataset::exact_factor(int factor) const {
     int exact = factor;
-    for (Level* overview : overviews_) {
+    for (ZoomDataset* overview : overviews_) {
         if (factor == GDALComputeOvFactor(overview->GetRasterXSize(), nRasterXSize,
                                           overview->GetRasterYSize(), nRasterYSize)) {
             exact = 1 << (grid().zoom() - overview->grid().zoom());

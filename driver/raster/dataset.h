@@ -1,4 +1,4 @@
-// An open raster archive: its top Level, which owns the overviews and saves any changes.
+// An open raster archive: its top ZoomDataset, which owns the overviews and saves any changes.
 #pragma once
 
 #include <set>
@@ -9,7 +9,7 @@
 
 namespace tilewright::driver {
 
-class RasterDataset final : public Level {
+class RasterDataset final : public ZoomDataset {
   public:
     static std::unique_ptr<RasterDataset> open(const std::shared_ptr<OpenArchive>& archive,
                                                bool with_sidecar);
@@ -22,12 +22,12 @@ class RasterDataset final : public Level {
     raster::Canvas& canvas() { return *canvas_; }
 
     /// One for each lower zoom that has tiles, the finest first.
-    const std::vector<Level*>& overviews() const { return overviews_; }
+    const std::vector<ZoomDataset*>& overviews() const { return overviews_; }
 
     /// Any lower zoom. It lives as long as this dataset.
-    Level& level(int zoom);
+    ZoomDataset& at_zoom(int zoom);
 
-    /// Levels report what they write: the part of the map, or for an overview the tile.
+    /// Zooms report what they write: the part of the map, or for an overview the tile.
     void note_painted(const Box& box) { painted_.add(box); }
     void note_drawn(TileId tile) { drawn_.insert(index_of(tile)); }
 
@@ -64,9 +64,9 @@ class RasterDataset final : public Level {
     raster::Options options_;
     OGRSpatialReference crs_;
     std::optional<raster::Canvas> canvas_;
-    std::map<int, std::unique_ptr<Level>>
-        levels_;  ///< Never shrinks, since callers hold their bands.
-    std::vector<Level*> overviews_;
+    std::map<int, std::unique_ptr<ZoomDataset>>
+        zoom_datasets_;  ///< Never shrinks, since callers hold their bands.
+    std::vector<ZoomDataset*> overviews_;
     Box painted_;
     std::set<TileIndex> drawn_;
     InterruptionWatch watch_;

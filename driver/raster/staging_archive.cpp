@@ -8,7 +8,8 @@
 
 namespace tilewright::driver {
 
-DraftArchive::DraftArchive(const std::string& path, Container container, const OptionValues& values)
+StagingArchive::StagingArchive(const std::string& path, Container container,
+                               const OptionValues& values)
     : path_(absolute_path(path)),
       container_(container),
       values_(values),
@@ -16,15 +17,16 @@ DraftArchive::DraftArchive(const std::string& path, Container container, const O
       first_output_(std::make_unique<Output>(path, container, values)),
       can_save_early_(can_rename_onto(path) && first_output_->shard_record() == nullptr) {}
 
-bool DraftArchive::has_heights(GDALDataset& source, const MetadataEdits& edits) const {
+bool StagingArchive::has_heights(GDALDataset& source, const MetadataEdits& edits) const {
     if (values_.has("ELEVATION_TYPE") || is_picture(source)) return options_.has_heights();
     Metadata metadata;
     edits.apply_to(metadata);
     return terrain_of(metadata.text) != Terrain::None;
 }
 
-/// A draft's tiles are made from its own pixels alone, and would undo another updater's work.
-void DraftArchive::check_is_ours() const {
+/// A staging dataset's tiles are made from its own pixels alone, and would undo another updater's
+/// work.
+void StagingArchive::check_is_ours() const {
     if (archive_ && (archive_->has_met_another_updater() || archive_->reader().has_changed())) {
         throw IoError(
             "another updater has changed it since it was flushed, so the later pixels were not "
@@ -32,10 +34,10 @@ void DraftArchive::check_is_ours() const {
     }
 }
 
-std::unique_ptr<Output> DraftArchive::start_output(const MetadataEdits& edits) {
+std::unique_ptr<Output> StagingArchive::start_output(const MetadataEdits& edits) {
     check_is_ours();
     if (dataset_) {
-        if (flush_levels() != CE_None) throw IoError("its overviews could not be saved");
+        if (flush_overviews() != CE_None) throw IoError("its overviews could not be saved");
         if (!dataset_->drawn().empty()) warn("{}: its overviews are made anew", path_);
         dataset_->note_failed_write();
         replaced_.push_back(std::move(dataset_));
@@ -48,7 +50,7 @@ std::unique_ptr<Output> DraftArchive::start_output(const MetadataEdits& edits) {
     return output;
 }
 
-void DraftArchive::save_unplaced(const MetadataEdits& edits) {
+void StagingArchive::save_unplaced(const MetadataEdits& edits) {
     const std::unique_ptr<Output> output = start_output(edits);
     Metadata metadata = output->tileset().metadata;
     raster::describe_tiles(options_, metadata);
@@ -56,7 +58,7 @@ void DraftArchive::save_unplaced(const MetadataEdits& edits) {
     output->writer().finish(metadata);
 }
 
-void DraftArchive::follow_requests(raster::Options& options) const {
+void StagingArchive::follow_requests(raster::Options& options) const {
     for (const OverviewRequest& request : requests_) {
         if (request.levels > 0) {
             options.overview_kernel = request.kernel;
@@ -69,8 +71,8 @@ void DraftArchive::follow_requests(raster::Options& options) const {
     }
 }
 
-bool DraftArchive::save_whole(GDALDataset& source, const MetadataEdits& edits,
-                              const CPLStringList* open_options, const Progress& progress) {
+bool StagingArchive::save_whole(GDALDataset& source, const MetadataEdits& edits,
+                                const CPLStringList* open_options, const Progress& progress) {
     const std::unique_ptr<Output> output = start_output(edits);
     if (is_picture(source)) set_terrain(output->tileset().metadata.text, Terrain::None);
     options_ = tiling_options(values_, *output);
@@ -83,14 +85,14 @@ bool DraftArchive::save_whole(GDALDataset& source, const MetadataEdits& edits,
     return !output->is_blank();
 }
 
-void DraftArchive::edit(const std::function<void(TileEditor&, Metadata&)>& change) {
-    if (flush_levels() != CE_None) throw IoError("its overviews could not be saved");
+void StagingArchive::edit(const std::function<void(TileEditor&, Metadata&)>& change) {
+    if (flush_overviews() != CE_None) throw IoError("its overviews could not be saved");
     archive_->edit(change);
     if (dataset_) dataset_->start_reading();
 }
 
-void DraftArchive::save_part(GDALDataset& source, const raster::Coverage& changed,
-                             const MetadataEdits& edits) {
+void StagingArchive::save_part(GDALDataset& source, const raster::DataTest& changed,
+                               const MetadataEdits& edits) {
     edit([&](TileEditor& editor, Metadata& metadata) {
         edits.apply_to(metadata);
         // What the tiles hold was settled when they were first made.
@@ -108,7 +110,7 @@ void DraftArchive::save_part(GDALDataset& source, const raster::Coverage& change
     });
 }
 
-void DraftArchive::build_overviews(const OverviewRequest& request, const Progress& progress) {
+void StagingArchive::build_overviews(const OverviewRequest& request, const Progress& progress) {
     requests_.push_back(request);
     follow_requests(options_);
     if (!archive_) {
@@ -125,17 +127,17 @@ void DraftArchive::build_overviews(const OverviewRequest& request, const Progres
     if (dataset_) dataset_->drawn().clear();
 }
 
-std::optional<ZoomRange> DraftArchive::zooms_for(const Box& extent, int zoom) const {
+std::optional<ZoomRange> StagingArchive::zooms_for(const Box& extent, int zoom) const {
     if (options_.max_zoom.value_or(zoom) != zoom || options_.min_zoom > zoom) return std::nullopt;
     return ZoomRange{raster::lowest_zoom_for(extent, zoom, options_), zoom};
 }
 
-GDALDataset& DraftArchive::level(int zoom) {
+GDALDataset& StagingArchive::at_zoom(int zoom) {
     if (!dataset_) dataset_ = RasterDataset::open(archive_, false);
-    return dataset_->level(zoom);
+    return dataset_->at_zoom(zoom);
 }
 
-CPLErr DraftArchive::flush_levels() {
+CPLErr StagingArchive::flush_overviews() {
     return dataset_ ? dataset_->flush(false) : CE_None;
 }
 

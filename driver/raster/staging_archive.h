@@ -1,4 +1,5 @@
-// The archive behind a Draft: written whole the first time, and after that only where it changes.
+// The archive behind a StagingDataset: written whole the first time, and after that only where it
+// changes.
 #pragma once
 
 #include "alg/output/output.h"
@@ -8,10 +9,10 @@
 
 namespace tilewright::driver {
 
-class DraftArchive {
+class StagingArchive {
   public:
     /// A path that cannot be written, or options that do not go together, fail here.
-    DraftArchive(const std::string& path, Container container, const OptionValues& values);
+    StagingArchive(const std::string& path, Container container, const OptionValues& values);
 
     /// False for a shard, and for a stream or an upload. Those are written once, on closing.
     bool can_save_early() const { return can_save_early_; }
@@ -20,7 +21,7 @@ class DraftArchive {
     bool is_open() const { return archive_ != nullptr; }
 
     /// Whether the caller has been given an overview, and so may have drawn on it.
-    bool has_lent_levels() const { return dataset_ != nullptr; }
+    bool has_lent_overviews() const { return dataset_ != nullptr; }
 
     /// Whether the tiles hold heights, given what metadata the source has.
     bool has_heights(GDALDataset& source, const MetadataEdits& edits) const;
@@ -33,7 +34,7 @@ class DraftArchive {
                     const CPLStringList* open_options, const Progress& progress);
 
     /// `changed` may be empty, for the metadata alone.
-    void save_part(GDALDataset& source, const raster::Coverage& changed,
+    void save_part(GDALDataset& source, const raster::DataTest& changed,
                    const MetadataEdits& edits);
 
     /// If it is not open, this takes effect with the next save_whole().
@@ -43,10 +44,10 @@ class DraftArchive {
     std::optional<ZoomRange> zooms_for(const Box& extent, int zoom) const;
 
     /// An overview, which the caller may write to. The archive must be open.
-    GDALDataset& level(int zoom);
+    GDALDataset& at_zoom(int zoom);
 
     /// Saves what the caller has written to overviews. Returns CE_Failure once it has said why not.
-    CPLErr flush_levels();
+    CPLErr flush_overviews();
 
   private:
     std::unique_ptr<Output> start_output(const MetadataEdits& edits);

@@ -13,7 +13,7 @@ std::uint64_t key_of(int column, int row) {
 }  // namespace
 
 bool touches(const BlockSet& blocks, const raster::Rect& pixels) {
-    const auto block = [](int pixel) { return std::max(pixel, 0) / DraftBand::block_side; };
+    const auto block = [](int pixel) { return std::max(pixel, 0) / StagingBand::block_side; };
     for (int row = block(pixels.y); row <= block(pixels.y + pixels.height - 1); ++row) {
         const auto next = blocks.lower_bound(key_of(block(pixels.x), row));
         if (next != blocks.end() && *next <= key_of(block(pixels.x + pixels.width - 1), row)) {
@@ -23,37 +23,38 @@ bool touches(const BlockSet& blocks, const raster::Rect& pixels) {
     return false;
 }
 
-DraftBand::DraftBand(Draft& draft, int number, GDALDataType type, const Resources& resources)
-    : draft_(draft), blocks_(resources.memory, resources.scratch) {
-    poDS = &draft;
+StagingBand::StagingBand(StagingDataset& dataset, int number, GDALDataType type,
+                         const Resources& resources)
+    : dataset_(dataset), blocks_(resources.memory, resources.scratch) {
+    poDS = &dataset;
     nBand = number;
     eDataType = type;
-    nRasterXSize = draft.GetRasterXSize();
-    nRasterYSize = draft.GetRasterYSize();
+    nRasterXSize = dataset.GetRasterXSize();
+    nRasterYSize = dataset.GetRasterYSize();
     nBlockXSize = nBlockYSize = block_side;
 }
 
-double DraftBand::GetNoDataValue(int* has_one) {
+double StagingBand::GetNoDataValue(int* has_one) {
     if (has_one != nullptr) *has_one = nodata_ ? TRUE : FALSE;
     return nodata_.value_or(0);
 }
 
-CPLErr DraftBand::SetColorTable(GDALColorTable* palette) {
+CPLErr StagingBand::SetColorTable(GDALColorTable* palette) {
     is_redefined_ |= palette_ || palette != nullptr;
     palette_.reset(palette == nullptr ? nullptr : palette->Clone());
     return CE_None;
 }
 
-int DraftBand::GetOverviewCount() {
-    return draft_.overview_count();
+int StagingBand::GetOverviewCount() {
+    return dataset_.overview_count();
 }
 
-GDALRasterBand* DraftBand::GetOverview(int position) {
-    GDALDataset* level = draft_.overview(position);
-    return level == nullptr ? nullptr : level->GetRasterBand(nBand);
+GDALRasterBand* StagingBand::GetOverview(int position) {
+    GDALDataset* dataset = dataset_.overview(position);
+    return dataset == nullptr ? nullptr : dataset->GetRasterBand(nBand);
 }
 
-void DraftBand::describe_in_sidecar(bool tiles_have_its_values) {
+void StagingBand::describe_in_sidecar(bool tiles_have_its_values) {
     // Without GDAL's sidecars, each of these would be an error.
     PamInitialize();
     if (psPam == nullptr) return;
@@ -68,30 +69,31 @@ void DraftBand::describe_in_sidecar(bool tiles_have_its_values) {
     }
 }
 
-void DraftBand::list_blocks(BlockSet& blocks) const {
+void StagingBand::list_blocks(BlockSet& blocks) const {
     for (const std::uint64_t key : blocks_.keys()) blocks.insert(key);
 }
 
-void DraftBand::take_changes(BlockSet& blocks) {
+void StagingBand::take_changes(BlockSet& blocks) {
     const std::lock_guard lock(changes_mutex_);
     blocks.merge(changes_);
     changes_.clear();
 }
 
-CPLErr DraftBand::IRasterIO(GDALRWFlag direction, int x, int y, int width, int height, void* buffer,
-                            int buffer_width, int buffer_height, GDALDataType type,
-                            GSpacing pixel_step, GSpacing line_step, GDALRasterIOExtraArg* extra) {
-    const Draft::WithoutOverviews own_pixels(draft_);
+CPLErr StagingBand::IRasterIO(GDALRWFlag direction, int x, int y, int width, int height,
+                              void* buffer, int buffer_width, int buffer_height, GDALDataType type,
+                              GSpacing pixel_step, GSpacing line_step,
+                              GDALRasterIOExtraArg* extra) {
+    const StagingDataset::WithoutOverviews own_pixels(dataset_);
     return GDALRasterBand::IRasterIO(direction, x, y, width, height, buffer, buffer_width,
                                      buffer_height, type, pixel_step, line_step, extra);
 }
 
-std::span<std::byte> DraftBand::bytes_of(void* block) const {
+std::span<std::byte> StagingBand::bytes_of(void* block) const {
     return {static_cast<std::byte*>(block),
             std::size_t{block_side} * block_side * GDALGetDataTypeSizeBytes(eDataType)};
 }
 
-CPLErr DraftBand::IReadBlock(int column, int row, void* block) {
+CPLErr StagingBand::IReadBlock(int column, int row, void* block) {
     return guard(poDS->GetDescription(), [&] {
         if (blocks_.get(key_of(column, row), bytes_of(block))) return;
         const bool is_implied = mask_ != nullptr && meaning_ == GCI_AlphaBand &&
@@ -102,7 +104,7 @@ CPLErr DraftBand::IReadBlock(int column, int row, void* block) {
     });
 }
 
-CPLErr DraftBand::IWriteBlock(int column, int row, void* block) {
+CPLErr StagingBand::IWriteBlock(int column, int row, void* block) {
     const CPLErr result = guard(poDS->GetDescription(), [&] {
         blocks_.put(key_of(column, row), bytes_of(block));
         const std::lock_guard lock(changes_mutex_);
@@ -112,7 +114,7 @@ CPLErr DraftBand::IWriteBlock(int column, int row, void* block) {
     return result;
 }
 
-bool DraftBand::has_data(int x, int y, int width, int height) const {
+bool StagingBand::has_data(int x, int y, int width, int height) const {
     for (int row = y / block_side; row <= (y + height - 1) / block_side; ++row) {
         if (blocks_.has_any(key_of(x / block_side, row),
                             key_of((x + width - 1) / block_side, row))) {
@@ -122,25 +124,26 @@ bool DraftBand::has_data(int x, int y, int width, int height) const {
     return false;
 }
 
-bool DraftBand::is_complete() const {
+bool StagingBand::is_complete() const {
     const auto across = [](int pixels) {
         return static_cast<std::size_t>(pixels - 1) / block_side + 1;
     };
     return blocks_.keys().size() == across(nRasterXSize) * across(nRasterYSize);
 }
 
-int DraftBand::IGetDataCoverageStatus(int x, int y, int width, int height, int /*stop_at*/,
-                                      double* percent) {
+int StagingBand::IGetDataCoverageStatus(int x, int y, int width, int height, int /*stop_at*/,
+                                        double* percent) {
     // Unless it is being tiled, blocks may still be waiting in GDAL's cache.
-    const DraftBand* written = nBand == 0 ? this : mask_;
+    const StagingBand* written = nBand == 0 ? this : mask_;
     const bool any = written == nullptr || written->has_data(x, y, width, height);
     if (percent != nullptr) *percent = any ? -1 : 0;
     return any ? GDAL_DATA_COVERAGE_STATUS_DATA : GDAL_DATA_COVERAGE_STATUS_EMPTY;
 }
 
 bool WrittenMask::has_data(int x, int y, int width, int height) const {
-    return std::any_of(bands_.begin(), bands_.end(),
-                       [&](const DraftBand* band) { return band->has_data(x, y, width, height); });
+    return std::any_of(bands_.begin(), bands_.end(), [&](const StagingBand* band) {
+        return band->has_data(x, y, width, height);
+    });
 }
 
 CPLErr WrittenMask::IReadBlock(int column, int row, void* block) {

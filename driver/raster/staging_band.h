@@ -1,4 +1,4 @@
-// A band of a Draft: blocks in a scratch store, and whatever the caller says about them.
+// A band of a StagingDataset: blocks in a scratch store, and whatever the caller says about them.
 #pragma once
 
 #include <atomic>
@@ -10,7 +10,7 @@
 
 namespace tilewright::driver {
 
-class Draft;
+class StagingDataset;
 
 /// Blocks, each as its row in the high half and its column in the low.
 using BlockSet = std::set<std::uint64_t>;
@@ -19,9 +19,9 @@ using BlockSet = std::set<std::uint64_t>;
 bool touches(const BlockSet& blocks, const raster::Rect& pixels);
 
 /// What shapes the tiles is kept here, and all else in the sidecar.
-class DraftBand : public GDALPamRasterBand {
+class StagingBand : public GDALPamRasterBand {
   public:
-    DraftBand(Draft& draft, int number, GDALDataType type, const Resources& resources);
+    StagingBand(StagingDataset& dataset, int number, GDALDataType type, const Resources& resources);
 
     double GetNoDataValue(int* has_one) override;
     CPLErr SetNoDataValue(double value) override { return set(nodata_, value); }
@@ -48,7 +48,7 @@ class DraftBand : public GDALPamRasterBand {
 
     /// For as long as it is being tiled. Blocks that no band has had written are masked, and an
     /// alpha band is opaque in those where only colours were.
-    void use_mask(DraftBand* mask) { mask_ = mask; }
+    void use_mask(StagingBand* mask) { mask_ = mask; }
 
     /// Puts in the sidecar what tiles of bytes do not say: nodata, scale and offset.
     void describe_in_sidecar(bool tiles_have_its_values);
@@ -94,14 +94,14 @@ class DraftBand : public GDALPamRasterBand {
 
     std::span<std::byte> bytes_of(void* block) const;
 
-    Draft& draft_;
+    StagingDataset& dataset_;
     BlockStore blocks_;
     std::optional<double> nodata_;
     GDALColorInterp meaning_ = GCI_Undefined;
     std::unique_ptr<GDALColorTable> palette_;
     double scale_ = 1;
     double offset_ = 0;
-    DraftBand* mask_ = nullptr;
+    StagingBand* mask_ = nullptr;
     bool is_redefined_ = false;
     std::atomic<bool> has_failed_ = false;
     std::mutex changes_mutex_;
@@ -109,10 +109,11 @@ class DraftBand : public GDALPamRasterBand {
 };
 
 /// The blocks that some band has had written. The others become transparent rather than black.
-class WrittenMask final : public DraftBand {
+class WrittenMask final : public StagingBand {
   public:
-    WrittenMask(Draft& draft, std::vector<DraftBand*> bands, const Resources& resources)
-        : DraftBand(draft, 0, GDT_Byte, resources), bands_(std::move(bands)) {}
+    WrittenMask(StagingDataset& dataset, std::vector<StagingBand*> bands,
+                const Resources& resources)
+        : StagingBand(dataset, 0, GDT_Byte, resources), bands_(std::move(bands)) {}
 
     bool has_data(int x, int y, int width, int height) const override;
     int GetOverviewCount() override { return 0; }
@@ -121,7 +122,7 @@ class WrittenMask final : public DraftBand {
     CPLErr IReadBlock(int column, int row, void* block) override;
 
   private:
-    std::vector<DraftBand*> bands_;
+    std::vector<StagingBand*> bands_;
 };
 
 }  // namespace tilewright::driver

@@ -6,37 +6,40 @@
 
 namespace tilewright::driver {
 
-/// While it lives, the draft is what the tiler should see.
-class Draft::Tiling {
+/// While it lives, the staging dataset is what the tiler should see.
+class StagingDataset::Tiling {
   public:
-    explicit Tiling(Draft& draft)
-        : draft_(draft), own_pixels_(draft), mask_(draft, draft.bands_, draft.resources_) {
+    explicit Tiling(StagingDataset& dataset)
+        : dataset_(dataset),
+          own_pixels_(dataset),
+          mask_(dataset, dataset.bands_, dataset.resources_) {
         // GDAL's own driver takes no other CRS on the tiles' grid, so programs need not name it.
-        assumes_crs_ = draft.crs_.IsEmpty() && (draft.zoom_of_pixels() || draft.archive_.is_open());
-        if (assumes_crs_) draft.crs_ = web_mercator();
-        if (!std::ranges::all_of(draft.bands_, &DraftBand::is_complete)) {
-            for (DraftBand* band : draft.bands_) band->use_mask(&mask_);
+        assumes_crs_ =
+            dataset.crs_.IsEmpty() && (dataset.zoom_of_pixels() || dataset.archive_.is_open());
+        if (assumes_crs_) dataset.crs_ = web_mercator();
+        if (!std::ranges::all_of(dataset.bands_, &StagingBand::is_complete)) {
+            for (StagingBand* band : dataset.bands_) band->use_mask(&mask_);
         }
     }
 
     ~Tiling() {
-        if (assumes_crs_) draft_.crs_.Clear();
-        for (DraftBand* band : draft_.bands_) band->use_mask(nullptr);
-        draft_.flush_blocks(false);
+        if (assumes_crs_) dataset_.crs_.Clear();
+        for (StagingBand* band : dataset_.bands_) band->use_mask(nullptr);
+        dataset_.flush_blocks(false);
     }
 
     Tiling(const Tiling&) = delete;
     Tiling& operator=(const Tiling&) = delete;
 
   private:
-    Draft& draft_;
+    StagingDataset& dataset_;
     WithoutOverviews own_pixels_;
     WrittenMask mask_;
     bool assumes_crs_ = false;
 };
 
-Draft::Draft(const std::string& path, Container container, ImageSize size, int band_count,
-             GDALDataType type, const OptionValues& options)
+StagingDataset::StagingDataset(const std::string& path, Container container, ImageSize size,
+                               int band_count, GDALDataType type, const OptionValues& options)
     : NewDataset(path, options),
       resources_(resources_for(path, options)),
       archive_(path, container, values()),
@@ -48,12 +51,12 @@ Draft::Draft(const std::string& path, Container container, ImageSize size, int b
     nPamFlags |= GPF_NOSAVE;
     resources_.memory /= 4 * static_cast<std::size_t>(band_count);
     for (int band = 1; band <= band_count; ++band) {
-        SetBand(band, bands_.emplace_back(new DraftBand(*this, band, type, resources_)));
+        SetBand(band, bands_.emplace_back(new StagingBand(*this, band, type, resources_)));
     }
     if (band_count == 2 || band_count == 4) bands_.back()->SetColorInterpretation(GCI_AlphaBand);
 }
 
-CPLErr Draft::SetSpatialRef(const OGRSpatialReference* crs) {
+CPLErr StagingDataset::SetSpatialRef(const OGRSpatialReference* crs) {
     const OGRSpatialReference next = crs == nullptr ? OGRSpatialReference() : *crs;
     const auto or_default = [](const OGRSpatialReference& some) {
         return some.IsEmpty() ? web_mercator() : some;
@@ -64,40 +67,42 @@ CPLErr Draft::SetSpatialRef(const OGRSpatialReference* crs) {
     return CE_None;
 }
 
-CPLErr Draft::set_geotransform(const GeoTransform& transform) {
+CPLErr StagingDataset::set_geotransform(const GeoTransform& transform) {
     needs_saving_whole_ |= std::exchange(transform_, transform) != transform;
     return CE_None;
 }
 
-CPLErr Draft::SetGCPs(int count, const GDAL_GCP* /*points*/, const OGRSpatialReference* /*crs*/) {
+CPLErr StagingDataset::SetGCPs(int count, const GDAL_GCP* /*points*/,
+                               const OGRSpatialReference* /*crs*/) {
     return guard(GetDescription(), [&] {
         if (count > 0) throw UsageError("it takes a geotransform, and no ground control points");
     });
 }
 
-CPLErr Draft::IRasterIO(GDALRWFlag direction, int x, int y, int width, int height, void* buffer,
-                        int buffer_width, int buffer_height, GDALDataType type, int band_count,
-                        BandMap bands, GSpacing pixel_step, GSpacing line_step, GSpacing band_step,
-                        GDALRasterIOExtraArg* extra) {
+CPLErr StagingDataset::IRasterIO(GDALRWFlag direction, int x, int y, int width, int height,
+                                 void* buffer, int buffer_width, int buffer_height,
+                                 GDALDataType type, int band_count, BandMap bands,
+                                 GSpacing pixel_step, GSpacing line_step, GSpacing band_step,
+                                 GDALRasterIOExtraArg* extra) {
     const WithoutOverviews own_pixels(*this);
     return GDALDataset::IRasterIO(direction, x, y, width, height, buffer, buffer_width,
                                   buffer_height, type, band_count, bands, pixel_step, line_step,
                                   band_step, extra);
 }
 
-bool Draft::has_pixels() const {
-    return std::any_of(bands_.begin(), bands_.end(), [&](const DraftBand* band) {
+bool StagingDataset::has_pixels() const {
+    return std::any_of(bands_.begin(), bands_.end(), [&](const StagingBand* band) {
         return band->has_data(0, 0, nRasterXSize, nRasterYSize);
     });
 }
 
-bool Draft::tiles_have_its_values() {
+bool StagingDataset::tiles_have_its_values() {
     return nBands <= 4 && bands_[0]->GetColorTable() == nullptr &&
            !archive_.has_heights(*this, metadata_edits());
 }
 
 /// The zoom whose pixels are the size of these, if there is one.
-std::optional<int> Draft::zoom_of_pixels() const {
+std::optional<int> StagingDataset::zoom_of_pixels() const {
     if (!transform_) return std::nullopt;
     const auto [left, width, row_skew, top, column_skew, height] = *transform_;
     const double zoom = std::log2(world_metres / width / *values().integer("BLOCKSIZE"));
@@ -107,8 +112,8 @@ std::optional<int> Draft::zoom_of_pixels() const {
     return is_on_grid ? std::optional(static_cast<int>(std::lround(zoom))) : std::nullopt;
 }
 
-/// For a draft in EPSG:3857 that is not turned.
-Box Draft::extent() const {
+/// For a staging dataset in EPSG:3857 that is not turned.
+Box StagingDataset::extent() const {
     const GeoTransform& to_map = *transform_;
     return {easting_to_world(to_map[0]), northing_to_world(to_map[3]),
             easting_to_world(to_map[0] + to_map[1] * nRasterXSize),
@@ -116,7 +121,7 @@ Box Draft::extent() const {
 }
 
 /// The archive's zooms, if its top one is this raster as it is.
-std::optional<ZoomRange> Draft::own_zooms() {
+std::optional<ZoomRange> StagingDataset::own_zooms() {
     const std::optional<int> zoom = zoom_of_pixels();
     const bool is_same = zoom && archive_.can_save_early() && tiles_have_its_values() &&
                          bands_[0]->GetRasterDataType() == GDT_Byte &&
@@ -125,21 +130,21 @@ std::optional<ZoomRange> Draft::own_zooms() {
     return is_same ? archive_.zooms_for(extent(), *zoom) : std::nullopt;
 }
 
-int Draft::overview_count() {
+int StagingDataset::overview_count() {
     const std::optional<ZoomRange> zooms = readers_ > 0 ? std::nullopt : own_zooms();
     return zooms ? zooms->max - zooms->min : 0;
 }
 
-GDALDataset* Draft::overview(int position) {
+GDALDataset* StagingDataset::overview(int position) {
     if (position < 0 || position >= overview_count()) return nullptr;
     return guard<GDALDataset*>(GetDescription(), nullptr, [&] {
         save(false);
-        return &archive_.level(own_zooms().value().max - 1 - position);
+        return &archive_.at_zoom(own_zooms().value().max - 1 - position);
     });
 }
 
 /// With these, the archive's overviews have this raster's bands and extent.
-CPLStringList Draft::open_options() {
+CPLStringList StagingDataset::open_options() {
     CPLStringList options;
     const auto set = [&](const char* name, auto value) {
         options.SetNameValue(name, fmt::format("{}", value).c_str());
@@ -157,19 +162,19 @@ CPLStringList Draft::open_options() {
     return options;
 }
 
-void Draft::gather_changes() {
+void StagingDataset::gather_changes() {
     has_failed_ |= watch_.was_interrupted();
     has_failed_ |= flush_blocks(false) != CE_None;
     bool is_redefined = false;
-    for (DraftBand* band : bands_) {
+    for (StagingBand* band : bands_) {
         band->take_changes(changed_blocks_);
         is_redefined |= band->take_redefined();
         has_failed_ |= band->has_failed();
     }
-    if (is_redefined && archive_.has_lent_levels() && own_zooms()) {
+    if (is_redefined && archive_.has_lent_overviews() && own_zooms()) {
         // Making each tile again, in the archive that there is, keeps the overviews that were
         // drawn.
-        for (const DraftBand* band : bands_) band->list_blocks(changed_blocks_);
+        for (const StagingBand* band : bands_) band->list_blocks(changed_blocks_);
         describe_in_sidecar();
     } else {
         needs_saving_whole_ |= is_redefined;
@@ -179,9 +184,9 @@ void Draft::gather_changes() {
 
 /// GDAL 3.6 has no way for a failure on closing to reach an exit code, but its utilities do check
 /// their last flush. So where that cannot save, it looks for the likeliest failure.
-void Draft::check_values() {
+void StagingDataset::check_values() {
     if (std::exchange(changed_blocks_, {}).empty() || !tiles_have_its_values()) return;
-    for (DraftBand* band : bands_) {
+    for (StagingBand* band : bands_) {
         if (band->GetRasterDataType() == GDT_Byte) continue;
         std::array<double, 2> range{};
         {
@@ -192,7 +197,7 @@ void Draft::check_values() {
     }
 }
 
-void Draft::save_whole(bool is_last, const Progress& progress) {
+void StagingDataset::save_whole(bool is_last, const Progress& progress) {
     if (!transform_ && !has_pixels()) {
         // QGIS makes an archive like this, and then fills it zoom by zoom in update mode.
         archive_.save_unplaced(metadata_edits());
@@ -206,13 +211,13 @@ void Draft::save_whole(bool is_last, const Progress& progress) {
     if (archive_.can_save_early()) describe_in_sidecar();
 }
 
-void Draft::describe_in_sidecar() {
-    for (DraftBand* band : bands_) band->describe_in_sidecar(tiles_have_its_values());
+void StagingDataset::describe_in_sidecar() {
+    for (StagingBand* band : bands_) band->describe_in_sidecar(tiles_have_its_values());
     nPamFlags &= ~GPF_NOSAVE;
     MarkPamDirty();
 }
 
-void Draft::save(bool is_last, GDALProgressFunc progress, void* progress_data) {
+void StagingDataset::save(bool is_last, GDALProgressFunc progress, void* progress_data) {
     gather_changes();
     if (!needs_saving_whole_ && changed_blocks_.empty() && !has_new_metadata_) return;
     if (has_failed_) {
@@ -227,7 +232,7 @@ void Draft::save(bool is_last, GDALProgressFunc progress, void* progress_data) {
                                                  std::string("Tiling ") + GetDescription()));
         } else {
             const Tiling tiling(*this);
-            const raster::Coverage changed = [&](const raster::Rect& pixels) {
+            const raster::DataTest changed = [&](const raster::Rect& pixels) {
                 return touches(changed_blocks_, pixels);
             };
             archive_.save_part(*this, changed_blocks_.empty() ? nullptr : changed,
@@ -242,7 +247,7 @@ void Draft::save(bool is_last, GDALProgressFunc progress, void* progress_data) {
     needs_saving_whole_ = has_new_metadata_ = false;
 }
 
-CPLErr Draft::flush(bool at_closing) {
+CPLErr StagingDataset::flush(bool at_closing) {
     const CPLErr result = guard(GetDescription(), [&] {
         gather_changes();
         // After a failure there is only closing left, which reports it.
@@ -255,17 +260,18 @@ CPLErr Draft::flush(bool at_closing) {
             warn("{}: nothing can be saved until the raster has a geotransform", GetDescription());
         }
     });
-    return std::max({result, archive_.flush_levels(), has_failed_ ? CE_Failure : CE_None});
+    return std::max({result, archive_.flush_overviews(), has_failed_ ? CE_Failure : CE_None});
 }
 
-CPLErr Draft::close(GDALProgressFunc progress, void* progress_data) {
+CPLErr StagingDataset::close(GDALProgressFunc progress, void* progress_data) {
     const CPLErr result = guard(GetDescription(), [&] { save(true, progress, progress_data); });
-    return std::max(result, archive_.flush_levels());
+    return std::max(result, archive_.flush_overviews());
 }
 
-CPLErr Draft::IBuildOverviews(const char* resampling, int count, const int* factors, int band_count,
-                              const int* /*bands*/, GDALProgressFunc progress, void* progress_data,
-                              CSLConstList /*options*/) {
+CPLErr StagingDataset::IBuildOverviews(const char* resampling, int count, const int* factors,
+                                       int band_count, const int* /*bands*/,
+                                       GDALProgressFunc progress, void* progress_data,
+                                       CSLConstList /*options*/) {
     return guard(GetDescription(), [&] {
         const OverviewRequest request(resampling, {factors, static_cast<std::size_t>(count)},
                                       band_count == nBands);

@@ -9,13 +9,13 @@
 
 namespace tilewright::driver {
 
-class Draft final : public NewDataset {
+class StagingDataset final : public NewDataset {
   public:
-    Draft(const std::string& path, Container container, ImageSize size, int band_count,
-          GDALDataType type, const OptionValues& options);
-    ~Draft() override { close_once(); }
-    Draft(const Draft&) = delete;
-    Draft& operator=(const Draft&) = delete;
+    StagingDataset(const std::string& path, Container container, ImageSize size, int band_count,
+                   GDALDataType type, const OptionValues& options);
+    ~StagingDataset() override { close_once(); }
+    StagingDataset(const StagingDataset&) = delete;
+    StagingDataset& operator=(const StagingDataset&) = delete;
 
     const OGRSpatialReference* GetSpatialRef() const override {
         return crs_.IsEmpty() ? nullptr : &crs_;
@@ -23,16 +23,18 @@ class Draft final : public NewDataset {
     CPLErr SetSpatialRef(const OGRSpatialReference* crs) override;
     CPLErr SetGCPs(int count, const GDAL_GCP* points, const OGRSpatialReference* crs) override;
 
-    /// A draft has overviews only if the tiles are its own pixels, unchanged. They are the
-    /// archive's, so asking for one saves the draft.
+    /// A staging dataset has overviews only if the tiles are its own pixels, unchanged. They are
+    /// the archive's, so asking for one saves the staging dataset.
     int overview_count();
     GDALDataset* overview(int position);
 
-    /// While one of these lives, the draft has no overviews. Reading holds a lock of GDAL's, so it
-    /// must not start the threads that save.
+    /// While one of these lives, the staging dataset has no overviews. Reading holds a lock of
+    /// GDAL's, so it must not start the threads that save.
     class WithoutOverviews {
       public:
-        explicit WithoutOverviews(Draft& draft) : readers_(draft.readers_) { ++readers_; }
+        explicit WithoutOverviews(StagingDataset& dataset) : readers_(dataset.readers_) {
+            ++readers_;
+        }
         ~WithoutOverviews() { --readers_; }
         WithoutOverviews(const WithoutOverviews&) = delete;
         WithoutOverviews& operator=(const WithoutOverviews&) = delete;
@@ -71,9 +73,9 @@ class Draft final : public NewDataset {
     void save_whole(bool is_last, const Progress& progress);
 
     Resources resources_;
-    DraftArchive archive_;
+    StagingArchive archive_;
     Container container_;
-    std::vector<DraftBand*> bands_;
+    std::vector<StagingBand*> bands_;
     OGRSpatialReference crs_;
     std::optional<GeoTransform> transform_;
     InterruptionWatch watch_;

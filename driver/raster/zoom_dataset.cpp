@@ -14,8 +14,8 @@ constexpr std::uint32_t tiles_in_step = 512;
 
 }  // namespace
 
-Level::Level(std::shared_ptr<OpenArchive> archive, RasterDataset& owner, const TileGrid& grid,
-             BandLayout layout)
+ZoomDataset::ZoomDataset(std::shared_ptr<OpenArchive> archive, RasterDataset& owner,
+                         const TileGrid& grid, BandLayout layout)
     : ArchiveDataset(std::move(archive)), owner_(owner), grid_(grid), layout_(layout) {
     nRasterXSize = grid.size().width;
     nRasterYSize = grid.size().height;
@@ -24,11 +24,11 @@ Level::Level(std::shared_ptr<OpenArchive> archive, RasterDataset& owner, const T
         SetBand(band, new Band(*this, band, layout.type()));
     }
     oMDMD.SetMetadataItem("INTERLEAVE", "PIXEL", "IMAGE_STRUCTURE");
-    // All levels have one canvas, and any thread may make GDAL's cache write a block to it.
+    // All zooms have one canvas, and any thread may make GDAL's cache write a block to it.
     if (this != &owner) ShareLockWithParentDataset(&owner);
 }
 
-BandLayout Level::layout() const {
+BandLayout ZoomDataset::layout() const {
     BandLayout layout = layout_;
     const double first = owner_.GetRasterBand(1)->GetNoDataValue();
     if (layout.heights) {
@@ -47,12 +47,12 @@ BandLayout Level::layout() const {
     return layout;
 }
 
-void Level::start_again() {
+void ZoomDataset::start_again() {
     if (this != &owner_) FlushCache(false);
     painter_.start_again();
 }
 
-CPLErr Level::SetSpatialRef(const OGRSpatialReference* crs) {
+CPLErr ZoomDataset::SetSpatialRef(const OGRSpatialReference* crs) {
     return guard(GetDescription(), [&] {
         if (crs == nullptr || !is_web_mercator(*crs)) {
             throw UsageError("tiles are always in EPSG:3857; gdalwarp can reproject them");
@@ -60,7 +60,7 @@ CPLErr Level::SetSpatialRef(const OGRSpatialReference* crs) {
     });
 }
 
-CPLErr Level::set_geotransform(const GeoTransform& transform) {
+CPLErr ZoomDataset::set_geotransform(const GeoTransform& transform) {
     return guard(GetDescription(), [&] {
         const GeoTransform own = grid_.geotransform();
         // To a hundredth of a pixel, at the origin and across the raster.
@@ -73,12 +73,12 @@ CPLErr Level::set_geotransform(const GeoTransform& transform) {
     });
 }
 
-const OGRSpatialReference* Level::GetSpatialRef() const {
+const OGRSpatialReference* ZoomDataset::GetSpatialRef() const {
     return &owner_.crs();
 }
 
-void Level::copy_out(TileId tile, const Image* image, const raster::Rect& window,
-                     const Buffer& buffer, const BandLayout& bands) const {
+void ZoomDataset::copy_out(TileId tile, const Image* image, const raster::Rect& window,
+                           const Buffer& buffer, const BandLayout& bands) const {
     const auto [part, window_x, window_y] = grid_.overlap(tile, window);
     const bool is_rgba = image != nullptr && bands.count == 4 && bands.clear == 0 &&
                          buffer.type == GDT_Byte && buffer.pixel_step == 4 &&
@@ -99,8 +99,8 @@ void Level::copy_out(TileId tile, const Image* image, const raster::Rect& window
     }
 }
 
-void Level::read_window(const raster::Rect& window, const Buffer& buffer,
-                        const Progress& progress) {
+void ZoomDataset::read_window(const raster::Rect& window, const Buffer& buffer,
+                              const Progress& progress) {
     const BandLayout bands = layout();
     raster::Canvas& canvas = owner_.canvas();
     const TileRange all = grid_.tiles_under(window);
@@ -120,7 +120,7 @@ void Level::read_window(const raster::Rect& window, const Buffer& buffer,
     }
 }
 
-void Level::write_window(const raster::Rect& window, const Buffer& buffer) {
+void ZoomDataset::write_window(const raster::Rect& window, const Buffer& buffer) {
     const BandLayout bands = layout();
     try {
         grid_.tiles_under(window).for_each([&](TileId tile) {
@@ -142,7 +142,7 @@ void Level::write_window(const raster::Rect& window, const Buffer& buffer) {
 
 /// Fill() and the like leave newer pixels in GDAL's cache, and a write outdates those that are
 /// there.
-void Level::flush_blocks_in(const raster::Rect& window, bool also_clean) {
+void ZoomDataset::flush_blocks_in(const raster::Rect& window, bool also_clean) {
     const int side = grid_.tile_size();
     for (int number = 1; number <= layout_.count; ++number) {
         GDALRasterBand& band = *GetRasterBand(number);
@@ -161,8 +161,9 @@ void Level::flush_blocks_in(const raster::Rect& window, bool also_clean) {
     }
 }
 
-std::optional<CPLErr> Level::transfer(GDALRWFlag direction, const raster::Rect& window,
-                                      const Buffer& buffer, const GDALRasterIOExtraArg& extra) {
+std::optional<CPLErr> ZoomDataset::transfer(GDALRWFlag direction, const raster::Rect& window,
+                                            const Buffer& buffer,
+                                            const GDALRasterIOExtraArg& extra) {
     const bool is_scaled =
         buffer.size != window.size() || (extra.bFloatingPointWindowValidity != FALSE &&
                                          (extra.dfXOff != window.x || extra.dfYOff != window.y));
@@ -180,10 +181,10 @@ std::optional<CPLErr> Level::transfer(GDALRWFlag direction, const raster::Rect& 
     });
 }
 
-CPLErr Level::IRasterIO(GDALRWFlag direction, int x, int y, int width, int height, void* buffer,
-                        int buffer_width, int buffer_height, GDALDataType type, int band_count,
-                        BandMap bands, GSpacing pixel_step, GSpacing line_step, GSpacing band_step,
-                        GDALRasterIOExtraArg* extra) {
+CPLErr ZoomDataset::IRasterIO(GDALRWFlag direction, int x, int y, int width, int height,
+                              void* buffer, int buffer_width, int buffer_height, GDALDataType type,
+                              int band_count, BandMap bands, GSpacing pixel_step,
+                              GSpacing line_step, GSpacing band_step, GDALRasterIOExtraArg* extra) {
     const raster::Rect window{x, y, width, height};
     const Buffer whole{buffer,     {buffer_width, buffer_height},
                        type,       {bands, static_cast<std::size_t>(band_count)},
@@ -205,7 +206,7 @@ CPLErr Level::IRasterIO(GDALRWFlag direction, int x, int y, int width, int heigh
                                   band_step, extra);
 }
 
-void Level::decode_ahead(const TileRange& needed) {
+void ZoomDataset::decode_ahead(const TileRange& needed) {
     raster::Canvas& canvas = owner_.canvas();
     if (coming_.empty() || canvas.has({needed.z, needed.max_x, needed.max_y})) return;
     TileRange ahead = grid_.tiles_under(coming_);
@@ -219,13 +220,13 @@ void Level::decode_ahead(const TileRange& needed) {
         [](TileId /*tile*/) { return true; });
 }
 
-Buffer Level::buffer_of(void* block, const raster::Rect& window, const int& band) const {
+Buffer ZoomDataset::buffer_of(void* block, const raster::Rect& window, const int& band) const {
     const GSpacing sample = GDALGetDataTypeSizeBytes(layout_.type());
     return {block, window.size(), layout_.type(), {&band, 1}, sample, sample * grid_.tile_size(),
             0};
 }
 
-void Level::read_block(int band, int column, int row, void* block) {
+void ZoomDataset::read_block(int band, int column, int row, void* block) {
     const raster::Rect window = grid_.block(column, row);
     decode_ahead(grid_.tiles_under(window));
     const auto fill = [&](int number, void* data) {
@@ -249,7 +250,7 @@ void Level::read_block(int band, int column, int row, void* block) {
     }
 }
 
-void Level::write_block(int band, int column, int row, void* block) {
+void ZoomDataset::write_block(int band, int column, int row, void* block) {
     if (eAccess != GA_Update) throw UsageError("it is open only for reading");
     const raster::Rect window = grid_.block(column, row);
     write_window(window, buffer_of(block, window, band));

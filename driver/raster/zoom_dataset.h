@@ -9,10 +9,10 @@ namespace tilewright::driver {
 
 class RasterDataset;
 
-class Level : public ArchiveDataset {
+class ZoomDataset : public ArchiveDataset {
   public:
-    Level(std::shared_ptr<OpenArchive> archive, RasterDataset& owner, const TileGrid& grid,
-          BandLayout layout);
+    ZoomDataset(std::shared_ptr<OpenArchive> archive, RasterDataset& owner, const TileGrid& grid,
+                BandLayout layout);
 
     const OGRSpatialReference* GetSpatialRef() const override;
 
@@ -35,14 +35,14 @@ class Level : public ArchiveDataset {
     /// While one of these lives, reading a block also decodes the window's next tiles, in parallel.
     class ReadAhead {
       public:
-        ReadAhead(Level& level, const raster::Rect& window)
-            : level_(level), outer_(std::exchange(level.coming_, window)) {}
-        ~ReadAhead() { level_.coming_ = outer_; }
+        ReadAhead(ZoomDataset& dataset, const raster::Rect& window)
+            : dataset_(dataset), outer_(std::exchange(dataset.coming_, window)) {}
+        ~ReadAhead() { dataset_.coming_ = outer_; }
         ReadAhead(const ReadAhead&) = delete;
         ReadAhead& operator=(const ReadAhead&) = delete;
 
       private:
-        Level& level_;
+        ZoomDataset& dataset_;
         raster::Rect outer_;
     };
 

@@ -7,13 +7,13 @@
 namespace tilewright::vector {
 namespace {
 
-TileJob next_job(TileStream& tiles, Survey& survey) {
+TileJob next_job(TileStream& tiles, DensityPass& densities) {
     TileJob job;
     while (!tiles.done() && !job.is_full()) {
         const TileIndex tile = tiles.upcoming();
-        if (Block draft = survey.take_draft(tile)) {
+        if (std::optional<PreparedTile> prepared = densities.take_prepared(tile)) {
             tiles.skip();
-            job.add_draft(tile, std::move(draft));
+            job.add_prepared(tile, std::move(*prepared));
         } else {
             tiles.read();
             tiles.add_to(job);
@@ -22,15 +22,20 @@ TileJob next_job(TileStream& tiles, Survey& survey) {
     return job;
 }
 
-TileBatch encode(const TileJob& job, const Survey& survey, EncoderPool& encoders,
+ByteView encode_tile(TileEncoder& encoder, const TileInput& input,
+                     const std::optional<PreparedTile>& prepared, const DensityPass& densities) {
+    const TileIndex tile = input.span.first;
+    if (!prepared) return encoder.encode(input, densities.densest_at(zoom_at(tile)));
+    if (const auto* finished = std::get_if<FinishedTile>(&*prepared)) return *finished->bytes;
+    return encoder.complete(tile, std::get<RankedTile>(*prepared), densities.cuts_around(tile));
+}
+
+TileBatch encode(const TileJob& job, const DensityPass& densities, EncoderPool& encoders,
                  std::size_t worker) {
     TileBatch batch;
     encoders.run(worker, job,
-                 [&](TileEncoder& encoder, const TileInput& input, const Block& draft) {
-                     const TileIndex first = input.span.first;
-                     const ByteView data =
-                         draft ? encoder.complete(first, *draft, survey.surroundings_of(first))
-                               : encoder.encode(input, survey.deepest_at(zoom_at(first)));
+                 [&](TileEncoder& encoder, const TileInput& input, const auto& prepared) {
+                     const ByteView data = encode_tile(encoder, input, prepared, densities);
                      if (!data.empty()) batch.write(input.span, data);
                  });
     return batch;
@@ -38,7 +43,7 @@ TileBatch encode(const TileJob& job, const Survey& survey, EncoderPool& encoders
 
 }  // namespace
 
-Losses assemble_tiles(RunStore& store, Survey& survey, const Options& options,
+Losses assemble_tiles(RunStore& store, DensityPass& densities, const Options& options,
                       std::span<const LayerKeys> layers, const Resources& resources, TileSink& sink,
                       const Progress& progress) {
     TileStream tiles(store.merge(), options, resources);
@@ -51,12 +56,12 @@ Losses assemble_tiles(RunStore& store, Survey& survey, const Options& options,
         },
         store.memory_for_jobs(resources.memory));
     while (!tiles.done()) {
-        TileJob job = next_job(tiles, survey);
+        TileJob job = next_job(tiles, densities);
         const std::size_t weight = job.weight();
         jobs.submit(
             [&, done = store.share_of(tiles.bytes_passed()),
              job = std::move(job)](std::size_t worker) {
-                TileBatch batch = encode(job, survey, encoders, worker);
+                TileBatch batch = encode(job, densities, encoders, worker);
                 batch.progress = done;
                 return batch;
             },
@@ -64,7 +69,7 @@ Losses assemble_tiles(RunStore& store, Survey& survey, const Options& options,
     }
     jobs.finish();
 
-    Losses losses = survey.losses();
+    Losses losses = densities.losses();
     losses.add(encoders.losses());
     return losses;
 }

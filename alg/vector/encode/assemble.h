@@ -6,8 +6,8 @@
 
 namespace tilewright::vector {
 
-/// Empties `store`, and takes the drafts of `survey`.
-Losses assemble_tiles(RunStore& store, Survey& survey, const Options& options,
+/// Empties `store`, and takes the tiles that `densities` has prepared.
+Losses assemble_tiles(RunStore& store, DensityPass& densities, const Options& options,
                       std::span<const LayerKeys> layers, const Resources& resources, TileSink& sink,
                       const Progress& progress);
 

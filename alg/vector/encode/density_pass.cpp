@@ -10,12 +10,12 @@ namespace {
 /// Progress is reported, and can be cancelled, at least this often.
 constexpr std::uint64_t bytes_between_reports = 16 * limits::mebibyte;
 
-struct Findings {
-    std::vector<std::pair<TileIndex, Draft>> drafts;
+struct JobResult {
+    std::vector<std::pair<TileIndex, PreparedTile>> tiles;
     double progress;
 };
 
-/// In the order of Surroundings::sides. The map wraps round from left to right.
+/// In the order of NeighbourCuts::sides. The map wraps round from left to right.
 std::array<std::optional<TileIndex>, 4> neighbours_of(TileIndex index) {
     const auto [z, x, y] = tile_at(index);
     const std::uint32_t last = tiles_across(z) - 1;
@@ -28,41 +28,45 @@ std::array<std::optional<TileIndex>, 4> neighbours_of(TileIndex index) {
 
 }  // namespace
 
-Survey::Survey(const Options& options, std::span<const LayerKeys> layers,
-               const Resources& resources)
+DensityPass::DensityPass(const Options& options, std::span<const LayerKeys> layers,
+                         const Resources& resources)
     : options_(options),
       layers_(layers),
       resources_(resources),
-      parking_(resources.memory / 8, resources.scratch) {
-    deepest_.fill(every_level);
+      buffer_(resources.memory / 8, resources.scratch) {
+    densest_.fill(any_density);
 }
 
-void Survey::draft_tiles(RunStore& store, const Progress& progress) {
+void DensityPass::prepare_tiles(RunStore& store, const Progress& progress) {
     if (!options_.matches_tiles()) return;
     const bool is_uniform = options_.thinning == Thinning::Uniform;
-    look(store, !is_uniform, progress);
+    scan(store, !is_uniform, progress);
     if (!is_uniform) return;
     for (const auto& [tile, cut] : cuts_) {
-        Level& deepest = deepest_[zoom_at(tile)];
-        deepest = std::min(deepest, cut);
+        Density& densest = densest_[zoom_at(tile)];
+        densest = std::min(densest, cut);
     }
 }
 
-void Survey::note_cuts(RunStore& store, const Progress& progress) {
-    look(store, false, progress);
+void DensityPass::note_cuts(RunStore& store, const Progress& progress) {
+    scan(store, false, progress);
 }
 
-void Survey::look(RunStore& store, bool keep_drafts, const Progress& progress) {
+void DensityPass::scan(RunStore& store, bool keep_tiles, const Progress& progress) {
     TileStream tiles(store.preview(), options_, resources_);
     EncoderPool encoders(options_, layers_, resources_);
-    OrderedJobs<Findings> jobs(
+    OrderedJobs<JobResult> jobs(
         resources_.threads,
-        [&](const Findings& findings) {
-            for (const auto& [tile, draft] : findings.drafts) {
-                if (draft.cut != every_level) cuts_[tile] = draft.cut;
-                if (keep_drafts) drafts_.emplace_back(tile, parking_.park(draft.bytes));
+        [&](const JobResult& result) {
+            for (const auto& [tile, prepared] : result.tiles) {
+                const auto* ranked = std::get_if<RankedTile>(&prepared);
+                if (ranked != nullptr) cuts_[tile] = ranked->cut;
+                if (!keep_tiles) continue;
+                prepared_.emplace_back(
+                    tile, buffer_.put(ranked != nullptr ? ranked->record
+                                                        : std::get<FinishedTile>(prepared).bytes));
             }
-            progress(findings.progress);
+            progress(result.progress);
         },
         store.memory_for_jobs(resources_.memory));
 
@@ -71,37 +75,39 @@ void Survey::look(RunStore& store, bool keep_drafts, const Progress& progress) {
         const std::uint64_t next_report = tiles.bytes_passed() + bytes_between_reports;
         while (!tiles.done() && !job.is_full() && tiles.bytes_passed() < next_report) {
             const TileSpan span = tiles.read();
-            // Zoom 0 has nothing to match. But a crowded one is slow, and is best done beside the
-            // other slow tiles.
+            // Zoom 0 has no neighbours to match. But with too many features it is slow, and is best
+            // done in parallel with the other slow tiles.
             const bool is_wanted =
-                span.first == 0 ? keep_drafts && tiles.is_crowded() : tiles.is_big();
+                span.first == 0 ? keep_tiles && tiles.has_too_many() : tiles.is_big();
             if (is_wanted && span.count == 1) tiles.add_to(job);
         }
         const std::size_t weight = job.weight();
         jobs.submit(
             [&, done = store.share_of(tiles.bytes_passed()),
              job = std::move(job)](std::size_t worker) {
-                Findings findings{{}, done};
+                JobResult result{{}, done};
                 encoders.run(
                     worker, job,
-                    [&](TileEncoder& encoder, const TileInput& input, const Block& /*draft*/) {
-                        findings.drafts.emplace_back(
-                            input.span.first, keep_drafts ? encoder.draft(input)
-                                                          : Draft{encoder.cut_of(input), nullptr});
+                    [&](TileEncoder& encoder, const TileInput& input, const auto& /*prepared*/) {
+                        if (keep_tiles) {
+                            result.tiles.emplace_back(input.span.first, encoder.prepare(input));
+                        } else if (const Density cut = encoder.cut_of(input); cut != any_density) {
+                            result.tiles.emplace_back(input.span.first, RankedTile{cut, nullptr});
+                        }
                     });
-                return findings;
+                return result;
             },
             weight);
     }
     jobs.finish();
-    if (keep_drafts) losses_ = encoders.losses();
+    if (keep_tiles) losses_ = encoders.losses();
 }
 
-std::vector<TileIndex> Survey::neighbours_outside(const Territory& territory) const {
+std::vector<TileIndex> DensityPass::neighbours_outside(const ShardRange& range) const {
     std::vector<TileIndex> outside;
     for (const auto& [tile, cut] : cuts_) {
         for (const std::optional<TileIndex> neighbour : neighbours_of(tile)) {
-            if (neighbour && territory.part_of(zoom_at(tile), {*neighbour}).count == 0) {
+            if (neighbour && range.part_of(zoom_at(tile), {*neighbour}).count == 0) {
                 outside.push_back(*neighbour);
             }
         }
@@ -110,25 +116,26 @@ std::vector<TileIndex> Survey::neighbours_outside(const Territory& territory) co
     return outside;
 }
 
-Block Survey::take_draft(TileIndex tile) {
-    if (drafts_.empty() || drafts_.front().first != tile) return nullptr;
-    Block draft = parking_.fetch(drafts_.front().second);
-    drafts_.pop_front();
-    return draft;
+std::optional<PreparedTile> DensityPass::take_prepared(TileIndex tile) {
+    if (prepared_.empty() || prepared_.front().first != tile) return std::nullopt;
+    const Block block = buffer_.fetch(prepared_.front().second);
+    prepared_.pop_front();
+    if (const Density cut = cut_of(tile); cut != any_density) return RankedTile{cut, block};
+    return FinishedTile{block};
 }
 
-Level Survey::cut_of(TileIndex tile) const {
+Density DensityPass::cut_of(TileIndex tile) const {
     const auto found = cuts_.find(tile);
-    return found == cuts_.end() ? every_level : found->second;
+    return found == cuts_.end() ? any_density : found->second;
 }
 
-Surroundings Survey::surroundings_of(TileIndex tile) const {
-    Surroundings surroundings{cut_of(tile), {}};
+NeighbourCuts DensityPass::cuts_around(TileIndex tile) const {
+    NeighbourCuts cuts{cut_of(tile), {}};
     for (std::size_t side = 0; const std::optional<TileIndex> neighbour : neighbours_of(tile)) {
-        if (neighbour) surroundings.sides[side] = cut_of(*neighbour);
+        if (neighbour) cuts.sides[side] = cut_of(*neighbour);
         ++side;
     }
-    return surroundings;
+    return cuts;
 }
 
 }  // namespace tilewright::vector

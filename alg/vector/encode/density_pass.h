@@ -1,4 +1,5 @@
-// A look ahead at the big tiles, so that each can be thinned to match the others.
+// The first of two passes over the sorted pieces: it finds the density at which each oversized tile
+// would be cut, so that the second can thin it to match its neighbours.
 #pragma once
 
 #include <map>
@@ -12,40 +13,41 @@
 
 namespace tilewright::vector {
 
-class Survey {
+class DensityPass {
   public:
-    Survey(const Options& options, std::span<const LayerKeys> layers, const Resources& resources);
+    DensityPass(const Options& options, std::span<const LayerKeys> layers,
+                const Resources& resources);
 
-    /// Drafts the big tiles of the job, which leaves `store` as it is.
-    void draft_tiles(RunStore& store, const Progress& progress);
+    /// Prepares the tiles that may be over a limit. It leaves `store` as it is.
+    void prepare_tiles(RunStore& store, const Progress& progress);
 
-    /// The tiles outside `territory` that its thinned tiles have to match, in order.
-    std::vector<TileIndex> neighbours_outside(const Territory& territory) const;
+    /// The tiles outside `range` that its thinned tiles have to match, in order.
+    std::vector<TileIndex> neighbours_outside(const ShardRange& range) const;
 
-    /// Learns only where the tiles in `store` are cut.
+    /// Records where the tiles in `store` are cut, and keeps nothing else of them.
     void note_cuts(RunStore& store, const Progress& progress);
 
-    /// Hands over a tile's draft, if it has one. Ask in tile order.
-    Block take_draft(TileIndex tile);
+    /// Hands over what was prepared of a tile, if anything. Ask in tile order.
+    std::optional<PreparedTile> take_prepared(TileIndex tile);
 
     // Any thread may call these.
-    Surroundings surroundings_of(TileIndex tile) const;
-    Level deepest_at(int zoom) const { return deepest_[zoom]; }
+    NeighbourCuts cuts_around(TileIndex tile) const;
+    Density densest_at(int zoom) const { return densest_[zoom]; }
 
-    /// What the drafts have lost so far.
+    /// What was dropped or simplified in this pass.
     const Losses& losses() const { return losses_; }
 
   private:
-    void look(RunStore& store, bool keep_drafts, const Progress& progress);
-    Level cut_of(TileIndex tile) const;
+    void scan(RunStore& store, bool keep_tiles, const Progress& progress);
+    Density cut_of(TileIndex tile) const;
 
     const Options& options_;
     std::span<const LayerKeys> layers_;
     const Resources& resources_;
-    std::map<TileIndex, Level> cuts_;
-    std::array<Level, highest_zoom + 1> deepest_{};
-    Parking parking_;
-    std::deque<std::pair<TileIndex, Parking::Ticket>> drafts_;
+    std::map<TileIndex, Density> cuts_;
+    std::array<Density, highest_zoom + 1> densest_{};
+    SpillBuffer buffer_;
+    std::deque<std::pair<TileIndex, SpillBuffer::Entry>> prepared_;
     Losses losses_;
 };
 

@@ -23,11 +23,13 @@ class EncoderPool {
     template <class Encode>
     void run(std::size_t worker, const TileJob& job, const Encode& encode) {
         TileEncoder& encoder = encoders_.get(worker, options_, layers_);
-        job.for_each(
-            [&](const TileInput& input, const Block& draft) { encode(encoder, input, draft); });
+        job.for_each([&](const TileInput& input, const std::optional<PreparedTile>& prepared) {
+            encode(encoder, input, prepared);
+        });
         losses_[worker].add(encoder.take_losses());
 
-        // Heavy jobs take turns, which saves nothing if every worker keeps the memory for one.
+        // The memory budget lets few heavy jobs run at once, so a worker must not keep the buffers
+        // of one.
         if (job.weight() <= heaviest_kept_) return;
         encoders_.release(worker);
         platform::release_free_memory();

@@ -5,8 +5,8 @@
 namespace tilewright::vector {
 namespace {
 
-/// To meet a sparser neighbour a tile may fall to the first share of its limits. If it would fall
-/// further, it is filled as though they were the second share of what they are.
+/// Matching a sparser neighbour may leave a tile with as little as least_share of its limits. If it
+/// would leave less, the tile is filled to refilled_share instead, and the border shows.
 constexpr double least_share = 0.72;
 constexpr double refilled_share = 0.82;
 
@@ -16,7 +16,7 @@ std::size_t share_of(std::size_t limit, double share) {
 
 }  // namespace
 
-Bytes Crowd::write(Contents contents, std::vector<Rank> order, std::size_t fitting) {
+Bytes OversizedTile::write(Contents contents, std::vector<Rank> order, std::size_t fitting) {
     ByteBuffer records;
     renumber(order, contents.pieces.size(), [&](std::size_t piece) {
         Piece finished = contents.pieces[piece];
@@ -32,7 +32,7 @@ Bytes Crowd::write(Contents contents, std::vector<Rank> order, std::size_t fitti
     return bytes;
 }
 
-Crowd::Crowd(ByteView bytes) {
+OversizedTile::OversizedTile(ByteView bytes) {
     RecordReader in(bytes);
     fitting_ = in.varint();
     order_.resize(in.varint());
@@ -45,9 +45,9 @@ Crowd::Crowd(ByteView bytes) {
     }
 }
 
-Fit Crowd::thin(TileId tile, const Surroundings& surroundings, const Options& options,
-                TilePacker& packer) {
-    const std::size_t welcome = feather(order_, tile, surroundings, options);
+Fit OversizedTile::thin(TileId tile, const NeighbourCuts& cuts, const Options& options,
+                        TilePacker& packer) {
+    const std::size_t welcome = blend_borders(order_, tile, cuts, options);
     const Contents contents{pieces_, geometries_};
     const Room room{options.most_features(), options.most_bytes()};
     Fit fit = packer.fit(contents, std::span(order_).first(welcome), room, fitting_);

@@ -1,4 +1,4 @@
-// A tile that is over a limit, as it waits to learn how its neighbours fare.
+// An oversized tile's ranked features, stored between the two thinning passes.
 #pragma once
 
 #include "alg/vector/encode/tile_packer.h"
@@ -6,19 +6,18 @@
 
 namespace tilewright::vector {
 
-class Crowd {
+class OversizedTile {
   public:
-    /// About `fitting` of `order` fit in the tile.
+    /// Serialises the pieces in `order`. About the first `fitting` of them fit in the tile.
     static Bytes write(Contents contents, std::vector<Rank> order, std::size_t fitting);
 
     /// Reads what write() gave, which must outlive it.
-    explicit Crowd(ByteView bytes);
+    explicit OversizedTile(ByteView bytes);
 
     std::size_t size() const { return order_.size(); }
 
-    /// Only once.
-    Fit thin(TileId tile, const Surroundings& surroundings, const Options& options,
-             TilePacker& packer);
+    /// Call it only once: it reorders the pieces.
+    Fit thin(TileId tile, const NeighbourCuts& cuts, const Options& options, TilePacker& packer);
 
   private:
     std::vector<Piece> pieces_;

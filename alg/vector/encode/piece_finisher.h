@@ -1,4 +1,5 @@
-// The last work on geometry, which needs all the pieces of a tile at once.
+// The geometry steps that need all the pieces of a tile at once: simplifying polygons together, and
+// making them valid.
 #pragma once
 
 #include "alg/features/piece.h"
@@ -31,7 +32,7 @@ class PieceFinisher {
 
     const Options& options_;
     Bytes whole_tile_;
-    Coverage coverage_;
+    CoverageSimplifier coverage_;
     PolygonBuilder builder_;
     Simplifier simplifier_;
     Geometry in_;

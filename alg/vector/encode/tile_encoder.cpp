@@ -8,7 +8,8 @@
 namespace tilewright::vector {
 namespace {
 
-/// Where pieces have this many bytes of geometry each, detail is given up before features are.
+/// If pieces average more bytes of geometry than this, a tile is simplified before features are
+/// dropped.
 constexpr std::size_t detailed_piece = 256;
 constexpr double coarsening_step = 1.4;
 
@@ -27,7 +28,7 @@ void Losses::add(const Losses& other) {
 }
 
 TileEncoder::TileEncoder(const Options& options, std::span<const LayerKeys> layers)
-    : options_(options), shortlist_(options), finisher_(options), packer_(options, layers) {}
+    : options_(options), candidates_(options), finisher_(options), packer_(options, layers) {}
 
 bool TileEncoder::is_interior() const {
     return std::all_of(pieces_.begin(), pieces_.end(),
@@ -48,7 +49,7 @@ void TileEncoder::finish(double tolerance, bool coarse) {
 }
 
 void TileEncoder::list_survivors() {
-    order_.assign(shortlist_.ranks().begin(), shortlist_.ranks().end());
+    order_.assign(candidates_.ranks().begin(), candidates_.ranks().end());
     std::erase_if(order_, [&](const Rank& rank) { return geometries_[rank.piece].empty(); });
 }
 
@@ -60,7 +61,8 @@ ByteView TileEncoder::pack_most() {
     return is_interior() ? packer_.pack_repeated(contents()) : packer_.pack(contents());
 }
 
-/// Up to two screen pixels for many shapes, and whatever it takes for one that fills the limit.
+/// Whether to simplify further: up to two screen pixels if the shapes are detailed, and without
+/// bound if one shape takes half the size limit.
 bool TileEncoder::could_coarsen(double tolerance) const {
     std::size_t total = 0;
     std::size_t largest = 0;
@@ -94,12 +96,12 @@ std::size_t TileEncoder::guess_unpacked() const {
 }
 
 /// Returns the tile if it fits. Otherwise it leaves order_ and guess_ ready for thinning.
-std::optional<ByteView> TileEncoder::pack_whole(const TileInput& input, Level deepest) {
+std::optional<ByteView> TileEncoder::pack_whole(const TileInput& input, Density densest) {
     span_ = input.span;
     zoom_ = zoom_at(span_.first);
     if (input.count > room().features) require_thinning("MAX_FEATURES", options_.max_features);
-    shortlist_.read(input, deepest);
-    pieces_ = shortlist_.pieces();
+    candidates_.read(input, densest);
+    pieces_ = candidates_.pieces();
     losses_.dropped_pieces[zoom_] += (input.count - pieces_.size()) * span_.count;
 
     const double tolerance = options_.tolerance_at(zoom_);
@@ -116,7 +118,7 @@ std::optional<ByteView> TileEncoder::pack_whole(const TileInput& input, Level de
         tile = coarsen(tile);
     }
     if (tile.size() <= room().bytes && order_.size() <= room().features) return tile;
-    shortlist_.rank();
+    candidates_.rank();
     list_survivors();
     const std::size_t packed = std::min(order_.size(), room().features);
     guess_ = std::min(packed, TilePacker::guess_from(packed, tile.size(), room().bytes));
@@ -130,8 +132,8 @@ ByteView TileEncoder::thin() {
     return thinned_.tile;
 }
 
-ByteView TileEncoder::encode(const TileInput& input, Level deepest) {
-    const std::optional<ByteView> whole = pack_whole(input, deepest);
+ByteView TileEncoder::encode(const TileInput& input, Density densest) {
+    const std::optional<ByteView> whole = pack_whole(input, densest);
     return whole ? *whole : thin();
 }
 
@@ -144,31 +146,31 @@ std::size_t TileEncoder::estimate() {
     return packer_.estimate(contents(), order_, room(), guess_, guess_is_near_);
 }
 
-Level TileEncoder::cut_after(std::size_t fitting) const {
-    return order_[std::min(fitting, order_.size() - 1)].level;
+Density TileEncoder::cut_after(std::size_t fitting) const {
+    return order_[std::min(fitting, order_.size() - 1)].density;
 }
 
-Level TileEncoder::cut_of(const TileInput& input) {
-    return pack_whole(input, every_level) || stands_alone() ? every_level : cut_after(estimate());
+Density TileEncoder::cut_of(const TileInput& input) {
+    return pack_whole(input, any_density) || stands_alone() ? any_density : cut_after(estimate());
 }
 
-Draft TileEncoder::draft(const TileInput& input) {
-    const std::optional<ByteView> whole = pack_whole(input, every_level);
-    if (whole || stands_alone()) return {every_level, to_block(whole ? *whole : thin())};
+PreparedTile TileEncoder::prepare(const TileInput& input) {
+    const std::optional<ByteView> whole = pack_whole(input, any_density);
+    if (whole || stands_alone()) return FinishedTile{to_block(whole ? *whole : thin())};
     const std::size_t fitting = estimate();
-    const Level cut = cut_after(fitting);
+    const Density cut = cut_after(fitting);
     const std::size_t survivors = order_.size();
-    trim_for_feathering(order_, tile_at(span_.first), fitting, options_);
+    trim_for_blending(order_, tile_at(span_.first), fitting, options_);
     losses_.dropped_pieces[zoom_] += survivors - order_.size();
-    return {cut,
-            std::make_shared<const Bytes>(Crowd::write(contents(), std::move(order_), fitting))};
+    return RankedTile{cut, std::make_shared<const Bytes>(
+                               OversizedTile::write(contents(), std::move(order_), fitting))};
 }
 
-ByteView TileEncoder::complete(TileIndex tile, ByteView draft, const Surroundings& surroundings) {
-    if (surroundings.own == every_level) return draft;
-    Crowd crowd(draft);
-    thinned_ = crowd.thin(tile_at(tile), surroundings, options_, packer_);
-    losses_.dropped_pieces[zoom_at(tile)] += crowd.size() - thinned_.count;
+ByteView TileEncoder::complete(TileIndex tile, const RankedTile& ranked,
+                               const NeighbourCuts& cuts) {
+    OversizedTile oversized(*ranked.record);
+    thinned_ = oversized.thin(tile_at(tile), cuts, options_, packer_);
+    losses_.dropped_pieces[zoom_at(tile)] += oversized.size() - thinned_.count;
     return thinned_.tile;
 }
 

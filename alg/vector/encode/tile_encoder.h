@@ -1,6 +1,8 @@
 // From a tile's pieces to its stored bytes, within the limits on size and features.
 #pragma once
 
+#include <variant>
+
 #include "alg/vector/encode/piece_finisher.h"
 #include "alg/vector/encode/tile_packer.h"
 #include "alg/vector/thin/border_blend.h"
@@ -16,29 +18,34 @@ struct Losses {
     void add(const Losses& other);
 };
 
-/// A tile as it comes out alone.
-struct Draft {
-    Level cut = every_level;
-
-    /// With no cut, the finished tile. Otherwise all that it takes to thin the tile again.
+/// A tile that the density pass has encoded for good.
+struct FinishedTile {
     Block bytes;
 };
+
+/// A tile that the density pass has ranked, and that is thinned once its neighbours are known.
+struct RankedTile {
+    Density cut;   ///< Where it would be cut if it had no neighbours.
+    Block record;  ///< From OversizedTile::write().
+};
+
+using PreparedTile = std::variant<FinishedTile, RankedTile>;
 
 /// Keeps its memory from tile to tile. One thread at a time may use it.
 class TileEncoder {
   public:
     TileEncoder(const Options& options, std::span<const LayerKeys> layers);
 
-    /// The bytes for each tile of the span, with no piece above the level `deepest`. They are valid
-    /// until the next call, and empty if nothing is left.
-    ByteView encode(const TileInput& input, Level deepest);
+    /// The bytes for each tile of the span, with no piece whose density is above `densest`. They
+    /// are valid until the next call, and empty if nothing is left.
+    ByteView encode(const TileInput& input, Density densest);
 
     /// The two halves of encoding a tile that has to match its neighbours.
-    Draft draft(const TileInput& input);
-    ByteView complete(TileIndex tile, ByteView draft, const Surroundings& surroundings);
+    PreparedTile prepare(const TileInput& input);
+    ByteView complete(TileIndex tile, const RankedTile& ranked, const NeighbourCuts& cuts);
 
-    /// Just the cut that draft() would give.
-    Level cut_of(const TileInput& input);
+    /// Just the cut that prepare() would give, or any_density for a tile that it would finish.
+    Density cut_of(const TileInput& input);
 
     Losses take_losses() { return std::exchange(losses_, {}); }
 
@@ -49,19 +56,19 @@ class TileEncoder {
     ByteView pack_most();
     bool could_coarsen(double tolerance) const;
     ByteView coarsen(ByteView tile);
-    std::optional<ByteView> pack_whole(const TileInput& input, Level deepest);
+    std::optional<ByteView> pack_whole(const TileInput& input, Density densest);
     std::size_t guess_unpacked() const;
     ByteView thin();
     bool stands_alone() const;
     std::size_t estimate();
-    Level cut_after(std::size_t fitting) const;
+    Density cut_after(std::size_t fitting) const;
 
     Contents contents() const { return {pieces_, geometries_}; }
     Room room() const { return {options_.most_features(), options_.most_bytes()}; }
     bool is_interior() const;
 
     const Options& options_;
-    Shortlist shortlist_;
+    Candidates candidates_;
     PieceFinisher finisher_;
     TilePacker packer_;
     Losses losses_;

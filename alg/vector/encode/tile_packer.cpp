@@ -11,7 +11,7 @@ namespace {
 constexpr std::size_t remembered_tiles = 4096;
 constexpr std::size_t largest_remembered_tile = 4096;
 
-/// The search aims for the first share of the size, and stops at anything above the second.
+/// The search aims at aimed_share of the size limit, and stops at any result above enough_share.
 constexpr double aimed_share = 0.95;
 constexpr double enough_share = 0.88;
 
@@ -22,7 +22,8 @@ struct Trial {
     double size = 0;
 };
 
-/// A count between two trials. Pieces of very different sizes mislead it, so it can just `halve`.
+/// The next count to try, by linear interpolation between a trial that fits and one that does not.
+/// Pieces of very different sizes mislead that, so `halve` bisects instead.
 std::size_t between(Trial under, Trial over, double aim, bool halve) {
     const double share = halve ? 0.5 : (aim - under.size) / (over.size - under.size);
     const auto more =

@@ -9,8 +9,8 @@ namespace {
 constexpr std::size_t piece_overhead = 128;
 constexpr std::size_t tile_overhead = 2048;
 
-/// A draft takes about this many times its bytes once it is read.
-constexpr std::size_t draft_growth = 4;
+/// A RankedTile's record takes about this many times its size once it is parsed.
+constexpr std::size_t record_growth = 4;
 
 constexpr std::size_t overflow_block_size = limits::mebibyte / 4;
 
@@ -25,12 +25,14 @@ void TileJob::add_group(const Group& group, const Block& block) {
 void TileJob::add_tile(TileInput input) {
     weight_ += tile_overhead + piece_overhead * input.at_once;
     if (input.overflow) weight_ += input.overflow->bytes / input.count * input.at_once;
-    tiles_.push_back({std::move(input), groups_.size(), nullptr});
+    tiles_.push_back({std::move(input), groups_.size(), std::nullopt});
 }
 
-void TileJob::add_draft(TileIndex tile, Block draft) {
-    weight_ += tile_overhead + draft_growth * draft->size();
-    tiles_.push_back({{{tile}, {}, nullptr}, groups_.size(), std::move(draft)});
+void TileJob::add_prepared(TileIndex tile, PreparedTile prepared) {
+    const auto* ranked = std::get_if<RankedTile>(&prepared);
+    weight_ += tile_overhead + (ranked != nullptr ? record_growth * ranked->record->size()
+                                                  : std::get<FinishedTile>(prepared).bytes->size());
+    tiles_.push_back({{{tile}, {}, nullptr}, groups_.size(), std::move(prepared)});
 }
 
 bool TileJob::is_full() const {
@@ -75,11 +77,11 @@ TileSpan TileStream::advance(bool gather) {
     return span_ = {first, end - first};
 }
 
-/// The disk helps only a tile that its worker can cut down as it reads.
+/// Only a tile that is over MAX_FEATURES spills to disk: any other must be in memory whole anyway.
 void TileStream::gather_own(const Group& group) {
     count_ += group.count;
     bytes_ += group.records.size();
-    if (bytes_ <= heaviest_tile_ / 4 || !is_crowded()) {
+    if (bytes_ <= heaviest_tile_ / 4 || !has_too_many()) {
         own_.push_back({group, merger_.block()});
         return;
     }
@@ -95,21 +97,21 @@ void TileStream::flush_overflow() {
     overflowing_.clear();
 }
 
-/// A tile is seldom as big as its records, or twice as big with no compression. One that is bigger
-/// still is thinned too, but not to match its neighbours.
+/// An encoded tile is seldom larger than its serialised pieces, or than twice that without
+/// compression. One that is larger is still thinned, but not to match its neighbours.
 bool TileStream::is_big() const {
     const std::size_t most = options_.compression == Compression::None ? 2 * bytes_ : bytes_;
-    return is_crowded() || most > options_.most_bytes();
+    return has_too_many() || most > options_.most_bytes();
 }
 
 void TileStream::add_to(TileJob& job) {
     for (const HeldGroup& held : spanning_) job.add_group(held.group, held.block);
     for (const HeldGroup& held : own_) job.add_group(held.group, held.block);
     std::size_t at_once = count_;
-    if (is_crowded()) {
+    if (has_too_many()) {
         const std::size_t candidates = options_.most_candidates(zoom_at(span_.first));
         const std::size_t room = heaviest_tile_ / (piece_overhead + bytes_ / count_);
-        at_once = std::min(count_, std::max(room, Shortlist::least_at_once(candidates)));
+        at_once = std::min(count_, std::max(room, Candidates::least_at_once(candidates)));
     }
     job.add_tile({span_, {}, std::move(overflow_), count_, at_once});
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "alg/common/resources.h"
+#include "alg/vector/encode/tile_encoder.h"
 #include "alg/vector/sort/run_store.h"
 #include "alg/vector/thin/candidates.h"
 
@@ -10,24 +11,25 @@ namespace tilewright::vector {
 /// Tiles in a row, for one worker.
 class TileJob {
   public:
-    /// The groups since the last tile are those of the next, whatever its `input` says.
+    /// Adds a tile. Its groups are those that were added since the tile before; `input.groups` is
+    /// ignored.
     void add_group(const Group& group, const Block& block);
     void add_tile(TileInput input);
-    void add_draft(TileIndex tile, Block draft);
+    void add_prepared(TileIndex tile, PreparedTile prepared);
 
-    /// Roughly the memory that it takes to do it.
+    /// An estimate of the bytes of memory that encoding the job takes.
     std::size_t weight() const { return weight_; }
 
     /// Whether it is a few milliseconds of work.
     bool is_full() const;
 
-    /// Visits each tile's input and its draft. It has only one of the two.
+    /// Visits each tile with its groups, or with what the density pass prepared of it.
     template <class Visit>
     void for_each(const Visit& visit) const {
         for (std::size_t start = 0; const Tile& tile : tiles_) {
             TileInput input = tile.input;
             input.groups = std::span(groups_).subspan(start, tile.end_of_groups - start);
-            visit(input, tile.draft);
+            visit(input, tile.prepared);
             start = tile.end_of_groups;
         }
     }
@@ -36,7 +38,7 @@ class TileJob {
     struct Tile {
         TileInput input;
         std::size_t end_of_groups;
-        Block draft;
+        std::optional<PreparedTile> prepared;
     };
 
     std::vector<Tile> tiles_;
@@ -54,12 +56,12 @@ class TileStream {
     /// Where the next span starts.
     TileIndex upcoming() const { return spans_on_ ? span_.end() : merger_.group().span.first; }
 
-    /// Moves to the next tiles that have the same pieces, with or without gathering these.
+    /// Moves to the next span of tiles that all have the same pieces. skip() does not gather them.
     TileSpan read() { return advance(true); }
     void skip() { advance(false); }
 
     /// Whether what was read is over MAX_FEATURES, and whether it could be over either limit.
-    bool is_crowded() const { return count_ > options_.most_features(); }
+    bool has_too_many() const { return count_ > options_.most_features(); }
     bool is_big() const;
 
     /// Adds what was read.

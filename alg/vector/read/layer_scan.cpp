@@ -103,7 +103,8 @@ std::vector<LayerInfo> scan_layers(TileReader& reader, const std::vector<int>& z
     return layers;
 }
 
-/// Only some of the tiles were seen, so no number is proven whole.
+/// For a layer of which only some tiles were seen: integer fields may hold reals elsewhere, and its
+/// zooms and geometry types are unknown.
 void doubt(LayerInfo& layer) {
     layer.types_complete = false;
     layer.zooms.reset();

@@ -62,8 +62,8 @@ void TileClipper::drop_stubs() {
     }
 }
 
-/// Clipped rings run along the border and over themselves. They are put right on a grid so fine
-/// that the points on the border do not move noticeably.
+/// Clipped rings run along the border and may touch themselves. They are made valid on a grid so
+/// fine that the points on the border do not move noticeably.
 void TileClipper::rebuild_polygons(std::uint32_t extent) {
     const double scale = std::ldexp(1.0, 27 - static_cast<int>(std::bit_width(extent)));
     decoded_.clear();

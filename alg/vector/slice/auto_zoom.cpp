@@ -34,13 +34,13 @@ double close_spacing(const std::vector<std::pair<TileIndex, Coord>>& sorted) {
 
 }  // namespace
 
-void Spacing::add(const SourceShape& shape, std::uint64_t sequence) {
+void AutoZoom::add(const SourceShape& shape, std::uint64_t sequence) {
     if (shape.type == GeometryType::Point) {
-        for (std::uint64_t lot = scatter(sequence); const Coord point : shape.paths.points) {
-            samples_.push_back({lot = scatter(lot + 1), point});
+        for (std::uint64_t random = scatter(sequence); const Coord point : shape.paths.points) {
+            samples_.push_back({random = scatter(random + 1), point});
         }
         points_ += shape.paths.points.size();
-        if (samples_.size() > 2 * most_samples) keep_luckiest();
+        if (samples_.size() > 2 * most_samples) shrink_sample();
         return;
     }
     for (std::size_t i = 0; i < shape.paths.size(); ++i) {
@@ -55,22 +55,22 @@ void Spacing::add(const SourceShape& shape, std::uint64_t sequence) {
     }
 }
 
-void Spacing::add(const Spacing& other) {
+void AutoZoom::add(const AutoZoom& other) {
     std::transform(edges_.begin(), edges_.end(), other.edges_.begin(), edges_.begin(), std::plus());
     samples_.insert(samples_.end(), other.samples_.begin(), other.samples_.end());
     points_ += other.points_;
-    keep_luckiest();
+    shrink_sample();
 }
 
-void Spacing::keep_luckiest() {
+void AutoZoom::shrink_sample() {
     if (samples_.size() <= most_samples) return;
     std::nth_element(samples_.begin(), samples_.begin() + most_samples, samples_.end(),
-                     [](const Sample& a, const Sample& b) { return a.lot < b.lot; });
+                     [](const Sample& a, const Sample& b) { return a.random < b.random; });
     samples_.resize(most_samples);
 }
 
-int Spacing::zoom(std::int32_t extent) {
-    // The length of a unit that the data calls for, in worlds.
+int AutoZoom::zoom(std::int32_t extent) {
+    // The longest that a tile unit may be, as a share of the map's width.
     double unit = std::numeric_limits<double>::infinity();
 
     const std::uint64_t edge_count =
@@ -81,9 +81,9 @@ int Spacing::zoom(std::int32_t extent) {
         unit = std::ldexp(1.0, -median) / units_per_edge;
     }
 
-    keep_luckiest();
+    shrink_sample();
     std::vector<std::pair<TileIndex, Coord>> sorted;
-    for (const auto& [lot, point] : samples_) {
+    for (const auto& [random, point] : samples_) {
         const TileRange cell = Box{point.x, point.y, point.x, point.y}.tiles(max_zoom);
         sorted.emplace_back(index_of({max_zoom, cell.min_x, cell.min_y}), point);
     }
@@ -92,7 +92,7 @@ int Spacing::zoom(std::int32_t extent) {
                std::tie(b.first, b.second.x, b.second.y);
     });
     if (const double spacing = close_spacing(sorted); spacing > 0) {
-        // All the points lie closer together than a sample of them does.
+        // Spacing falls with the square root of the count, so scale from the sample to all points.
         unit = std::min(unit, spacing *
                                   std::sqrt(static_cast<double>(samples_.size()) /
                                             static_cast<double>(points_)) /

@@ -5,8 +5,8 @@
 
 namespace tilewright::vector {
 
-BatchWorker::BatchWorker(const Options& options, const Territory& territory, RunStore& store)
-    : options_(options), slicer_(options, territory, [this, &store](Block run) {
+BatchWorker::BatchWorker(const Options& options, const ShardRange& range, RunStore& store)
+    : options_(options), slicer_(options, range, [this, &store](Block run) {
           store.add(run_order_, std::move(run));
       }) {}
 
@@ -18,8 +18,8 @@ void BatchWorker::measure(ByteView batch, const Projection& projection) {
     ShapeProjector& projector = projector_for(projection);
     for (BatchReader in(batch); in.next();) {
         if (!projector.project(in.shape)) continue;
-        if (!options_.max_zoom) spacing.add(in.shape, in.head.sequence);
-        if (options_.shard) workload.add(in.shape.paths.points, in.head.sequence);
+        if (!options_.max_zoom) auto_zoom.add(in.shape, in.head.sequence);
+        if (options_.shard) vertices.add(in.shape.paths.points, in.head.sequence);
     }
     fingerprint += hash(batch);
 }
@@ -29,16 +29,16 @@ void BatchWorker::slice(ByteView batch, const Projection& projection, ZoomRange 
     for (BatchReader in(batch); in.next();) {
         SourceShape& shape = in.shape;
         if (!projector.project(shape)) {
-            ++census.unplaced;
+            ++stats.unplaced;
             continue;
         }
         Box box = box_of(shape.paths.points);
         if (box.max_y < 0 || box.min_y > 1) {
-            ++census.off_map;
+            ++stats.off_map;
             continue;
         }
         // Every shard counts every feature, so that all of them have the whole job's metadata.
-        census.count(in.head);
+        stats.count(in.head);
         const bool wraps = box.min_x < 0 || box.max_x > 1;
         if (wraps || slicer_.may_reach(box, zooms)) {
             if (shape.type == GeometryType::Polygon) repair_.repair(shape);
@@ -48,9 +48,9 @@ void BatchWorker::slice(ByteView batch, const Projection& projection, ZoomRange 
                                                                         shape.paths, box, zooms);
             // A shard cannot tell a feature that is too small from one that lies in another's
             // tiles.
-            if (!survives && !options_.shard) ++census.too_small;
+            if (!survives && !options_.shard) ++stats.too_small;
         }
-        census.box.add(box.intersection(Box::world()));
+        stats.box.add(box.intersection(Box::world()));
     }
     slicer_.flush();
 }

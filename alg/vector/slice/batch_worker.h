@@ -14,18 +14,19 @@ namespace tilewright::vector {
 
 class BatchWorker {
   public:
-    BatchWorker(const Options& options, const Territory& territory, RunStore& store);
+    BatchWorker(const Options& options, const ShardRange& range, RunStore& store);
 
-    /// For a job that must see all its data first: adds the batch to `spacing` and `workload`.
+    /// For a job that must see all its data before slicing: adds the batch to `auto_zoom` and
+    /// `vertices`.
     void measure(ByteView batch, const Projection& projection);
 
-    /// Puts the batch's pieces in the store, and adds it to `census`.
+    /// Puts the batch's pieces in the store, and adds it to `stats`.
     void slice(ByteView batch, const Projection& projection, ZoomRange zooms);
 
-    Spacing spacing;
-    Workload workload;
+    AutoZoom auto_zoom;
+    VertexSample vertices;
     std::uint64_t fingerprint = 0;  ///< The sum of the hashes of the batches that were measured.
-    Census census;
+    FeatureStats stats;
 
   private:
     ShapeProjector& projector_for(const Projection& projection);

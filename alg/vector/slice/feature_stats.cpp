@@ -13,7 +13,7 @@ T& at_least(std::vector<T>& list, std::size_t position) {
 
 }  // namespace
 
-void Census::count(const Piece& head) {
+void FeatureStats::count(const Piece& head) {
     Layer& layer = at_least(layers, head.layer);
     ++layer.features[static_cast<std::size_t>(head.feature.type)];
     for (RecordReader in(head.feature.attributes); !in.done();) {
@@ -26,7 +26,7 @@ void Census::count(const Piece& head) {
     }
 }
 
-void Census::add(const Census& other) {
+void FeatureStats::add(const FeatureStats& other) {
     for (std::size_t i = 0; i < other.layers.size(); ++i) {
         Layer& layer = at_least(layers, i);
         const Layer& more = other.layers[i];

@@ -6,8 +6,9 @@
 
 namespace tilewright::vector {
 
-/// Each worker keeps one. Their sum does not depend on who saw which feature.
-struct Census {
+/// Each worker keeps one, and add() merges them. The result does not depend on which worker saw
+/// which feature.
+struct FeatureStats {
     struct Layer {
         std::array<std::uint64_t, 4> features{};  ///< By GeometryType.
         std::vector<mvt::FieldStats> fields;      ///< By key.
@@ -20,10 +21,11 @@ struct Census {
     std::uint64_t too_small = 0;  ///< Nothing is left of them at their highest zoom.
 
     void count(const Piece& head);
-    void add(const Census& other);
+    void add(const FeatureStats& other);
 
   private:
-    /// Hashes of values that have been counted. Most values repeat, and this is quicker to ask.
+    /// A direct-mapped cache of the hashes of values that have been counted. Most values repeat,
+    /// and a hit here saves a set lookup.
     std::vector<std::uint64_t> seen_ = std::vector<std::uint64_t>(8192);
 };
 

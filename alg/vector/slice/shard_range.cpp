@@ -11,54 +11,54 @@ constexpr std::size_t most_vertices = 32768;
 
 }  // namespace
 
-Territory Territory::of_tiles(std::vector<TileIndex> tiles) {
-    std::set<TileIndex> ways;
+ShardRange ShardRange::of_tiles(std::vector<TileIndex> tiles) {
+    std::set<TileIndex> ancestors;
     for (const TileIndex index : tiles) {
         TileId tile = tile_at(index);
-        while (ways.insert(index_of(tile)).second && tile.z > 0) tile = tile.parent();
+        while (ancestors.insert(index_of(tile)).second && tile.z > 0) tile = tile.parent();
     }
-    Territory territory({0, 0});
-    territory.tiles_ = std::move(tiles);
-    territory.ways_.assign(ways.begin(), ways.end());
-    return territory;
+    ShardRange range({0, 0});
+    range.tiles_ = std::move(tiles);
+    range.ancestors_.assign(ancestors.begin(), ancestors.end());
+    return range;
 }
 
-void Workload::add(std::span<const Coord> vertices, std::uint64_t sequence) {
+void VertexSample::add(std::span<const Coord> vertices, std::uint64_t sequence) {
     for (std::uint64_t number = scatter(sequence + 1); const Coord vertex : vertices) {
-        const std::uint64_t lot = scatter(++number);
-        if (std::countl_zero(lot) < rarity_) continue;
+        const std::uint64_t random = scatter(++number);
+        if (std::countl_zero(random) < sampling_shift_) continue;
         const double x = vertex.x - std::floor(vertex.x);
-        const TileRange cell = Box{x, vertex.y, x, vertex.y}.tiles(Territory::zoom);
-        samples_.emplace_back(index_of({cell.z, cell.min_x, cell.min_y}), lot);
+        const TileRange cell = Box{x, vertex.y, x, vertex.y}.tiles(ShardRange::zoom);
+        samples_.emplace_back(index_of({cell.z, cell.min_x, cell.min_y}), random);
         if (samples_.size() > most_vertices) thin();
     }
 }
 
-void Workload::add(const Workload& other) {
-    rarity_ = std::max(rarity_, other.rarity_);
+void VertexSample::add(const VertexSample& other) {
+    sampling_shift_ = std::max(sampling_shift_, other.sampling_shift_);
     samples_.insert(samples_.end(), other.samples_.begin(), other.samples_.end());
     thin();
 }
 
-void Workload::thin() {
-    for (;; ++rarity_) {
+void VertexSample::thin() {
+    for (;; ++sampling_shift_) {
         std::erase_if(samples_, [&](const auto& sample) {
-            return std::countl_zero(sample.second) < rarity_;
+            return std::countl_zero(sample.second) < sampling_shift_;
         });
         if (samples_.size() <= most_vertices) return;
     }
 }
 
-Territory Workload::territory_of(const Shard& shard) {
+ShardRange VertexSample::range_of(const Shard& shard) {
     std::sort(samples_.begin(), samples_.end());
-    const TileSpan all = whole_zoom(Territory::zoom);
+    const TileSpan all = whole_zoom(ShardRange::zoom);
     const auto start_of = [&](std::uint64_t index) {
         if (index == shard.count) return all.end();
         return index == 0 || samples_.empty()
                    ? all.first
                    : samples_[index * samples_.size() / shard.count].first;
     };
-    return Territory({start_of(shard.index), start_of(shard.index + 1) - start_of(shard.index)});
+    return ShardRange({start_of(shard.index), start_of(shard.index + 1) - start_of(shard.index)});
 }
 
 }  // namespace tilewright::vector

@@ -10,31 +10,34 @@
 
 namespace tilewright::vector {
 
-/// A stretch of the Hilbert curve. A tile of any zoom belongs to the shard whose stretch has the
-/// tile's first corner, so each tile is made whole by one shard, and merging needs no more work.
-class Territory {
+/// A range of the Hilbert curve at zoom 22. A tile of any zoom belongs to the shard whose range has
+/// the tile's first descendant, so each tile is made whole by one shard, and merging only copies.
+class ShardRange {
   public:
     /// The zoom at which the curve is measured.
     static constexpr int zoom = 22;
 
     /// The whole map.
-    Territory() = default;
-    explicit Territory(TileSpan stretch)
+    ShardRange() = default;
+    explicit ShardRange(TileSpan stretch)
         : stretch_(stretch), is_whole_(stretch == whole_zoom(zoom)) {}
 
-    /// Just these tiles, which are in order: the neighbours that a shard has to look at.
-    static Territory of_tiles(std::vector<TileIndex> tiles);
+    /// A range of just these tiles, which ascend. A shard uses it for the neighbours of its thinned
+    /// tiles.
+    static ShardRange of_tiles(std::vector<TileIndex> tiles);
 
     bool is_whole() const { return is_whole_; }
 
     /// Whether it has the tile, or any of its descendants.
     bool reaches(const HilbertCell& cell) const {
-        if (!tiles_.empty()) return std::binary_search(ways_.begin(), ways_.end(), cell.index());
+        if (!tiles_.empty())
+            return std::binary_search(ancestors_.begin(), ancestors_.end(), cell.index());
         const TileSpan span = cell.descendants(zoom);
         return span.first < stretch_.end() && span.end() > stretch_.first;
     }
 
-    /// The part of `span`, which is at `span_zoom`, that it has. Of single tiles it is all or none.
+    /// The part of `span`, which is at `span_zoom`, that lies in the range. For a range from
+    /// of_tiles(), it is all of the span or none.
     TileSpan part_of(int span_zoom, TileSpan span) const {
         if (!tiles_.empty()) {
             const auto tile = std::lower_bound(tiles_.begin(), tiles_.end(), span.first);
@@ -52,24 +55,25 @@ class Territory {
   private:
     TileSpan stretch_ = whole_zoom(zoom);
     bool is_whole_ = true;
-    std::vector<TileIndex> tiles_;  ///< If it has any, they take the place of the stretch.
-    std::vector<TileIndex> ways_;   ///< Those and their ancestors.
+    std::vector<TileIndex> tiles_;      ///< If not empty, used in place of stretch_.
+    std::vector<TileIndex> ancestors_;  ///< tiles_ and all their ancestors.
 };
 
-/// Where the work of a job is. Each worker keeps one; their sum does not depend on who saw what.
-class Workload {
+/// A random sample of a job's vertices, from which shards get ranges of about equal work. The
+/// result does not depend on which worker saw which feature.
+class VertexSample {
   public:
     /// Takes a sample of the vertices, which are in world coordinates.
     void add(std::span<const Coord> vertices, std::uint64_t sequence);
-    void add(const Workload& other);
+    void add(const VertexSample& other);
 
-    Territory territory_of(const Shard& shard);
+    ShardRange range_of(const Shard& shard);
 
   private:
     void thin();
 
-    int rarity_ = 0;  ///< One vertex in two to this power is kept.
-    std::vector<std::pair<TileIndex, std::uint64_t>> samples_;  ///< Places, each with its lot.
+    int sampling_shift_ = 0;  ///< One vertex in 2^sampling_shift_ is kept.
+    std::vector<std::pair<TileIndex, std::uint64_t>> samples_;  ///< Hilbert index and hash.
 };
 
 }  // namespace tilewright::vector

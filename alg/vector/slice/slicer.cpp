@@ -11,9 +11,9 @@ double tile_side(int zoom) {
     return std::bit_cast<double>(static_cast<std::uint64_t>(1023 - zoom) << 52);
 }
 
-/// Rounds to one tile's grid. The result depends on the place alone, not on the shape, so borders
-/// that were shared stay shared. Over many tiny polygons, the areas that rounding adds and takes
-/// away cancel out, and so a region keeps its weight with no further help.
+/// Rounds world coordinates to one tile's grid. The result depends on the point alone, so shared
+/// borders stay shared. Over many tiny polygons the area that rounding adds and removes cancels
+/// out, so a region keeps its total area.
 class Snapper {
   public:
     Snapper(TileId tile, std::int32_t extent)
@@ -37,9 +37,9 @@ class Snapper {
 
 }  // namespace
 
-Slicer::Slicer(const Options& options, const Territory& territory, std::function<void(Block)> store)
+Slicer::Slicer(const Options& options, const ShardRange& range, std::function<void(Block)> store)
     : options_(options),
-      territory_(territory),
+      range_(range),
       store_(std::move(store)),
       margin_(static_cast<double>(options.buffer) / options.extent) {
     filled_.fill({0, 0});
@@ -71,10 +71,10 @@ Box Slicer::buffered_box(TileId tile) const {
 }
 
 bool Slicer::may_reach(const Box& box, ZoomRange zooms, const HilbertCell& cell) const {
-    if (territory_.is_whole()) return true;
+    if (range_.is_whole()) return true;
     const int zoom = cell.tile().z;
-    if (!territory_.reaches(cell) || !buffered_box(cell.tile()).intersects(box)) return false;
-    if (territory_.part_of(zoom, {cell.index()}).count > 0) return true;
+    if (!range_.reaches(cell) || !buffered_box(cell.tile()).intersects(box)) return false;
+    if (range_.part_of(zoom, {cell.index()}).count > 0) return true;
     for (unsigned step = 0; step < 4 && zoom < zooms.max; ++step) {
         if (may_reach(box, zooms, cell.child(step))) return true;
     }
@@ -83,7 +83,7 @@ bool Slicer::may_reach(const Box& box, ZoomRange zooms, const HilbertCell& cell)
 
 /// Cuts the parent's shape down to a tile and its buffer.
 void Slicer::enter(const HilbertCell& cell, const Shape& shape, const Box& box) {
-    if (!territory_.is_whole() && !territory_.reaches(cell)) return;
+    if (!range_.is_whole() && !range_.reaches(cell)) return;
     const TileId tile = cell.tile();
     const Box buffered = buffered_box(tile);
     const Box limit{buffered.min_x, std::max(buffered.min_y, 0.0), buffered.max_x,
@@ -167,7 +167,7 @@ void Slicer::fill(const HilbertCell& cell) {
 }
 
 void Slicer::add(int zoom, TileSpan span, ByteView geometry) {
-    if (!territory_.is_whole()) span = territory_.part_of(zoom, span);
+    if (!range_.is_whole()) span = range_.part_of(zoom, span);
     if (span.count == 0) return;
     reached_top_ |= zoom == zooms_.max;
     run_.add(zoom, span, head_, geometry);

@@ -11,19 +11,20 @@
 
 namespace tilewright::vector {
 
-/// Each tile is cut from its parent's piece, so the cost follows vertices plus tiles. A tile inside
-/// a polygon ends the walk: its descendants are one span at each zoom.
+/// Each tile is clipped from its parent's clipped shape, so the cost grows with vertices plus
+/// tiles. Pieces are rounded to the tile's grid here, and lines are simplified. A tile that lies
+/// wholly inside a polygon ends the walk: its descendants become one span at each zoom.
 class Slicer {
   public:
     /// `store` gets each run as it fills up.
-    Slicer(const Options& options, const Territory& territory, std::function<void(Block)> store);
+    Slicer(const Options& options, const ShardRange& range, std::function<void(Block)> store);
 
     /// Returns whether anything of the shape is left at the highest of `zooms`.
     bool slice(ByteView head, GeometryType type, const Shape& shape, const Box& box,
                ZoomRange zooms);
 
-    /// Whether a shape within `box` could have a piece in the territory. It is quick, and may say
-    /// yes in vain.
+    /// Whether a shape within `box` could have a piece in the shard's range. It is quick, and may
+    /// give false positives.
     bool may_reach(const Box& box, ZoomRange zooms, const HilbertCell& cell = {}) const;
 
     /// Hands over the run so far.
@@ -38,7 +39,7 @@ class Slicer {
     void add(int zoom, TileSpan span, ByteView geometry);
 
     const Options& options_;
-    const Territory& territory_;
+    const ShardRange& range_;
     std::function<void(Block)> store_;
     double margin_;  ///< The buffer, in tiles.
 

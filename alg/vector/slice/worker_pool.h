@@ -1,4 +1,4 @@
-// The threads that work on batches of features.
+// The threads that measure or slice batches of features, each with its own BatchWorker.
 #pragma once
 
 #include <variant>
@@ -10,12 +10,12 @@
 namespace tilewright::vector {
 
 /// All that it is given by reference must outlive it.
-class Crew {
+class WorkerPool {
   public:
-    Crew(const Options& options, const Territory& territory, RunStore& store,
-         const Resources& resources)
+    WorkerPool(const Options& options, const ShardRange& range, RunStore& store,
+               const Resources& resources)
         : options_(options),
-          territory_(territory),
+          range_(range),
           store_(store),
           workers_(resources.threads),
           jobs_(
@@ -47,14 +47,14 @@ class Crew {
     void run(const Block& batch, const Work& work) {
         jobs_.submit(
             [this, batch, work](std::size_t worker) {
-                work(workers_.get(worker, options_, territory_, store_), *batch);
+                work(workers_.get(worker, options_, range_, store_), *batch);
                 return std::monostate();
             },
             batch->size());
     }
 
     const Options& options_;
-    const Territory& territory_;
+    const ShardRange& range_;
     RunStore& store_;
     PerWorker<BatchWorker> workers_;
     OrderedJobs<std::monostate> jobs_;

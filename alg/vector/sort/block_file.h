@@ -1,4 +1,4 @@
-// Blocks of bytes parked in a temporary file, which exists only once it is needed.
+// Blocks of bytes in a temporary file, which is created on the first write.
 #pragma once
 
 #include <optional>
@@ -11,14 +11,14 @@ namespace tilewright::vector {
 
 class BlockFile {
   public:
-    struct Place {
+    struct Location {
         std::uint64_t offset;
         std::size_t size;
     };
 
     explicit BlockFile(const std::string& scratch) : temp_(scratch) {}
 
-    Place write(ByteView block) {
+    Location write(ByteView block) {
         if (!file_) file_.emplace(temp_.path(), File::Mode::Create);
         file_->write(size_, block);
         file_->flush();
@@ -26,8 +26,8 @@ class BlockFile {
         return {size_ - block.size(), block.size()};
     }
 
-    Block read(Place place) {
-        return std::make_shared<const Bytes>(file_->read(place.offset, place.size));
+    Block read(Location location) {
+        return std::make_shared<const Bytes>(file_->read(location.offset, location.size));
     }
 
   private:

@@ -5,25 +5,25 @@
 namespace tilewright::vector {
 
 void RunBuilder::add(int zoom, TileSpan span, ByteView head, ByteView geometry) {
-    Level& level = levels_[zoom];
-    const std::size_t offset = level.records.size();
+    ZoomPieces& pieces = zooms_[zoom];
+    const std::size_t offset = pieces.records.size();
     std::uint8_t* to =
-        put_bytes(level.records.room_for(head.size() + max_varint_size + geometry.size()), head);
-    level.records.commit(put_bytes(put_varint(to, geometry.size()), geometry));
-    const auto size = static_cast<std::uint32_t>(level.records.size() - offset);
+        put_bytes(pieces.records.room_for(head.size() + max_varint_size + geometry.size()), head);
+    pieces.records.commit(put_bytes(put_varint(to, geometry.size()), geometry));
+    const auto size = static_cast<std::uint32_t>(pieces.records.size() - offset);
     size_ += size;
 
-    if (!level.items.empty() && level.items.back().span == span) {
-        ++level.items.back().count;
-        level.items.back().size += size;
+    if (!pieces.items.empty() && pieces.items.back().span == span) {
+        ++pieces.items.back().count;
+        pieces.items.back().size += size;
     } else {
-        level.items.push_back({span, offset, 1, size});
+        pieces.items.push_back({span, offset, 1, size});
         size_ += sizeof(Item);
     }
 }
 
-void RunBuilder::write_level(Level& level) {
-    std::vector<Item>& items = level.items;
+void RunBuilder::write_zoom(ZoomPieces& pieces) {
+    std::vector<Item>& items = pieces.items;
     std::sort(items.begin(), items.end(), [](const Item& a, const Item& b) {
         return a.span.first != b.span.first ? a.span.first < b.span.first : a.offset < b.offset;
     });
@@ -32,18 +32,18 @@ void RunBuilder::write_level(Level& level) {
         joined_.clear();
         for (; at != items.end() && at->span == group.span; ++at) {
             group.count += at->count;
-            joined_.append(level.records.view().subspan(at->offset, at->size));
+            joined_.append(pieces.records.view().subspan(at->offset, at->size));
         }
         group.records = joined_.view();
         group.write(sorted_);
     }
     items.clear();
-    level.records.clear();
+    pieces.records.clear();
 }
 
 Block RunBuilder::take() {
     sorted_.clear();
-    for (Level& level : levels_) write_level(level);
+    for (ZoomPieces& pieces : zooms_) write_zoom(pieces);
     size_ = 0;
     return to_block(sorted_.view());
 }

@@ -1,4 +1,4 @@
-// Runs: sequences of pieces in tile order, which are what gets sorted and merged.
+// A run of the external merge sort: pieces in the Hilbert order of their tiles.
 #pragma once
 
 #include <array>
@@ -9,7 +9,8 @@
 
 namespace tilewright::vector {
 
-/// Pieces that all belong to every tile of a span.
+/// Serialised pieces that belong to every tile of a span. Only polygon interiors have spans of more
+/// than one tile.
 struct Group {
     TileSpan span;
     std::uint64_t count = 0;
@@ -31,7 +32,7 @@ struct Group {
     }
 };
 
-/// Whole groups, in ascending order.
+/// An immutable buffer that threads share. In a run it holds whole groups, in ascending order.
 using Block = std::shared_ptr<const Bytes>;
 
 inline Block to_block(ByteView bytes) {
@@ -57,14 +58,14 @@ class RunBuilder {
     };
 
     /// Zooms are kept apart, because then features in a row often add to the same group.
-    struct Level {
+    struct ZoomPieces {
         std::vector<Item> items;
         ByteBuffer records;
     };
 
-    void write_level(Level& level);
+    void write_zoom(ZoomPieces& pieces);
 
-    std::array<Level, max_zoom + 1> levels_;
+    std::array<ZoomPieces, max_zoom + 1> zooms_;
     std::size_t size_ = 0;
     ByteBuffer joined_;
     ByteBuffer sorted_;

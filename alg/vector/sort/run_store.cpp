@@ -44,7 +44,7 @@ void RunMerger::advance() {
         heap_.pop_back();
         return;
     }
-    // The same run is often next too, and then sinking it stops at once.
+    // Sift the root down. The same run is often next again, and then this stops at once.
     const std::pair moved(cursor.group.span.first, heap_.front().second);
     std::size_t at = 0;
     for (std::size_t child = 1; child < heap_.size(); at = child, child = 2 * at + 1) {
@@ -81,7 +81,7 @@ void RunStore::spill() {
     memory_bytes_ = 0;
 }
 
-/// Returns the runs, all in one place and few enough to be merged at once.
+/// Returns the runs, either all in memory or all on disk, and few enough to merge in one pass.
 std::vector<Run>& RunStore::settle() {
     if (on_disk_.empty()) return in_memory_;
     if (!in_memory_.empty()) spill();

@@ -1,4 +1,5 @@
-// The external sort: runs are kept in memory up to a budget, and merged to disk past it.
+// An external merge sort of pieces by tile: runs are kept in memory up to a budget, and merged to
+// disk past it.
 #pragma once
 
 #include <deque>
@@ -10,13 +11,14 @@
 namespace tilewright::vector {
 
 struct Run {
-    /// Of two runs with a group for one tile, the lower goes first. That spares most tiles a sort.
+    /// The sequence number of a feature in the run. Merging runs in this order leaves most tiles'
+    /// pieces in source order already.
     std::uint64_t order = 0;
     Block in_memory;
-    std::deque<BlockFile::Place> on_disk;
+    std::deque<BlockFile::Location> on_disk;
 };
 
-/// Reads several runs as one, and lets go of each block once it has been read.
+/// A k-way merge of runs, with a binary heap. It frees each block once it has been read.
 class RunMerger {
   public:
     RunMerger(std::vector<Run> runs, BlockFile& file);
@@ -49,12 +51,13 @@ class RunStore {
     /// Any thread may call this. While one spills, the others wait.
     void add(std::uint64_t order, Block block);
 
-    /// Only after the last add(). The store must outlive the result. merge() empties it as it goes.
+    /// Call these after the last add(); the store must outlive the result. preview() leaves the
+    /// runs in place, and merge() frees them as it reads.
     RunMerger preview();
     RunMerger merge();
 
-    /// The part of `memory` that the readers of a merge may take. It is more if the runs are on
-    /// disk.
+    /// How many bytes of `memory` the jobs that encode tiles may take. Runs that went to disk leave
+    /// more.
     std::size_t memory_for_jobs(std::size_t memory) const {
         return memory / 3 + (budget_ - memory_bytes_) * 3 / 4;
     }

@@ -1,4 +1,4 @@
-// Blocks that have to wait: in memory up to a budget, and on disk past it.
+// Holding blocks for later: in memory up to a budget in bytes, and in a temporary file past it.
 #pragma once
 
 #include <variant>
@@ -7,29 +7,29 @@
 
 namespace tilewright::vector {
 
-class Parking {
+class SpillBuffer {
   public:
-    /// It holds the memory of a block that is not on disk.
-    using Ticket = std::variant<Block, BlockFile::Place>;
+    /// Either the block itself, or where it is on disk.
+    using Entry = std::variant<Block, BlockFile::Location>;
 
-    Parking(std::size_t budget, const std::string& scratch) : room_(budget), file_(scratch) {}
+    SpillBuffer(std::size_t budget, const std::string& scratch) : room_(budget), file_(scratch) {}
 
-    Ticket park(Block block) {
+    Entry put(Block block) {
         if (block->size() > room_) return file_.write(*block);
         room_ -= block->size();
         return block;
     }
 
-    Block fetch(const Ticket& ticket) {
-        const Block* in_memory = std::get_if<Block>(&ticket);
-        return in_memory != nullptr ? *in_memory : file_.read(std::get<BlockFile::Place>(ticket));
+    Block fetch(const Entry& entry) {
+        const Block* in_memory = std::get_if<Block>(&entry);
+        return in_memory != nullptr ? *in_memory : file_.read(std::get<BlockFile::Location>(entry));
     }
 
-    /// Fetches a block for the last time, which makes room for another.
-    Block take(Ticket& ticket) {
-        Block block = fetch(ticket);
-        if (std::holds_alternative<Block>(ticket)) room_ += block->size();
-        ticket = Block();
+    /// Fetches a block and empties its entry, which returns its memory to the budget.
+    Block take(Entry& entry) {
+        Block block = fetch(entry);
+        if (std::holds_alternative<Block>(entry)) room_ += block->size();
+        entry = Block();
         return block;
     }
 

@@ -4,7 +4,7 @@
 
 namespace tilewright::vector {
 
-void Shortlist::read(const TileInput& input, Level deepest) {
+void Candidates::read(const TileInput& input, Density densest) {
     most_ = options_.most_candidates(zoom_at(input.span.first));
     at_once_ = input.at_once;
     ranks_.clear();
@@ -13,8 +13,8 @@ void Shortlist::read(const TileInput& input, Level deepest) {
     pieces_.reserve(at_once_);
     for (const Group& group : input.groups) add(group);
     if (input.overflow) {
-        for (const BlockFile::Place place : input.overflow->blocks) {
-            const Block block = input.overflow->file.read(place);
+        for (const BlockFile::Location location : input.overflow->blocks) {
+            const Block block = input.overflow->file.read(location);
             for (RecordReader in(*block); !in.done();) {
                 Group group;
                 group.read(in);
@@ -24,27 +24,28 @@ void Shortlist::read(const TileInput& input, Level deepest) {
         }
     }
     put_in_order();
-    if (input.count <= options_.most_features() && deepest == every_level) return;
+    if (input.count <= options_.most_features() && densest == any_density) return;
 
     ranks_ = ranker_.rank(pieces_, most_);
     ranks_.resize(std::min(ranks_.size(), most_));
-    std::erase_if(ranks_, [&](const Rank& rank) { return rank.level > deepest; });
+    std::erase_if(ranks_, [&](const Rank& rank) { return rank.density > densest; });
     keep_only_ranked();
 }
 
-void Shortlist::rank() {
+void Candidates::rank() {
     if (ranks_.empty()) ranks_ = ranker_.rank(pieces_, pieces_.size());
 }
 
-/// At a low zoom one tile gets a piece of every feature, however many there are.
-void Shortlist::add(const Group& group) {
+/// At a low zoom one tile gets a piece of every feature, so the buffer is cut down whenever it
+/// fills.
+void Candidates::add(const Group& group) {
     for (RecordReader in(group.records); !in.done();) {
         if (pieces_.size() == at_once_) make_room();
         pieces_.emplace_back().read(in);
     }
 }
 
-void Shortlist::make_room() {
+void Candidates::make_room() {
     put_in_order();
     ranks_ = ranker_.rank(pieces_, most_);
     keep_only_ranked();
@@ -59,11 +60,11 @@ void Shortlist::make_room() {
     for (Piece& piece : pieces_) piece.read(in);
 }
 
-void Shortlist::put_in_order() {
+void Candidates::put_in_order() {
     if (!std::is_sorted(pieces_.begin(), pieces_.end())) std::sort(pieces_.begin(), pieces_.end());
 }
 
-void Shortlist::keep_only_ranked() {
+void Candidates::keep_only_ranked() {
     if (ranks_.size() == pieces_.size()) return;
     std::size_t kept = 0;
     renumber(ranks_, pieces_.size(), [&](std::size_t piece) { pieces_[kept++] = pieces_[piece]; });

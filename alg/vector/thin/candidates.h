@@ -1,4 +1,4 @@
-// The pieces of one tile that have a chance of being kept, found in bounded memory.
+// Reading the pieces of one tile in bounded memory, by keeping only the best-ranked ones.
 #pragma once
 
 #include "alg/vector/sort/block_file.h"
@@ -11,7 +11,7 @@ struct Overflow {
     explicit Overflow(const std::string& scratch) : file(scratch) {}
 
     BlockFile file;
-    std::vector<BlockFile::Place> blocks;
+    std::vector<BlockFile::Location> blocks;
     std::size_t bytes = 0;
 };
 
@@ -23,20 +23,22 @@ struct TileInput {
     std::size_t at_once = 0;  ///< How many of them are in memory together.
 };
 
-class Shortlist {
+class Candidates {
   public:
-    explicit Shortlist(const Options& options) : options_(options), ranker_(options) {}
+    explicit Candidates(const Options& options) : options_(options), ranker_(options) {}
 
-    /// Keeps no piece above the level `deepest`. The groups must outlive the result.
-    void read(const TileInput& input, Level deepest);
+    /// Keeps no piece whose density is above `densest`. The groups must outlive the result.
+    void read(const TileInput& input, Density densest);
 
-    /// The fewest pieces to hold at once if `kept` of them stay each time that they are cut down.
+    /// The smallest buffer, in pieces, that makes progress if `kept` of them stay each time that it
+    /// is cut down.
     static std::size_t least_at_once(std::size_t kept) { return kept + kept / 2 + 1; }
 
     /// In tile order.
     std::span<const Piece> pieces() const { return pieces_; }
 
-    /// All the pieces from best to worst, or none: most tiles need no ranking until rank().
+    /// All the pieces from best to worst. It may be empty until rank() is called, since most tiles
+    /// need no ranking.
     std::span<const Rank> ranks() const { return ranks_; }
     void rank();
 

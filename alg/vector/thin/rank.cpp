@@ -10,10 +10,11 @@
 namespace tilewright::vector {
 namespace {
 
-// A standing is a class of size above a lot. A key is a level, a standing, and a position.
-constexpr int lot_bits = 15;
-constexpr int standing_bits = lot_bits + 5;
-constexpr int level_shift = 32 + standing_bits;
+// A precedence is a size class (5 bits) above a hash. A sort key is, from the top, a density, a
+// precedence and the piece's position (32 bits).
+constexpr int random_bits = 15;
+constexpr int precedence_bits = random_bits + 5;
+constexpr int density_shift = 32 + precedence_bits;
 
 std::uint32_t spread_bits(std::uint32_t value) {
     value = (value | value << 8) & 0x00FF00FF;
@@ -25,25 +26,26 @@ std::uint32_t spread_bits(std::uint32_t value) {
 constexpr std::uint32_t class_of_points = 19;
 constexpr int deepest_cell = 32;
 
-/// The level at which a piece is kept even if it wins no cell. A class of size is a quarter of the
-/// area of the last. Points on one spot come after those, twice as many with each doubling.
-std::uint64_t level_of_standing(std::uint32_t standing) {
-    constexpr std::uint32_t first_point = class_of_points << lot_bits;
-    const std::uint32_t level =
-        std::min(standing, first_point) * 2 * levels_in_doubling >> lot_bits;
-    if (standing <= first_point) return level;
-    // A float's bits are its logarithm, near enough.
-    const auto bits = std::bit_cast<std::uint32_t>(static_cast<float>(standing - first_point));
-    return level + (bits - std::bit_cast<std::uint32_t>(1.0F)) / ((1 << 23) / levels_in_doubling);
+/// The density at which a piece is kept even if it represents no cell. Each size class has a
+/// quarter of the area of the one before. Coincident points come after all classes, and twice as
+/// many are kept with each doubling.
+std::uint64_t density_of_precedence(std::uint32_t precedence) {
+    constexpr std::uint32_t first_point = class_of_points << random_bits;
+    const std::uint32_t density =
+        std::min(precedence, first_point) * 2 * steps_in_doubling >> random_bits;
+    if (precedence <= first_point) return density;
+    // The bits of a positive float approximate its base-2 logarithm.
+    const auto bits = std::bit_cast<std::uint32_t>(static_cast<float>(precedence - first_point));
+    return density + (bits - std::bit_cast<std::uint32_t>(1.0F)) / ((1 << 23) / steps_in_doubling);
 }
 
-/// The cells of one depth come in by lot. The lot belongs to the cell that was halved, and not to
-/// a piece, so that it stays the same as pieces come and go.
-std::uint64_t level_of_cell(std::uint32_t place, int depth) {
-    if (depth > deepest_cell) return every_level;
+/// Spreads the cells of one depth over a doubling of density. The hash is of the parent cell, not
+/// of a piece, so that it stays the same when other pieces are dropped.
+std::uint64_t density_of_cell(std::uint32_t place, int depth) {
+    if (depth > deepest_cell) return any_density;
     const std::uint64_t halved_cell = std::uint64_t{place & 0x0FFFFFFF} << depth >> 33;
-    return depth * std::uint64_t{levels_in_doubling} +
-           scatter(halved_cell << 6 | depth) % levels_in_doubling;
+    return depth * std::uint64_t{steps_in_doubling} +
+           scatter(halved_cell << 6 | depth) % steps_in_doubling;
 }
 
 std::uint32_t position_in(std::uint64_t key) {
@@ -95,17 +97,18 @@ void Ranker::measure(const Piece& piece, Measures& out) {
         return static_cast<std::uint16_t>(
             std::clamp(static_cast<int>(units * cells_in_unit_), 0, 65535));
     };
-    // A piece is never part of a crowd that is finer than a quarter of its own width.
+    // A piece competes only in cells that are at least a quarter of its own width.
     const auto size_class = static_cast<std::uint32_t>(
         class_of_points - std::bit_width(cell(std::max(high.x - low.x, high.y - low.y))));
-    const auto lot = static_cast<std::uint32_t>(scatter(piece.sequence + 1) >> (64 - lot_bits));
+    const auto random =
+        static_cast<std::uint32_t>(scatter(piece.sequence + 1) >> (64 - random_bits));
     out.middle = {cell((low.x + high.x) / 2.0 + extent), cell((low.y + high.y) / 2.0 + extent)};
-    out.standing = size_class << lot_bits | lot;
+    out.precedence = size_class << random_bits | random;
     out.size = options_.thinning == Thinning::Smallest ? static_cast<float>(size) : 0;
 }
 
 /// Leaves the sorted keys of `members` in keys_.
-void Ranker::order_by_loneliness(std::span<const std::uint32_t> members) {
+void Ranker::order_by_isolation(std::span<const std::uint32_t> members) {
     keys_.clear();
     for (const std::uint32_t member : members) {
         const auto [x, y] = measures_[member].middle;
@@ -113,15 +116,16 @@ void Ranker::order_by_loneliness(std::span<const std::uint32_t> members) {
     }
     sort_keys(keys_);
 
-    // Fetched in a loop of their own, many are on their way from memory at once.
-    std::vector<std::uint32_t> standings(keys_.size());
-    std::transform(keys_.begin(), keys_.end(), standings.begin(),
-                   [&](std::uint64_t key) { return measures_[position_in(key)].standing; });
+    // A separate loop lets the processor overlap these cache misses.
+    std::vector<std::uint32_t> precedences(keys_.size());
+    std::transform(keys_.begin(), keys_.end(), precedences.begin(),
+                   [&](std::uint64_t key) { return measures_[position_in(key)].precedence; });
 
-    // A piece wins the cells that are too small to hold the nearest better piece on either side of
-    // it along the curve. The stack holds the pieces that have not met a better one on their right.
+    // The keys are in Morton order. A piece represents the cells that are too small to hold the
+    // nearest better piece on either side of it (the all-nearest-smaller-values problem). The stack
+    // holds the pieces that have not yet met a better one on their right.
     struct Waiting {
-        std::uint64_t standing;
+        std::uint64_t precedence;
         std::uint32_t place;
         int depth;
     };
@@ -129,25 +133,25 @@ void Ranker::order_by_loneliness(std::span<const std::uint32_t> members) {
     std::size_t settled = 0;
     const auto settle = [&](int depth_on_right) {
         const Waiting& piece = stack.back();
-        const std::uint64_t level =
-            std::min(level_of_cell(piece.place, std::max(piece.depth, depth_on_right)),
-                     level_of_standing(static_cast<std::uint32_t>(piece.standing >> 32)));
-        keys_[settled++] = level << level_shift | piece.standing;
+        const std::uint64_t density =
+            std::min(density_of_cell(piece.place, std::max(piece.depth, depth_on_right)),
+                     density_of_precedence(static_cast<std::uint32_t>(piece.precedence >> 32)));
+        keys_[settled++] = density << density_shift | piece.precedence;
         stack.pop_back();
     };
     for (std::size_t i = 0; i < keys_.size(); ++i) {
         const std::uint64_t key = keys_[i];
         const auto place = static_cast<std::uint32_t>(key >> 32);
-        const std::uint64_t standing = std::uint64_t{standings[i]} << 32 | position_in(key);
+        const std::uint64_t precedence = std::uint64_t{precedences[i]} << 32 | position_in(key);
         const auto parting_depth = [&] { return std::countl_zero(place ^ stack.back().place) + 1; };
-        while (!stack.empty() && stack.back().standing > standing) settle(parting_depth());
-        stack.push_back({standing, place, stack.empty() ? 0 : parting_depth()});
+        while (!stack.empty() && stack.back().precedence > precedence) settle(parting_depth());
+        stack.push_back({precedence, place, stack.empty() ? 0 : parting_depth()});
     }
     while (!stack.empty()) settle(0);
     sort_keys(keys_);
 }
 
-/// Positive floats sort as their bits do. Points have no size, and keep their loneliness.
+/// Positive floats sort as their bits do. Points have no size, and stay in order of isolation.
 void Ranker::take_turns_by_size() {
     for (std::uint64_t& key : keys_) {
         const float size = measures_[position_in(key)].size;
@@ -157,8 +161,9 @@ void Ranker::take_turns_by_size() {
     sort_keys(keys_);
 }
 
-/// Priorities mean nothing between layers or tiles. So a layer earns its turns by its loneliness or
-/// sizes, and spends them in its own order. This leaves the turns in keys_.
+/// Priorities cannot be compared between layers or tiles. So isolation or size decides how many
+/// pieces a layer keeps at each density, and priority decides which. This leaves the layer's sorted
+/// keys in keys_.
 void Ranker::rank_layer(std::span<const Piece> pieces, std::span<std::uint32_t> members,
                         std::size_t most, std::vector<Rank>& order) {
     const auto weight = [&](std::uint32_t i) {
@@ -166,7 +171,7 @@ void Ranker::rank_layer(std::span<const Piece> pieces, std::span<std::uint32_t> 
     };
     const auto heavier = [&](std::uint32_t a, std::uint32_t b) { return weight(a) > weight(b); };
     const auto rank_equals = [&](std::span<std::uint32_t> equals) {
-        order_by_loneliness(equals);
+        order_by_isolation(equals);
         std::transform(keys_.begin(), keys_.end(), equals.begin(), position_in);
     };
     if (has_weights_) {
@@ -179,13 +184,13 @@ void Ranker::rank_layer(std::span<const Piece> pieces, std::span<std::uint32_t> 
     }
 
     const std::span<const std::uint32_t> best = members.first(std::min(members.size(), most));
-    if (keys_.size() < members.size()) order_by_loneliness(best);
+    if (keys_.size() < members.size()) order_by_isolation(best);
     keys_.resize(best.size());
     if (options_.thinning == Thinning::Smallest) take_turns_by_size();
-    const bool by_level_alone = weight(best.front()) == weight(best.back());
+    const bool by_density_alone = weight(best.front()) == weight(best.back());
     for (std::size_t i = 0; i < best.size(); ++i) {
-        order.push_back({best[i], static_cast<Level>(keys_[i] >> level_shift),
-                         measures_[best[i]].middle, by_level_alone});
+        order.push_back({best[i], static_cast<Density>(keys_[i] >> density_shift),
+                         measures_[best[i]].middle, by_density_alone});
     }
 }
 

@@ -6,24 +6,25 @@
 
 namespace tilewright::vector {
 
-/// A density on a logarithmic scale. Keeping the pieces up to one level caps density alike in all
-/// the tiles of a zoom.
-using Level = std::uint16_t;
-inline constexpr Level levels_in_doubling = 64;
-inline constexpr Level every_level = UINT16_MAX;
+/// Features per area on a logarithmic scale: 0 is one in 16 tiles, and steps_in_doubling more is
+/// twice as many. Keeping the pieces up to one value caps the density alike in all the tiles of a
+/// zoom.
+using Density = std::uint16_t;
+inline constexpr Density steps_in_doubling = 64;
+inline constexpr Density any_density = UINT16_MAX;
 
 struct Rank {
-    /// Places have 16 bits a side, for four tiles' width with the tile itself second.
+    /// `middle` is 16-bit fixed point over [-1, 3) tile widths; the tile is [0, 1).
     static constexpr double cells_in_tile = 1 << 14;
 
     std::uint32_t piece;
-    Level level;
+    Density density;
     std::array<std::uint16_t, 2> middle;
-    bool by_level_alone;  ///< Its layer has no priorities or sizes to go by.
+    bool by_density_alone;  ///< Its layer is ranked by neither priority nor size.
 };
 
-/// Visits the ranked ones of `count` pieces in tile order, and numbers them as though there were no
-/// others.
+/// Visits, in tile order, those of `count` pieces that `ranks` names. It then changes each
+/// Rank::piece to the piece's position among the visited ones.
 template <class Visit>
 void renumber(std::span<Rank> ranks, std::size_t count, const Visit& visit) {
     std::vector<std::uint32_t> numbers(count);
@@ -36,12 +37,12 @@ void renumber(std::span<Rank> ranks, std::size_t count, const Visit& visit) {
     for (Rank& rank : ranks) rank.piece = numbers[rank.piece];
 }
 
-/// Higher priority goes first, then (for Smallest) greater size, and then loneliness.
+/// Ranks by priority, then (for Smallest) by size, and then by isolation.
 ///
-/// For loneliness, halve the tile again and again. Each cell is won by its largest piece, or by
-/// lot, and a piece's level is that of the largest cell that it wins. Keeping the first n therefore
-/// caps density evenly and leaves sparse places alone. The lot is drawn from the feature's number,
-/// so tiles agree on what they share.
+/// For isolation, the tile is halved again and again, as in a k-d tree. Each cell is represented by
+/// its largest piece, with ties broken by a hash of the feature's number, so that tiles agree on
+/// the features that they share. A piece's density is that of the largest cell that it represents.
+/// Keeping the first n therefore caps density evenly and leaves sparse places alone.
 ///
 /// Pieces behind the first n have no effect on the order of the first n. So a tile that is too big
 /// for memory can be cut down while it is read, with the same result.
@@ -57,14 +58,14 @@ class Ranker {
   private:
     struct Measures {
         std::array<std::uint16_t, 2> middle;
-        std::uint32_t standing;  ///< Lower wins a cell.
-        float size;              ///< 0 unless thinning by size.
+        std::uint32_t precedence;  ///< The lowest in a cell represents it.
+        float size;                ///< 0 unless thinning by size.
     };
 
     void measure(const Piece& piece, Measures& out);
     void rank_layer(std::span<const Piece> pieces, std::span<std::uint32_t> members,
                     std::size_t most, std::vector<Rank>& order);
-    void order_by_loneliness(std::span<const std::uint32_t> members);
+    void order_by_isolation(std::span<const std::uint32_t> members);
     void take_turns_by_size();
 
     const Options& options_;
