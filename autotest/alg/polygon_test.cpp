@@ -38,6 +38,32 @@ int winding_at(const Geometry& rings, double x, double y) {
     return winding;
 }
 
+double distance_to_edges(const Geometry& rings, double x, double y) {
+    double least = std::numeric_limits<double>::infinity();
+    for (std::size_t i = 0; i < rings.size(); ++i) {
+        for (Point from = rings[i].back(); const Point to : rings[i]) {
+            const double dx = to.x - from.x;
+            const double dy = to.y - from.y;
+            const double along =
+                std::clamp(((x - from.x) * dx + (y - from.y) * dy) / (dx * dx + dy * dy), 0.0, 1.0);
+            least = std::min(least, std::hypot(from.x + along * dx - x, from.y + along * dy - y));
+            from = to;
+        }
+    }
+    return least;
+}
+
+/// Checks that `out` covers a point just if `rings` do, unless an edge is so near that rounding may
+/// have moved it past. Returns whether the point was checked and is inside.
+bool check_probe(const Geometry& rings, vector::FillRule rule, const Geometry& out, double x,
+                 double y) {
+    if (distance_to_edges(rings, x, y) < 1.5) return false;
+    const int winding = winding_at(rings, x, y);
+    const bool is_inside = rule == vector::FillRule::Positive ? winding > 0 : winding != 0;
+    EXPECT_EQ(winding_at(out, x, y), is_inside ? 1 : 0) << "at " << x << ", " << y;
+    return is_inside;
+}
+
 Geometry scribble(std::mt19937& random, unsigned grid, unsigned most_points, int scale = 1) {
     Geometry rings;
     for (unsigned ring = random() % 4 + 1; ring > 0; --ring) {
@@ -55,14 +81,21 @@ TEST(PolygonBuilder, AnyScribbleBecomesValid) {
     std::mt19937 random(10);
     vector::PolygonBuilder builder;
     Geometry out;
+    int probes_inside = 0;
     for (unsigned trial = 0; trial < 6000; ++trial) {
-        const std::array<unsigned, 6> grids{3, 4, 6, 12, 40, 1000};
-        const Geometry rings =
-            scribble(random, grids[trial % grids.size()], trial % 60 < 6 ? 40 : 8);
-        builder.build(rings, trial % 7 < 4 ? vector::FillRule::Positive : vector::FillRule::NonZero,
-                      out);
-        ASSERT_TRUE(to_ogr(out).IsValid()) << "trial " << trial;
+        SCOPED_TRACE(trial);
+        const unsigned grid = std::array{3U, 4U, 6U, 12U, 40U, 1000U}[trial % 6];
+        const Geometry rings = scribble(random, grid, trial % 60 < 6 ? 40 : 8);
+        const auto rule = trial % 7 < 4 ? vector::FillRule::Positive : vector::FillRule::NonZero;
+        builder.build(rings, rule, out);
+        ASSERT_TRUE(to_ogr(out).IsValid());
+        std::uniform_real_distribution<double> across(0, grid);
+        for (int probe = 0; probe < 5; ++probe) {
+            const double x = across(random);
+            probes_inside += check_probe(rings, rule, out, x, across(random)) ? 1 : 0;
+        }
     }
+    EXPECT_GT(probes_inside, 1000);
 }
 
 TEST(PolygonBuilder, TheInsideIsWhereTheRingsWind) {
@@ -98,9 +131,13 @@ TEST(PolygonBuilder, NearlyParallelEdgesSettle) {
             const int x = i % 2 * 900 + static_cast<int>(random() % 60);
             add_vertex(rings, Point{x, x * 2 / 5 + static_cast<int>(random() % 5)});
         }
+        // The ring closes round a wide triangle, which must survive whatever the tangle does.
+        add_vertex(rings, Point{0, 400});
         end_ring(rings);
         builder.build(rings, vector::FillRule::NonZero, out);
         ASSERT_TRUE(to_ogr(out).IsValid()) << "trial " << trial;
+        EXPECT_TRUE(check_probe(rings, vector::FillRule::NonZero, out, 300.5, 300.5));
+        EXPECT_FALSE(check_probe(rings, vector::FillRule::NonZero, out, 700.5, 100.5));
     }
 }
 

@@ -57,6 +57,7 @@ TEST(Ranker, DroppingTheWorstEarlyChangesNothing) {
             if (random() % 200 == 0) outcome(so_far);
         }
         ASSERT_EQ(outcome(so_far), outcome(all)) << "trial " << trial;
+        ASSERT_EQ(all.size(), 2 * most);
     }
 }
 

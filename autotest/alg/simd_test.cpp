@@ -79,6 +79,7 @@ TEST(Simd, ResamplingMatchesTheScalarPath) {
                     [&] {
                         Image tile({40, 40}, heights ? no_height : 0);
                         raster::resample(window, patch, kernel, tile);
+                        EXPECT_FALSE(tile.bits().is_one_colour());
                         return tile;
                     },
                     [&](const Image& found, const Image& expected) {

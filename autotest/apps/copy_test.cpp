@@ -98,7 +98,7 @@ TEST_F(Copy, GdalCopiesTilesUnlessAnOptionAsksForNewOnes) {
                   .code,
               0);
     EXPECT_TRUE(tiles_of(path("command.pmtiles")) == tiles_of(shapes));
-    EXPECT_LT(read_features(path("few.pmtiles")).size(), 30);
+    EXPECT_THAT(read_features(path("few.pmtiles")).size(), AllOf(testing::Ge(6), testing::Lt(30)));
 }
 
 TEST_F(Copy, MixedCompressionBecomesOneAndMissingLayersAreFound) {
@@ -122,6 +122,7 @@ TEST_F(Copy, MixedCompressionBecomesOneAndMissingLayersAreFound) {
          tiles_of(copy("--co TILE_COMPRESSION=NONE b.pmtiles", "c.pmtiles"))) {
         EXPECT_EQ(bytes, tile);
     }
+    for (const char* name : {"b.pmtiles", "c.pmtiles"}) EXPECT_EQ(tiles_of(path(name)).size(), 3);
 }
 
 TEST_F(Copy, WhatPMTilesCannotHoldIsNeverLostInSilence) {

@@ -236,17 +236,18 @@ TEST_F(Limits, OfImages) {
     write_archive(path("a.pmtiles"), {{{0, 0, 0}, png}}, metadata);
     expect_refusal("a.pmtiles", "8193 by 8193 pixels", "gdalinfo");
 
-    // A progressive JPEG that sends its last scan again and again.
+    // A progressive JPEG that sends its first scan again and again.
     Bytes jpeg =
         contents_of(translate(raster("in.tif", {{16, 16}, 1}), "in.jpg", "-co PROGRESSIVE=ON"));
     jpeg.resize(jpeg.size() - 2);
-    const Bytes scan(jpeg.begin() + static_cast<std::ptrdiff_t>(as_text(jpeg).find("\xFF\xDA")),
-                     jpeg.begin() + static_cast<std::ptrdiff_t>(as_text(jpeg).find(
-                                        "\xFF\xC4", as_text(jpeg).find("\xFF\xDA"))));
+    Bytes scan(jpeg.begin() + static_cast<std::ptrdiff_t>(as_text(jpeg).find("\xFF\xDA")),
+               jpeg.begin() + static_cast<std::ptrdiff_t>(
+                                  as_text(jpeg).find("\xFF\xC4", as_text(jpeg).find("\xFF\xDA"))));
+    scan.at(9) = 0;  // With no bits held back, a scan may be repeated.
     for (int i = 0; i < limits::jpeg_scans; ++i) append(jpeg, scan);
     append(jpeg, as_bytes("\xFF\xD9"));
     write_archive(path("a.pmtiles"), {{{0, 0, 0}, jpeg}}, metadata);
-    expect_refusal("a.pmtiles", "the JPEG is damaged", "gdalinfo -checksum");
+    expect_refusal("a.pmtiles", "limit of 100 scans", "gdalinfo -checksum");
 }
 
 TEST_F(Limits, OfVectorTiles) {

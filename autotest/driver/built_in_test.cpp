@@ -58,6 +58,7 @@ TEST_F(BuiltIn, WeDeclareEveryOptionThatItDoes) {
         const std::set<std::string> theirs = declared_options(shell_without_plugin(command).output);
         EXPECT_THAT(theirs, testing::IsSubsetOf(declared_options(run(command).output)));
         EXPECT_TRUE(theirs.size() > 20 || name == std::string("PMTiles"));
+        EXPECT_TRUE(!theirs.empty() || GDAL_VERSION_NUM < GDAL_COMPUTE_VERSION(3, 8, 0));
         for (const std::string& option : theirs) {
             const std::string word = option.substr(option.find(' ') + 1);
             EXPECT_THAT(docs, HasSubstr("`" + word.substr(0, word.find('=')) + "`"));
@@ -83,6 +84,7 @@ TEST_F(BuiltIn, WeDeclareEveryCapabilityThatItDoes) {
         const std::set<std::string> theirs = capabilities("TILEWRIGHT_ENABLE=NO");
         EXPECT_THAT(theirs, testing::IsSubsetOf(capabilities("")));
         EXPECT_TRUE(theirs.size() > 10 || name == std::string("PMTiles"));
+        EXPECT_TRUE(!theirs.empty() || GDAL_VERSION_NUM < GDAL_COMPUTE_VERSION(3, 8, 0));
     }
 }
 

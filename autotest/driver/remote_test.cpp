@@ -81,6 +81,7 @@ TEST_F(Remote, AnExtractDownloadsLittleMoreThanItNeeds) {
         }
         const WebServer::Traffic traffic = server.take_traffic();
         EXPECT_LE(traffic.bytes, 1.2 * needed) << area;
+        EXPECT_GE(traffic.bytes, needed) << area;
         EXPECT_LE(traffic.gets, 60) << area;
     }
 }
@@ -89,6 +90,7 @@ TEST_F(Remote, AServerThatIgnoresRangesOrFailsGivesAnError) {
     const std::string source = raster("in.tif", {{900, 700}});
     for (const std::string name : {"out.mbtiles", "out.pmtiles"}) {
         translate(source, name);
+        ASSERT_EQ(run("gdal_translate " + server.url("/files/" + name) + " copy.tif").code, 0);
         for (const char* prefix : {"/whole/", "/broken/"}) {
             const Exit exit = run("gdal_translate " + server.url(prefix + name) + " copy.tif");
             EXPECT_EQ(exit.code, 1) << prefix << name;

@@ -163,7 +163,10 @@ TEST_P(Safety, ProgressAdvancesAndACancelLeavesNothing) {
     const Handle<GDALWarpAppOptions, GDALWarpAppOptionsFree> warping(
         GDALWarpAppOptionsNew(words("-wm 1").List(), nullptr));
     GDALWarpAppOptionsSetProgress(warping.get(), stop_half_way, &steps);
+    steps.clear();
     EXPECT_EQ(GDALWarp(output().c_str(), nullptr, 1, &source, warping.get(), nullptr), nullptr);
+    EXPECT_THAT(steps, testing::Contains(testing::Ge(0.5)));
+    steps.clear();
 
     const GDALDatasetUniquePtr vector_source = open(shapes);
     source = vector_source.get();
@@ -173,6 +176,7 @@ TEST_P(Safety, ProgressAdvancesAndACancelLeavesNothing) {
     EXPECT_EQ(
         GDALVectorTranslate(output().c_str(), nullptr, 1, &source, translating.get(), nullptr),
         nullptr);
+    EXPECT_THAT(steps, testing::Contains(testing::Ge(0.5)));
     EXPECT_THAT(files(), ElementsAre("in.geojson", "in.tif"));
 }
 

@@ -41,6 +41,10 @@ class Session {
             calls();
             return;
         }
+        // Only our own check of the number of scans raises this one.
+        if (errors_.msg_code == JERR_BAD_PROG_SCRIPT) {
+            throw FormatError("the JPEG is past the limit of {} scans", limits::jpeg_scans);
+        }
         std::array<char, JMSG_LENGTH_MAX> message{};
         errors_.format_message(reinterpret_cast<j_common_ptr>(&info), message.data());
         throw FormatError("the JPEG is damaged: {}", message.data());

@@ -70,6 +70,7 @@ TEST_P(Sidecar, ClearPixelsAreReadAsTheNodataValueSoTheMaskAgreesWithAlpha) {
     paint(expected, {0, 0, 100, 256}, rgba(9, 9, 9));
     EXPECT_TRUE(read_rgba(archive) == expected);
     EXPECT_EQ(read_band(*open(translate(archive, "mask.tif", "-b mask")))[150], 0);
+    EXPECT_EQ(read_band(*open(path("mask.tif")))[50], 255);
 
     paint(*open(archive, "", GDAL_OF_UPDATE), {150, 0, 5, 5}, rgba(255, 7, 7), 3);
     paint(expected, {150, 0, 5, 5}, rgba(255, 7, 7));
@@ -93,6 +94,7 @@ TEST_P(Sidecar, MissingHeightsAreReadAsTheNodataValueThatIsSet) {
     EXPECT_EQ(read_band(*open(archive)).front(), -32768);
     EXPECT_EQ(open(archive)->GetRasterBand(1)->SetNoDataValue(-9999), CE_None);
     EXPECT_EQ(read_band(*open(archive)).front(), -9999);
+    EXPECT_NEAR(std::ranges::max(read_band(*open(archive))), 100, 0.01);
 }
 
 TEST_P(Sidecar, OnlyTheGeoreferencingThatItHasCanBeSet) {

@@ -165,8 +165,9 @@ TEST_F(SourceHandle, GdalsCacheKeepsItsSizeAndOtherBlocksAndStaysSmall) {
             read_rgba(*other);
             GDALSetCacheMax64(GIntBig{3} << 30);
             Seen seen;
-            translated(*open(path("in.tif")), path("out.mbtiles"),
-                       fmt::format("-co MAX_MEMORY=64MB {}", arguments), watch, &seen);
+            ASSERT_NE(translated(*open(path("in.tif")), path("out.mbtiles"),
+                                 fmt::format("-co MAX_MEMORY=64MB {}", arguments), watch, &seen),
+                      nullptr);
             EXPECT_THAT(seen.sizes, ElementsAre(GIntBig{3} << 30));
             EXPECT_LT(seen.most_used, 1024 * height / 3) << layout << arguments;
             GDALRasterBlock* block = other->GetRasterBand(1)->TryGetLockedBlockRef(0, 0);

@@ -99,7 +99,7 @@ TEST_P(RasterWrite, TerrainComesBackWithinItsStepOfGdalwarp) {
                                  grid_of(*dataset) + "-r bilinear -dstnodata -32768")));
         std::size_t outside_step = 0;
         for (std::size_t i = 0; i < heights.size(); ++i) {
-            outside_step += std::abs(heights[i] - expected[i]) > step ? 1 : 0;
+            outside_step += std::abs(heights[i] - expected[i]) <= step ? 0 : 1;
         }
         EXPECT_EQ(outside_step, 0);
         EXPECT_EQ(heights[5], dataset->GetRasterBand(1)->GetNoDataValue());
@@ -189,7 +189,10 @@ TEST_F(RasterPixels, ZoomOptionsGiveExactlyThoseZooms) {
     EXPECT_THAT(zooms("-co MINZOOM=7 -co MAXZOOM=9"), ElementsAre(7, 8, 9));
     EXPECT_THAT(zooms("-co OVERVIEWS=NONE"), ElementsAre(12));
     EXPECT_THAT(zooms("-co OVERVIEWS=NONE -co ZOOM_LEVEL_STRATEGY=LOWER"), ElementsAre(11));
-    EXPECT_THAT(zooms("-co OVERVIEWS=NONE -co ZOOM_LEVEL_STRATEGY=UPPER"), ElementsAre(12));
+    // Pixels of 45 m are 64 m on the map, which is nearer to zoom 11.
+    const std::string coarser = "-a_ullr 500000 5000000 513500 4991000 -co OVERVIEWS=NONE";
+    EXPECT_THAT(zooms(coarser), ElementsAre(11));
+    EXPECT_THAT(zooms(coarser + " -co ZOOM_LEVEL_STRATEGY=UPPER"), ElementsAre(12));
     EXPECT_THAT(zooms("-co BLOCKSIZE=512"), ElementsAre(11));
     EXPECT_GT(
         compare(read_rgba(path("out.mbtiles")), read_rgba(translate(source, "256.mbtiles"))).psnr,
@@ -224,6 +227,20 @@ TEST_F(RasterPixels, NearestOverviewsInventNoColours) {
     }
 }
 
+std::vector<float> known_heights(GDALDataset& terrain) {
+    std::vector<float> heights = read_band(terrain);
+    std::erase(heights, -32768.0F);
+    return heights;
+}
+
+/// How many pixels of the default source, which are 30 m at 45.1 degrees north, cover the same
+/// ground as `count` pixels of the dataset.
+double source_pixels_in(std::size_t count, GDALDataset& dataset) {
+    std::array<double, 6> grid{};
+    dataset.GetGeoTransform(grid.data());
+    return static_cast<double>(count) * std::pow(grid[1] * std::cos(45.1 * M_PI / 180) / 30, 2);
+}
+
 TEST_F(RasterPixels, EncodedTerrainIsDecodedBeforeItIsResampled) {
     // Heights of 255.5 and 256.5 differ in every byte, so mixing their colours would give nonsense.
     RasterSpec spec;
@@ -233,9 +250,10 @@ TEST_F(RasterPixels, EncodedTerrainIsDecodedBeforeItIsResampled) {
     const std::string archive = translate(raster("in.tif", spec), "out.pmtiles",
                                           "-co ELEVATION_TYPE=terrarium -co TILE_FORMAT=WEBP");
     for (const char* zoom : {"ZOOM_LEVEL=12", "ZOOM_LEVEL=11"}) {
-        for (const float height : read_band(*open(archive, zoom))) {
-            ASSERT_TRUE(height == -32768 || std::abs(height - 256) <= 0.5) << height;
-        }
+        const auto dataset = open(archive, zoom);
+        const std::vector<float> heights = known_heights(*dataset);
+        EXPECT_THAT(heights, testing::Each(testing::FloatNear(256, 0.5)));
+        EXPECT_NEAR(source_pixels_in(heights.size(), *dataset) / (300 * 200), 1, 0.04) << zoom;
     }
 }
 
@@ -250,9 +268,13 @@ TEST_F(RasterPixels, SharpKernelsMakeNoSpikesBesideMissingHeights) {
                   "-a_nodata -3.40282e+38 -co ELEVATION_TYPE=terrarium -co RESAMPLING=CUBIC -co "
                   "OVERVIEW_RESAMPLING=LANCZOS -co MINZOOM=8");
     for (const int zoom : zooms_of(archive)) {
-        for (const float height : read_band(*open(archive, fmt::format("ZOOM_LEVEL={}", zoom)))) {
-            ASSERT_TRUE(height == -32768 || std::abs(height - 1000) < 250) << height;
-        }
+        const auto dataset = open(archive, fmt::format("ZOOM_LEVEL={}", zoom));
+        const std::vector<float> heights = known_heights(*dataset);
+        EXPECT_THAT(heights, testing::Each(testing::FloatNear(1000, 250)));
+        // Two thirds of the source have heights. Lower zooms close the gaps, but lose nothing.
+        const double share = source_pixels_in(heights.size(), *dataset) / (500 * 500);
+        EXPECT_GT(share, 0.64) << zoom;
+        EXPECT_LT(share, zoom == 12 ? 0.69 : 1.15) << zoom;
     }
 }
 

@@ -133,6 +133,7 @@ TEST_F(VectorGeometry, NeighboursGetNoGapsOrOverlaps) {
     for (const int zoom : {3, 4, 5}) {
         const Features pieces = read_features(archive, zoom_option(zoom));
         const OGRGeometryUniquePtr whole = union_of(pieces);
+        EXPECT_NEAR(area_of(*whole) / 1e12, 1, 0.02);
         EXPECT_NEAR(area_of(pieces), area_of(*whole), std::pow(unit_at(zoom), 2) / 100)
             << "overlaps at zoom " << zoom;
         EXPECT_NEAR(whole->toPolygon()->getExteriorRing()->get_Area(), area_of(*whole),

@@ -73,6 +73,7 @@ TEST_F(VectorLimits, NeighbouringTilesAreThinnedAlike) {
                    2.5e5))];
     }
     for (const int strip : strips) EXPECT_NEAR(strip, strips[3], 0.2 * strips[3]);
+    EXPECT_THAT(strips[3], AllOf(testing::Ge(250), testing::Le(550)));
 }
 
 TEST_F(VectorLimits, ASizeLimitHoldsAndIsMostlyUsed) {
@@ -80,8 +81,10 @@ TEST_F(VectorLimits, ASizeLimitHoldsAndIsMostlyUsed) {
     const Tiles whole =
         tiles_of(ogr2ogr(source, "whole.pmtiles", "-dsco MAX_SIZE=0 -dsco MAX_FEATURES=0"));
     EXPECT_THAT(warnings, Not(HasSubstr("dropped")));
-    for (const auto& [tile, bytes] :
-         tiles_of(ogr2ogr(source, "out.pmtiles", "-dsco MAX_SIZE=6000"))) {
+    const Tiles limited = tiles_of(ogr2ogr(source, "out.pmtiles", "-dsco MAX_SIZE=6000"));
+    ASSERT_EQ(names_of(limited), names_of(whole));
+    ASSERT_GT(whole.at({0, 0, 0}).size(), 6000);
+    for (const auto& [tile, bytes] : limited) {
         if (whole.at(tile).size() <= 6000) {
             EXPECT_TRUE(bytes == whole.at(tile)) << tile.name();
         } else {

@@ -225,6 +225,10 @@ TEST_F(VectorLayer, TheConformanceTilesBehaveAsTheDocsSay) {
                 docs.substr(row, docs.find('\n', row) - row).find("| Refused") != std::string::npos;
             EXPECT_EQ(messages.errors.find("tile 0/0/0") != std::string::npos, refused)
                 << messages.errors;
+            if (!refused) {
+                ASSERT_EQ(found.size(), 1);
+                EXPECT_EQ(found.front().size(), name == "015" ? 2 : 1);
+            }
             continue;
         }
         EXPECT_EQ(parse_json(as_text(contents_of(entry.path() / "info.json")))["validity"]["v2"],
@@ -255,8 +259,16 @@ TEST_F(VectorLayer, ProductionTilesReadAsGdalsMvtDriverReadsThem) {
             EXPECT_NEAR(area_of(read_features(*ours->GetLayerByName(layer->GetName()))), area,
                         1e-6 * area)
                 << layer->GetName();
-            EXPECT_EQ(read_features(path("a.pmtiles"), "CLIP=NO", layer->GetName()).size(),
-                      read_features(file, "CLIP=NO", layer->GetName()).size());
+            const Features found = read_features(path("a.pmtiles"), "CLIP=NO", layer->GetName());
+            const Features expected = read_features(file, "CLIP=NO", layer->GetName());
+            ASSERT_EQ(found.size(), expected.size());
+            for (std::size_t i = 0; i < found.size(); ++i) {
+                OGREnvelope a;
+                OGREnvelope b;
+                found[i]->GetGeometryRef()->getEnvelope(&a);
+                expected[i]->GetGeometryRef()->getEnvelope(&b);
+                EXPECT_LT(std::hypot(a.MinX - b.MinX, a.MaxY - b.MaxY), 1e-3);
+            }
         }
     }
 }

@@ -96,6 +96,7 @@ TEST_F(VectorSeams, AnEmptyNeighbourNeedsNoFade) {
     sow({1, 1, 1.999, 2}, 20000);
     tile("-dsco MAX_FEATURES=6000");
     EXPECT_NEAR(share_kept_in({1.95, 1.1, 1.999, 1.9}), share_kept_in({1.3, 1.3, 1.7, 1.7}), 0.05);
+    EXPECT_THAT(share_kept_in({1.3, 1.3, 1.7, 1.7}), AllOf(Ge(0.15), Le(0.4)));
 }
 
 TEST_F(VectorSeams, ThinnedTilesMeetAtOneDensityAndStayFull) {
@@ -124,7 +125,10 @@ TEST_F(VectorSeams, ATileBarelyOverALimitStaysFullAmongCrowdedOnes) {
     EXPECT_THAT(count_in({1, 1, 2, 2}), AllOf(Ge(700), Le(900)));
 
     const Tiles whole = tiles_of(tile("-dsco MAX_SIZE=0"));
-    for (const auto& [id, bytes] : tiles_of(tile("-dsco MAX_SIZE=9000"))) {
+    const Tiles limited = tiles_of(tile("-dsco MAX_SIZE=9000"));
+    ASSERT_EQ(names_of(limited), names_of(whole));
+    for (const auto& [id, bytes] : limited) {
+        EXPECT_LE(bytes.size(), 9000) << id.name();
         if (bytes == whole.at(id)) continue;
         EXPECT_GT(whole.at(id).size(), 9000) << id.name();
         EXPECT_THAT(bytes.size(), AllOf(Ge(0.7 * 9000), Le(9000))) << id.name();
