@@ -1,8 +1,4 @@
-add_executable(read_archive bench/read_archive.cpp)
-tilewright_target(read_archive)
-target_link_libraries(read_archive PRIVATE GDAL::GDAL)
-set_target_properties(read_archive PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bench)
-
+add_subdirectory(bench)
 add_subdirectory(fuzz)
 
 find_package(GTest REQUIRED)

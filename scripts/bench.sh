@@ -14,7 +14,7 @@ benchmarks=(/usr/bin/python3 -B -m autotest.bench --data "$cache/data" --root "$
 
 autotest/bench/make-data.sh "$cache/data"
 /usr/bin/python3 -B -m autotest.bench.map_data "$cache/data"
-build release ON gdal_Tilewright tilewright read_archive
+build release ON gdal_Tilewright tilewright read_archive time_parts
 use_plugin
 export PATH=$PATH:$top/build/release/bench
 prepare_root forky build test peers

@@ -10,7 +10,7 @@ from typing import Callable
 
 from osgeo import gdal
 
-from . import reading, scaling, writing
+from . import own_parts, reading, scaling, writing
 from .measure import Bench
 
 GROUPS: dict[str, dict[str, Callable[[Bench], None]]] = {
@@ -19,6 +19,7 @@ GROUPS: dict[str, dict[str, Callable[[Bench], None]]] = {
     "scaling": {"large-vector": scaling.vector, "large-raster": scaling.raster,
                 "large-archive": scaling.archives, "shards": scaling.shards,
                 "loading": scaling.loading},
+    "micro": {"parts": own_parts.run},
 }
 STEPS = {name: step for group in GROUPS.values() for name, step in group.items()}
 
