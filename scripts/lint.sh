@@ -27,6 +27,8 @@ find frmts alg driver apps autotest -name node_modules -prune -o \( -name '*.cpp
 shellcheck -x run .ci/run scripts/*.sh autotest/bench/*.sh
 /usr/bin/python3 -m flake8 apps autotest packaging scripts
 /usr/bin/python3 -m mypy apps/tilewright_dask autotest/bench packaging scripts
+need_node_modules scripts/eslint
+scripts/eslint/node_modules/.bin/eslint --config scripts/eslint/eslint.config.js .
 /usr/bin/python3 -B scripts/check_layout.py
 
 # The code for Windows is at least compiled.

@@ -75,7 +75,7 @@ prepare_root() {
 
     mkdir -p "$root/src/tilewright"
     find "$root/src/tilewright" -mindepth 1 -maxdepth 1 ! -name build -exec rm -rf {} +
-    tar -C "$top" --exclude=./build --exclude=./.git -c . | tar -C "$root/src/tilewright" -x
+    tar -C "$top" --exclude=./build --exclude=./.git --exclude=./scripts/eslint -c . | tar -C "$root/src/tilewright" -x
     rm -rf "$root/src/shared"
     [ ! -d "$top/../shared" ] || cp -r "$top/../shared" "$root/src/"
 }
