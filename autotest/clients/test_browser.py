@@ -8,6 +8,7 @@ from pathlib import Path
 
 from PIL import Image
 
+from ..docs.pages import first_map
 from .fixtures import HEIGHTS, QUARTERS, ClientTest
 
 FLAGS = [
@@ -25,20 +26,38 @@ class BrowserTest(ClientTest):
     @classmethod
     def setUpClass(cls):
         super().setUpClass()
-        for name in ("map.html", "node_modules"):
+        for name in ("map.html", "map.js", "node_modules"):
             (cls.folder / name).symlink_to(Path(__file__).absolute().with_name(name))
 
-    def draw(self, name):
+    def visit(self, name, url):
+        """Returns what the page posts to our server."""
         command = ["chromium", *FLAGS, f"--user-data-dir={self.folder / name}",
-                   "--remote-debugging-port=0", f"{self.url}/map.html?{name}"]
+                   "--remote-debugging-port=0", url]
         with subprocess.Popen(command, stderr=subprocess.DEVNULL,
                               start_new_session=True) as browser:
             try:
-                picture = self.server.posts.get(timeout=120)
+                return self.server.posts.get(timeout=120)
             finally:
                 os.killpg(browser.pid, signal.SIGKILL)
+
+    def draw(self, name):
+        picture = self.visit(name, f"{self.url}/map.html?{name}")
         self.assertTrue(picture.startswith(b"\x89PNG"), picture[:300])
         return Image.open(io.BytesIO(picture))
+
+    def test_first_map_from_its_own_host_and_from_another(self):
+        site = self.folder / "tutorial" / "site"
+        site.parent.mkdir()
+        report = f"""<script>map.once("idle", () => fetch("{self.url}", {{
+            method: "POST", mode: "no-cors",
+            body: [...new Set(map.queryRenderedFeatures().map((f) => f.properties.name))].sort(),
+        }}));</script>"""
+        with first_map(site.parent, with_npm=True) as (url, _):
+            page = (site / "index.html").read_text() + report
+            (site / "index.html").write_text(page)
+            (site / "far.html").write_text(page.replace('"parks.pm', f'"{url}/parks.pm'))
+            for name, address in (("near", url), ("far", f"{self.url}/tutorial/site/far.html")):
+                self.assertEqual(self.visit(name, address), b"North Park,South Park")
 
     def test_raster(self):
         self.assert_quarters(self.draw("image"), QUARTERS)
