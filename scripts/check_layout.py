@@ -10,7 +10,7 @@ from collections import defaultdict
 from pathlib import Path
 
 # What each top folder may include besides itself.
-MAY_INCLUDE = {
+MAY_INCLUDE: dict[str, set[str]] = {
     "frmts": set(),
     "alg": {"frmts"},
     "driver": {"alg", "frmts"},
