@@ -3,8 +3,8 @@ const post = (body) => fetch("/", { method: "POST", body });
 window.onerror = (message) => post(message);
 maplibregl.addProtocol("pmtiles", new pmtiles.Protocol().tile);
 
-const name = location.search.slice(1);
-const url = `pmtiles://${location.origin}/${name}.pmtiles`;
+const stem = location.search.slice(1);
+const url = `pmtiles://${location.origin}/${stem}.pmtiles`;
 const [source, layer] = {
   image: [{ type: "raster", tileSize: 256 }, { type: "raster", paint: { "raster-fade-duration": 0 } }],
   frame: [{ type: "vector" }, { type: "fill", "source-layer": "frame" }],
@@ -15,7 +15,7 @@ const [source, layer] = {
       paint: { "color-relief-color": ["interpolate", ["linear"], ["elevation"], 0, "black", 510, "white"] },
     },
   ],
-}[name];
+}[stem];
 const map = new maplibregl.Map({
   container: "map",
   bounds: [0, 0, 4, 4],
