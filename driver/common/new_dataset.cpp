@@ -44,7 +44,9 @@ CPLErr NewDataset::SetMetadata(StringList items, const char* domain) {
         for (const std::string& name : names_of_items(current.List())) {
             if (wanted[name.c_str()] == nullptr) SetMetadataItem(name.c_str(), nullptr, "");
         }
-        const bool is_from_tileset = wanted["ZOOM_LEVEL"] != nullptr;
+        // A GeoPackage that was made from a tileset keeps all of its items but ZOOM_LEVEL.
+        const bool is_from_tileset = wanted["ZOOM_LEVEL"] != nullptr ||
+                                     (wanted["format"] != nullptr && wanted["maxzoom"] != nullptr);
         for (const std::string& name : names_of_items(wanted.List())) {
             const bool is_an_option = is_standard_row(lower_case(name)) &&
                                       values_.given().find(CPLString(name).toupper()) != nullptr;

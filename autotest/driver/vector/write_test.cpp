@@ -194,6 +194,13 @@ TEST_P(VectorWrite, AddingALayerGivesWhatWritingBothDoes) {
     EXPECT_NEAR(metadata_of(archive).bounds->west, -30, 1e-6);
 }
 
+TEST_P(VectorWrite, AnOldTilesetsBoundsDoNotComeBackThroughAGeoPackage) {
+    ogr2ogr(ogr2ogr(features("a", {{"POINT(5 52)"}, {"POINT(6 53)"}}), named("old")), "in.gpkg");
+    ogr2ogr(features("b", {{"POINT(2 48)"}}), "in.gpkg", "-update");
+    EXPECT_NEAR(metadata_of(ogr2ogr(path("in.gpkg"), named("new"))).bounds->west, 2, 1e-6);
+    EXPECT_EQ(warnings, "");
+}
+
 TEST_P(VectorWrite, AppendAddsFeaturesAndOverwriteReplacesALayer) {
     const std::string archive = ogr2ogr(
         features("a", {{"POINT(1 1)", R"("n":1)"}, {"POINT(100 50)", R"("n":2)"}}), named("out"));
