@@ -10,7 +10,7 @@
 namespace tilewright::driver {
 
 bool can_pass_through(GDALDataset& source, const OptionValues& values) {
-    // An overview is a Level too, but stands for just one zoom.
+    // An overview is a ZoomDataset too, but stands for just one zoom.
     if (dynamic_cast<RasterDataset*>(&source) == nullptr &&
         dynamic_cast<VectorDataset*>(&source) == nullptr) {
         return false;

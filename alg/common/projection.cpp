@@ -60,7 +60,7 @@ bool is_web_mercator(const OGRSpatialReference& crs) {
     if (crs.IsProjected() == 0) return false;
     const OGRSpatialReference known = web_mercator();
     if (is_same(crs, known)) return true;
-    // It is the same if it leaves a point far from both axes where it is, to a millimetre.
+    // Accept it if transforming a test point to EPSG:3857 moves the point by under a millimetre.
     const QuietErrors quiet;
     const Transformation to_known(OGRCreateCoordinateTransformation(&crs, &known));
     Coord point{5e6, 9e6};

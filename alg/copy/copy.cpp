@@ -120,7 +120,8 @@ class Copier {
         if (marked == Compression::Gzip || marked == Compression::Zstd) {
             return marked == metadata_.compression;
         }
-        // Without a signature, only the tiles that we know can be seen to be uncompressed.
+        // An unknown format with no gzip or zstd signature cannot be checked, so trust the
+        // metadata.
         if (!is_vector(source.format) && !is_image(source.format)) {
             return source.compression == metadata_.compression &&
                    metadata_.compression != Compression::Gzip;

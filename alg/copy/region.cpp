@@ -25,8 +25,8 @@ class Coverer {
         const int zoom = cell.tile().z;
         Shape& clipped = clipped_[zoom];
         clipper_.clip(rings, GeometryType::Polygon, box_of(rings.points), box, clipped);
-        // An edge that was given in degrees lies a hair to either side of the tile boundary it
-        // means.
+        // An edge that was given in degrees may miss a tile boundary by rounding error. Ignore such
+        // slivers.
         const double hair = 1e-6 / tiles_across(zooms_.max);
         if (total_area(clipped) <= 1e-4 * hair * hair ||
             !box_of(clipped.points).grown(-hair).has_area()) {

@@ -111,8 +111,9 @@ void CoverageSimplifier::simplify_ring(std::size_t ring, double tolerance) {
         vertex_of(anchors_.emplace_back(least - rings_.points.begin())).kept = true;
     }
     for (std::uint32_t from = anchors_.back(); const std::uint32_t to : anchors_) {
-        if (!vertex_of(from + 1 < end ? from + 1 : start).decided)
+        if (!vertex_of(from + 1 < end ? from + 1 : start).decided) {
             refine(ring, from, to, tolerance);
+        }
         from = to;
     }
 }

@@ -6,8 +6,8 @@
 
 namespace tilewright::vector {
 
-/// length * part / whole, exactly, with halves rounded up. None is negative, `part` is at most
-/// `whole`, and that is under 2^62.
+/// length * part / whole, exactly, with halves rounded up. Requires length >= 0 and 0 <= part <=
+/// whole < 2^62.
 std::int32_t rounded_share(std::int32_t length, std::int64_t part, std::int64_t whole);
 
 /// Splits edges where they cross or are touched. A crossing is rounded to the grid, which bends two

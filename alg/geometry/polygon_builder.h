@@ -42,7 +42,7 @@ class PolygonBuilder {
     Noder noder_;
     FillRule rule_ = FillRule::Positive;
     Geometry chain_paths_;
-    std::vector<Chain> chains_;  ///< Sorted. A node goes by the position of its first chain.
+    std::vector<Chain> chains_;  ///< Sorted. A node's id is the position of its first chain.
     std::vector<std::uint8_t> used_;
     std::vector<std::uint32_t> visited_at_;
     std::vector<std::size_t> visited_nodes_;

@@ -28,7 +28,7 @@ struct OptionSpec {
     std::string_view description;
     std::string_view fallback = {};  ///< The default, if it is a plain value.
     std::optional<Range> range = {};
-    std::span<const Choice> choices = {};  ///< For a number, the words that it also takes.
+    std::span<const Choice> choices = {};  ///< For a Select, or words such as AUTO for a number.
     std::optional<Container> only = {};
 
     bool is_zoom() const { return name == "MINZOOM" || name == "MAXZOOM" || name == "ZOOM_LEVEL"; }

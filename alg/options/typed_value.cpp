@@ -71,7 +71,7 @@ std::optional<std::string> nearest_value(const OptionSpec& option, std::string_v
     const std::optional<double> number = is_numeric(option) ? parse_number(value) : std::nullopt;
     if (!number || !option.range) return std::nullopt;
     const double allowed = std::clamp(*number, option.range->min, option.range->max);
-    // No zoom is near enough to stand for another, nor is a grid of one unit.
+    // Never clamp a zoom or EXTENT: the nearest allowed value would give quite other tiles.
     const bool can_clamp = !option.is_zoom() && option.name != "EXTENT";
     if (allowed != *number && !can_clamp) return std::nullopt;
     return fmt::format("{:.0f}", std::floor(allowed));

@@ -5,8 +5,8 @@
 
 namespace tilewright {
 
-/// The value as the table spells it, or nothing if it is not allowed. Case, padding, quotes and the
-/// signs inside a word do not count.
+/// The value as the table spells it, or nothing if it is not allowed. Case, padding and quotes are
+/// ignored, as are '_', '-' and spaces in a word.
 std::optional<std::string> tidy_value(const OptionSpec& option, std::string_view value);
 
 /// For a value that is not allowed, the nearest one that is. Nothing if only the default will do.

@@ -68,7 +68,7 @@ void OptionValues::read(CSLConstList list, std::optional<OptionScope> forgiving)
         const std::size_t equals = pair.find_first_of("=:");
         if (equals == std::string_view::npos) continue;
         const std::string_view name = trim(pair.substr(0, equals));
-        // Text keeps its padding, unless that is plainly just spaces round the sign.
+        // Text keeps its padding, unless it was typed as NAME = value.
         const bool is_spaced = equals > 0 && pair[equals - 1] == ' ';
         const std::string_view value =
             is_spaced ? trim(pair.substr(equals + 1)) : pair.substr(equals + 1);
@@ -103,7 +103,8 @@ void OptionValues::take(const OptionSpec& option, std::string_view value,
     const std::string fault = fmt::format("{}={} is not valid: it must be {}", option.name, value,
                                           misplaced != nullptr ? misplaced : option.allowed());
     const std::optional<std::string> nearest = nearest_value(option, value);
-    // GDAL's own drivers also refuse a zoom that is out of range, except where they ignore it.
+    // A zoom that is out of range is an error, except for rasters, where GDAL's own driver ignores
+    // it.
     const bool is_bad_zoom =
         option.is_zoom() && !nearest && scope != OptionScope::Raster && parse_number(value);
     if (!forgiving || !is_built_in_option(option) || is_bad_zoom) throw UsageError("{}", fault);

@@ -24,7 +24,7 @@ struct ShardRecord {
 
     std::vector<Orphan> orphans;
 
-    /// The shard had no tiles. An archive must have one, so it holds a blank that the merge skips.
+    /// The shard had no tiles, so it holds one blank tile, which the merge skips.
     bool is_blank = false;
 
     bool is_same_job(const ShardRecord& other) const {

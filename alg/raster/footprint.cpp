@@ -16,16 +16,17 @@ constexpr int least_depth = 4;
 /// disc.
 constexpr int rim_depth = 10;
 
-/// A billion tiles: no job for one process, and more likely a mistaken MAXZOOM.
+/// 2^26 blocks are a billion tiles of 256 pixels. More probably means a mistaken MAXZOOM.
 constexpr std::size_t most_blocks = std::size_t{1} << 26;
 
 bool is_on_map(Coord coord) {
     return coord.is_finite() && coord.y >= 0 && coord.y <= 1;
 }
 
-class Surveyor {
+class FootprintFinder {
   public:
-    Surveyor(DataTest has_data, Georeference& georeference, int zoom, const Progress& progress)
+    FootprintFinder(DataTest has_data, Georeference& georeference, int zoom,
+                    const Progress& progress)
         : has_data_(std::move(has_data)),
           georeference_(georeference),
           zoom_(zoom),
@@ -221,7 +222,7 @@ DataTest data_test_for(GDALDataset& source, const Bands& bands) {
 
 Footprint find_footprint(const DataTest& has_data, Georeference& georeference, int block_zoom,
                          const Progress& progress) {
-    return Surveyor(has_data, georeference, block_zoom, progress).run();
+    return FootprintFinder(has_data, georeference, block_zoom, progress).run();
 }
 
 }  // namespace tilewright::raster

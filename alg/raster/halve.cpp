@@ -36,7 +36,7 @@ HWY_INLINE auto channel_in(D d, V pixels) {
                     hn::And(hn::ShiftRight<8 * channel>(pixels), hn::Set(d, 0xFF))));
 }
 
-/// Every sum is a whole number that a float holds, so opaque pixels come out as they do above.
+/// Every sum is a whole number that a float holds, so opaque pixels match average_opaque().
 template <int channel, class D, class V, class Floats>
 HWY_INLINE V average_channel(D d, const std::array<V, 4>& four, Floats total) {
     const hn::RebindToFloat<D> df;

@@ -13,7 +13,7 @@ constexpr double height_tolerance = 0.0004;
 constexpr double longest_source_side = 1024;
 constexpr int longest_side = 256;
 
-/// A rectangle of this size with no point on the source's projection is taken to have none inside.
+/// A rectangle up to this wide is skipped if none of its nine samples can be projected.
 constexpr int smallest_void = 16;
 
 Coord mix(Coord a, Coord b, double share) {
@@ -63,8 +63,8 @@ void PatchFinder::find(TileId tile, std::vector<Patch>& out) {
     divide({0, 0, tile_size_, tile_size_}, corners, out);
 }
 
-/// At a seam or the rim of a projection, nothing can be interpolated. The pixel takes its centre,
-/// and its span from whichever sides are near.
+/// At a seam or the rim of a projection, nothing can be interpolated. The pixel is transformed at
+/// its centre, and takes its scale from the nearer sample on each axis.
 void PatchFinder::add_pixel(const Rect& rect, const Samples& samples,
                             std::vector<Patch>& out) const {
     const Coord centre = samples[4];

@@ -116,7 +116,8 @@ class VrtCheck {
     /// Whether all that a band of a VRT reads is in files, as they are on disk.
     bool has_only_files(GDALRasterBand& band, GDALDataset& vrt) {
         const auto sources = open_sources_of(band);
-        // What a warped VRT holds cannot be seen. One that was read from a file opened it by name.
+        // A warped VRT's source cannot be inspected. Trust it only if the VRT was read from a file,
+        // and so opened its source by name.
         if (!sources) return vrt.GetAccess() == GA_ReadOnly;
         return std::ranges::all_of(*sources, [&](const VrtSource& source) {
             GDALDataset* dataset = source.band->GetDataset();

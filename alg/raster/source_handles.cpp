@@ -31,7 +31,7 @@ GDALDatasetUniquePtr SharedSource::reopen() {
     if (name_.empty()) return nullptr;
     // The caller already got any warnings when it opened the source.
     const QuietErrors quiet;
-    // Uncompressed TIFFs are read past the block cache, and the files of a VRT are not shared.
+    // Uncompressed TIFFs bypass the block cache, and the files of a VRT are not shared.
     const CPLConfigOptionSetter direct("GTIFF_DIRECT_IO", "YES", true);
     const CPLConfigOptionSetter unshared("VRT_SHARED_SOURCE", "0", false);
     const std::array<const char*, 2> drivers{driver_.c_str(), nullptr};

@@ -102,7 +102,8 @@ void Tiler::run(const Resources& resources, Output& output, const Progress& prog
 
 void Tiler::refresh(const Resources& resources, const DataTest& changed, TileReader& archive,
                     int lowest_zoom, TileSink& sink) {
-    // The widest kernel reaches three pixels, of the source or of the tile, whichever are larger.
+    // Lanczos has a radius of 3 pixels, of the source or of the tile, whichever are larger; 4
+    // leaves a margin.
     const int reach = 1 + static_cast<int>(std::min(4 * std::max(1.0, shrink()), 1e6));
     const auto is_reached = [&](const Rect& part) {
         return changed(
@@ -137,8 +138,8 @@ std::vector<Orphan> Tiler::build(const PyramidPlan& plan, const Resources& resou
     return orphans;
 }
 
-/// A hash of the blocks, the size and a few pixels. Reading more would cost each shard more than
-/// its own part.
+/// A hash of the blocks, the size and a few pixels. Hashing all pixels would make each shard read
+/// the whole source.
 std::string Tiler::fingerprint(const std::vector<TileId>& blocks) {
     Bytes bytes;
     for (const TileId block : blocks) append_raw(bytes, block);

@@ -35,7 +35,7 @@ std::optional<std::vector<VrtSource>> open_sources_of(GDALRasterBand& band) {
         double second = 1;
         source->DstToSrc(0, 0, column, first);
         source->DstToSrc(0, 1, column, second);
-        // A source with no rectangles lies pixel on pixel.
+        // Without SrcRect and DstRect, rows map one to one.
         const bool is_placed = std::isfinite(first) && second > first;
         found.push_back({behind, is_placed ? first : 0, is_placed ? second - first : 1});
     }

@@ -3,7 +3,8 @@
 namespace tilewright::raster {
 namespace {
 
-/// One read serves many patches, up to this many pixels and this much that none of them needs.
+/// One read serves many patches. These limit its pixels, and its area over the area that its
+/// patches need.
 constexpr double largest_window = 4 << 20;
 constexpr double most_waste = 3;
 

@@ -80,8 +80,9 @@ CPLErr Band::SetNoDataValue(double value) {
 }
 
 CPLErr Band::DeleteNoDataValue() {
-    if (&dataset_ != &dataset_.owner())
+    if (&dataset_ != &dataset_.owner()) {
         return dataset_.owner().GetRasterBand(nBand)->DeleteNoDataValue();
+    }
     drop_blocks();
     return GDALPamRasterBand::DeleteNoDataValue();
 }
@@ -142,7 +143,7 @@ CPLErr Band::IRasterIO(GDALRWFlag direction, int x, int y, int width, int height
                        int buffer_width, int buffer_height, GDALDataType type, GSpacing pixel_step,
                        GSpacing line_step, GDALRasterIOExtraArg* extra) {
     const raster::Rect window{x, y, width, height};
-    // Read-only, GDAL's cache lets all bands share the work of decoding.
+    // When read-only, use GDAL's block cache, so that one decode serves all bands.
     if (direction == GF_Write || dataset_.GetAccess() == GA_Update) {
         const Buffer whole{
             buffer, {buffer_width, buffer_height}, type, {&nBand, 1}, pixel_step, line_step, 0};

@@ -11,7 +11,7 @@ class GDALDataset;
 
 namespace tilewright::driver {
 
-/// From the options, and from the item "encoding" that the output has from its source.
+/// The raster settings. Without ELEVATION_TYPE, the source's terrain encoding is kept.
 raster::Options tiling_options(const OptionValues& values, Output& output);
 
 /// Tiles `source` into `output`, and finishes that.
@@ -20,7 +20,7 @@ void write_raster(GDALDataset& source, const raster::Options& options, const Opt
 
 void warn_of_blank(const std::string& path);
 
-/// Whether a source that says it has heights cannot, because they were stretched or shaded.
+/// True for Byte data that is not RGB. That cannot be encoded terrain, whatever its metadata says.
 bool is_picture(GDALDataset& source);
 
 /// What a new tileset inherits from its source: if that came from a tileset, its own keys.

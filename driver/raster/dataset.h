@@ -27,7 +27,8 @@ class RasterDataset final : public ZoomDataset {
     /// Any lower zoom. It lives as long as this dataset.
     ZoomDataset& at_zoom(int zoom);
 
-    /// Zooms report what they write: the part of the map, or for an overview the tile.
+    /// Called by ZoomDataset with the area that it wrote at the top zoom, or the tile that it wrote
+    /// in an overview.
     void note_painted(const Box& box) { painted_.add(box); }
     void note_drawn(TileId tile) { drawn_.insert(index_of(tile)); }
 

@@ -26,7 +26,7 @@ class StagingArchive {
     /// Whether the tiles hold heights, given what metadata the source has.
     bool has_heights(GDALDataset& source, const MetadataEdits& edits) const;
 
-    /// With no place on the map, and so no tiles.
+    /// Writes only the metadata, for a raster with no geotransform.
     void save_unplaced(const MetadataEdits& edits);
 
     /// Returns whether it has any tiles. With `open_options`, it stays open for more changes.
@@ -40,7 +40,7 @@ class StagingArchive {
     /// If it is not open, this takes effect with the next save_whole().
     void build_overviews(const OverviewRequest& request, const Progress& progress);
 
-    /// The zooms that a source with this extent gets, if its top zoom is to be its own.
+    /// The zoom range with `zoom` at the top. Nothing if MINZOOM or MAXZOOM rules that out.
     std::optional<ZoomRange> zooms_for(const Box& extent, int zoom) const;
 
     /// An overview, which the caller may write to. The archive must be open.

@@ -133,7 +133,7 @@ bool StagingBand::is_complete() const {
 
 int StagingBand::IGetDataCoverageStatus(int x, int y, int width, int height, int /*stop_at*/,
                                         double* percent) {
-    // Unless it is being tiled, blocks may still be waiting in GDAL's cache.
+    // Outside tiling, report data everywhere: writes may still be in GDAL's cache.
     const StagingBand* written = nBand == 0 ? this : mask_;
     const bool any = written == nullptr || written->has_data(x, y, width, height);
     if (percent != nullptr) *percent = any ? -1 : 0;

@@ -18,7 +18,8 @@ using BlockSet = std::set<std::uint64_t>;
 /// Whether a rectangle of pixels, which may reach outside the raster, touches any of the blocks.
 bool touches(const BlockSet& blocks, const raster::Rect& pixels);
 
-/// What shapes the tiles is kept here, and all else in the sidecar.
+/// Holds the nodata value, palette, colour interpretation, scale and offset. The rest goes to the
+/// .aux.xml file.
 class StagingBand : public GDALPamRasterBand {
   public:
     StagingBand(StagingDataset& dataset, int number, GDALDataType type, const Resources& resources);
@@ -46,8 +47,7 @@ class StagingBand : public GDALPamRasterBand {
         return mask_ != nullptr ? mask_ : GDALRasterBand::GetMaskBand();
     }
 
-    /// For as long as it is being tiled. Blocks that no band has had written are masked, and an
-    /// alpha band is opaque in those where only colours were.
+    /// Sets the mask that is used during tiling. Null removes it.
     void use_mask(StagingBand* mask) { mask_ = mask; }
 
     /// Puts in the sidecar what tiles of bytes do not say: nodata, scale and offset.

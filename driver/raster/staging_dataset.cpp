@@ -6,14 +6,15 @@
 
 namespace tilewright::driver {
 
-/// While it lives, the staging dataset is what the tiler should see.
+/// A scope guard for tiling: it hides the overviews, masks unwritten blocks and supplies a default
+/// CRS.
 class StagingDataset::Tiling {
   public:
     explicit Tiling(StagingDataset& dataset)
         : dataset_(dataset),
           own_pixels_(dataset),
           mask_(dataset, dataset.bands_, dataset.resources_) {
-        // GDAL's own driver takes no other CRS on the tiles' grid, so programs need not name it.
+        // With no CRS and pixels of a zoom's size, assume EPSG:3857, as GDAL's own driver does.
         assumes_crs_ =
             dataset.crs_.IsEmpty() && (dataset.zoom_of_pixels() || dataset.archive_.is_open());
         if (assumes_crs_) dataset.crs_ = web_mercator();
@@ -120,7 +121,7 @@ Box StagingDataset::extent() const {
             northing_to_world(to_map[3] + to_map[5] * nRasterYSize)};
 }
 
-/// The archive's zooms, if its top one is this raster as it is.
+/// The zoom range, if the top zoom holds these pixels without resampling.
 std::optional<ZoomRange> StagingDataset::own_zooms() {
     const std::optional<int> zoom = zoom_of_pixels();
     const bool is_same = zoom && archive_.can_save_early() && tiles_have_its_values() &&
@@ -172,8 +173,7 @@ void StagingDataset::gather_changes() {
         has_failed_ |= band->has_failed();
     }
     if (is_redefined && archive_.has_lent_overviews() && own_zooms()) {
-        // Making each tile again, in the archive that there is, keeps the overviews that were
-        // drawn.
+        // Retile in place, to keep the overview tiles that the caller wrote.
         for (const StagingBand* band : bands_) band->list_blocks(changed_blocks_);
         describe_in_sidecar();
     } else {
@@ -182,8 +182,9 @@ void StagingDataset::gather_changes() {
     has_new_metadata_ |= take_metadata_changed();
 }
 
-/// GDAL 3.6 has no way for a failure on closing to reach an exit code, but its utilities do check
-/// their last flush. So where that cannot save, it looks for the likeliest failure.
+/// In GDAL 3.6 a failure on closing cannot reach an exit code, but the utilities do check their
+/// last flush. So if a flush cannot save, as for a shard or a stream, it at least checks that the
+/// values fit a byte.
 void StagingDataset::check_values() {
     if (std::exchange(changed_blocks_, {}).empty() || !tiles_have_its_values()) return;
     for (StagingBand* band : bands_) {

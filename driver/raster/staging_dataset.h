@@ -23,8 +23,8 @@ class StagingDataset final : public NewDataset {
     CPLErr SetSpatialRef(const OGRSpatialReference* crs) override;
     CPLErr SetGCPs(int count, const GDAL_GCP* points, const OGRSpatialReference* crs) override;
 
-    /// A staging dataset has overviews only if the tiles are its own pixels, unchanged. They are
-    /// the archive's, so asking for one saves the staging dataset.
+    /// There are overviews only if the top zoom holds these pixels without resampling. They are
+    /// read from the archive, so asking for one writes the archive first.
     int overview_count();
     GDALDataset* overview(int position);
 

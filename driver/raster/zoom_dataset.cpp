@@ -140,8 +140,8 @@ void ZoomDataset::write_window(const raster::Rect& window, const Buffer& buffer)
     }
 }
 
-/// Fill() and the like leave newer pixels in GDAL's cache, and a write outdates those that are
-/// there.
+/// Flushes the dirty blocks in the window, which calls such as Fill() leave in GDAL's cache. Before
+/// a write, it also drops the clean ones.
 void ZoomDataset::flush_blocks_in(const raster::Rect& window, bool also_clean) {
     const int side = grid_.tile_size();
     for (int number = 1; number <= layout_.count; ++number) {

@@ -30,17 +30,17 @@ void VertexSample::add(std::span<const Coord> vertices, std::uint64_t sequence) 
         const double x = vertex.x - std::floor(vertex.x);
         const TileRange cell = Box{x, vertex.y, x, vertex.y}.tiles(ShardRange::zoom);
         samples_.emplace_back(index_of({cell.z, cell.min_x, cell.min_y}), random);
-        if (samples_.size() > most_vertices) thin();
+        if (samples_.size() > most_vertices) shrink();
     }
 }
 
 void VertexSample::add(const VertexSample& other) {
     sampling_shift_ = std::max(sampling_shift_, other.sampling_shift_);
     samples_.insert(samples_.end(), other.samples_.begin(), other.samples_.end());
-    thin();
+    shrink();
 }
 
-void VertexSample::thin() {
+void VertexSample::shrink() {
     for (;; ++sampling_shift_) {
         std::erase_if(samples_, [&](const auto& sample) {
             return std::countl_zero(sample.second) < sampling_shift_;

@@ -30,8 +30,9 @@ class ShardRange {
 
     /// Whether it has the tile, or any of its descendants.
     bool reaches(const HilbertCell& cell) const {
-        if (!tiles_.empty())
+        if (!tiles_.empty()) {
             return std::binary_search(ancestors_.begin(), ancestors_.end(), cell.index());
+        }
         const TileSpan span = cell.descendants(zoom);
         return span.first < stretch_.end() && span.end() > stretch_.first;
     }
@@ -70,7 +71,7 @@ class VertexSample {
     ShardRange range_of(const Shard& shard);
 
   private:
-    void thin();
+    void shrink();
 
     int sampling_shift_ = 0;  ///< One vertex in 2^sampling_shift_ is kept.
     std::vector<std::pair<TileIndex, std::uint64_t>> samples_;  ///< Hilbert index and hash.

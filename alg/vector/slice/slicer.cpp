@@ -27,7 +27,7 @@ class Snapper {
     }
 
   private:
-    /// Keeps values in the buffer positive, where truncating is rounding down.
+    /// Makes coordinates in the tile's buffer positive, so that the cast to int rounds them down.
     static constexpr std::int32_t bias = 1 << 26;
 
     double scale_;

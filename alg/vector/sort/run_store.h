@@ -56,8 +56,8 @@ class RunStore {
     RunMerger preview();
     RunMerger merge();
 
-    /// How many bytes of `memory` the jobs that encode tiles may take. Runs that went to disk leave
-    /// more.
+    /// How many bytes of `memory` the jobs that encode tiles may take. Memory that was freed by
+    /// spilling runs is added.
     std::size_t memory_for_jobs(std::size_t memory) const {
         return memory / 3 + (budget_ - memory_bytes_) * 3 / 4;
     }

@@ -20,8 +20,9 @@ std::vector<mvt::Geometry> rounded_shells(const std::string& path) {
         path, [&](OGRFeature& /*feature*/, mvt::GeometryType /*type*/, const vector::Shape& shape) {
             for (std::size_t i = 0; i < shape.size(); ++i) {
                 mvt::Geometry shell;
-                for (const Coord coord : shape[i])
+                for (const Coord coord : shape[i]) {
                     add_vertex(shell, {round(coord.x), round(coord.y)});
+                }
                 end_ring(shell);
                 if (total_area(shell) > 0) shells.push_back(std::move(shell));
             }
