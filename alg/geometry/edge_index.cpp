@@ -11,7 +11,15 @@ namespace {
 /// Up to this many edges share one strip.
 constexpr std::size_t few_edges = 48;
 
+/// Building a tree costs about as much as this many steps of a sweep, for each edge.
+constexpr std::int64_t steps_per_edge = 100;
+
 }  // namespace
+
+const SegmentTree& EdgeIndex::tree() {
+    if (!tree_) tree_.emplace(edges_);
+    return *tree_;
+}
 
 EdgeIndex::Item EdgeIndex::item_of(std::uint32_t i) const {
     const auto [from, to] = edges_[i];
@@ -21,11 +29,9 @@ EdgeIndex::Item EdgeIndex::item_of(std::uint32_t i) const {
 
 void EdgeIndex::build(const Geometry& rings) {
     const auto count = static_cast<std::uint32_t>(rings.points.size());
-    next_.resize(count);
-    std::iota(next_.begin(), next_.end(), 1);
-    for (std::size_t ring = 0; ring < rings.size(); ++ring) {
-        next_[rings.ends[ring] - 1] = rings.start(ring);
-    }
+    tree_.reset();
+    steps_left_ = may_use_tree_ ? steps_per_edge * count : INT64_MAX;
+    link_rings(rings, next_);
 
     edges_.resize(count);
     order_.resize(count);

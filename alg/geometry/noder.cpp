@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "alg/geometry/half_edges.h"
 #include "frmts/port/error.h"
 
 namespace tilewright::vector {
@@ -60,18 +61,49 @@ std::int32_t rounded_share(std::int32_t length, std::int64_t part, std::int64_t 
 void Noder::node(const Geometry& rings) {
     rings_ = rings;
     was_simple_ = true;
+    std::size_t most_crossings = 8 + rings.points.size();
     for (int round = 1; round <= most_rounds; ++round) {
-        index_.build(rings_);
-        is_node_.assign(rings_.points.size(), 0);
-        splits_.clear();
-        crossings_.clear();
-        index_.for_each_pair([this](std::uint32_t a, std::uint32_t b) { meet(a, b); });
-        if (!crossings_.empty() && round % rounds_before_snapping == 0) snap_round();
+        find_meetings();
+        // Among nearly coincident edges, each crossing that is rounded makes several new ones.
+        const bool is_diverging = crossings_.size() > most_crossings;
+        if (is_diverging || (!crossings_.empty() && round % rounds_before_snapping == 0))
+            snap_round();
+        most_crossings = 8 + crossings_.size() / 2;
         if (!splits_.empty()) apply_splits();
         // A split at a touching vertex bends nothing, and needs no second look.
         if (crossings_.empty()) return;
     }
     throw Error("a polygon could not be untangled; please report this, with the data");
+}
+
+void Noder::find_meetings() {
+    const auto start = [this] {
+        index_.build(rings_);
+        is_node_.assign(rings_.points.size(), 0);
+        splits_.clear();
+        crossings_.clear();
+    };
+    const auto visit = [this](std::uint32_t a, std::uint32_t b) { meet(a, b); };
+    start();
+    if (index_.sweep_pairs(visit)) return;
+    cancel_opposite_edges();
+    start();
+    index_.for_each_pair(visit);
+}
+
+/// Rounding can lay thousands of edges on one another. A pair that run opposite ways change no
+/// winding number, so they need not be compared with the rest.
+void Noder::cancel_opposite_edges() {
+    HalfEdges edges;
+    edges.build(rings_);
+    edges.start_dissolving();
+    scratch_.clear();
+    for (std::size_t ring = 0; ring < rings_.size(); ++ring) {
+        edges.dissolve(
+            ring, [](std::uint32_t /*edge*/) { return true; }, scratch_);
+    }
+    was_simple_ &= scratch_.points.size() == rings_.points.size();
+    std::swap(rings_, scratch_);
 }
 
 void Noder::meet(std::uint32_t a, std::uint32_t b) {
@@ -124,13 +156,10 @@ void Noder::snap_round() {
     hot.insert(hot.end(), rings_.points.begin(), rings_.points.end());
     std::sort(hot.begin(), hot.end());
     hot.erase(std::unique(hot.begin(), hot.end()), hot.end());
-    for (std::uint32_t i = 0; i < rings_.points.size(); ++i) {
-        const Edge edge = index_.edge(i);
-        const auto [left, right] = std::minmax(edge.from.x, edge.to.x);
-        for (auto at = std::lower_bound(hot.begin(), hot.end(), Point{left, INT32_MIN});
-             at != hot.end() && at->x <= right; ++at) {
-            if (passes_cell(edge, *at)) split(i, *at);
-        }
+    for (const Point pixel : hot) {
+        index_.for_each_near(pixel, [&](std::uint32_t edge) {
+            if (passes_cell(index_.edge(edge), pixel)) split(edge, pixel);
+        });
     }
 }
 

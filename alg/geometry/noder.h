@@ -18,7 +18,10 @@ class Noder {
     void node(const Geometry& rings);
 
     /// From now on, throws a FormatError once it has compared this many pairs of edges.
-    void limit_work(std::uint64_t pairs) { pairs_left_ = static_cast<std::int64_t>(pairs); }
+    void limit_work(std::uint64_t pairs) {
+        pairs_left_ = static_cast<std::int64_t>(pairs);
+        index_.never_use_tree();
+    }
 
     const Geometry& rings() const { return rings_; }
 
@@ -29,7 +32,7 @@ class Noder {
     bool was_simple() const { return was_simple_; }
 
     /// Its edges cover the same lines as rings(), though some may be longer.
-    const EdgeIndex& index() const { return index_; }
+    EdgeIndex& index() { return index_; }
 
   private:
     struct Split {
@@ -40,6 +43,8 @@ class Noder {
         auto operator<=>(const Split&) const = default;
     };
 
+    void find_meetings();
+    void cancel_opposite_edges();
     void meet(std::uint32_t a, std::uint32_t b);
     void touch(std::uint32_t edge, std::uint32_t vertex);
     void split(std::uint32_t edge, Point point);

@@ -34,16 +34,13 @@ void PolygonBuilder::build(const Geometry& rings, FillRule rule, Geometry& out) 
 }
 
 /// 1 if only the right of the edge is inside, -1 if only the left is, and otherwise 0.
-int PolygonBuilder::inner_side(Edge edge) const {
-    const EdgeIndex& index = noder_.index();
-    int at_ray = 0;
+int PolygonBuilder::inner_side(Edge edge) {
+    EdgeIndex& index = noder_.index();
     int step = 0;  // From the left of the edge to its right, over all edges that lie on it.
     const bool ascending = edge.from < edge.to;
-    index.cast_ray(
-        edge.twice_middle(), [&](std::uint32_t /*passed*/, int direction) { at_ray += direction; },
-        [&](std::uint32_t other) {
-            step += (index.edge(other).from < index.edge(other).to) == ascending ? 1 : -1;
-        });
+    const int at_ray = index.winding_at(edge.twice_middle(), [&](std::uint32_t other) {
+        step += (index.edge(other).from < index.edge(other).to) == ascending ? 1 : -1;
+    });
     // The winding number was taken west of a sloping edge, and below a horizontal one.
     const bool ray_on_right =
         edge.from.y == edge.to.y ? edge.to.x > edge.from.x : edge.to.y > edge.from.y;

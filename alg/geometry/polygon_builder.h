@@ -19,7 +19,7 @@ class PolygonBuilder {
     void limit_work(std::uint64_t pairs) { noder_.limit_work(pairs); }
 
     /// Of the latest call.
-    const Noder& noder() const { return noder_; }
+    Noder& noder() { return noder_; }
 
   private:
     /// Edges from one node to the next, with the interior on their right.
@@ -29,7 +29,7 @@ class PolygonBuilder {
         std::uint32_t path;
     };
 
-    int inner_side(Edge edge) const;
+    int inner_side(Edge edge);
     void collect_chains(std::uint32_t first, std::uint32_t end);
     void keep_if_boundary(Geometry& paths);
     void trace_faces();

@@ -78,7 +78,7 @@ void RingRepair::add_outline(std::span<const Coord> ring) {
 }
 
 /// Whether any of `ring` is inside the ring that outline() had last.
-bool RingRepair::is_inside_outline(std::span<const Coord> ring) const {
+bool RingRepair::is_inside_outline(std::span<const Coord> ring) {
     // A shell that went round a pole or across the antimeridian may be a whole world away.
     for (const double turns : {0, -1, 1}) {
         for (std::size_t i = 0; i < ring.size(); i += ring.size() / probes + 1) {

@@ -24,7 +24,7 @@ class RingRepair {
     };
 
     void outline(std::span<const Coord> ring, bool is_hole);
-    bool is_inside_outline(std::span<const Coord> ring) const;
+    bool is_inside_outline(std::span<const Coord> ring);
     void add_outline(std::span<const Coord> ring);
 
     PolygonBuilder builder_;

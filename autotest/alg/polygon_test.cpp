@@ -125,7 +125,7 @@ TEST(PolygonBuilder, NearlyParallelEdgesSettle) {
     std::mt19937 random(12);
     vector::PolygonBuilder builder;
     Geometry out;
-    for (int trial = 0; trial < 8; ++trial) {
+    for (int trial = 0; trial < 150; ++trial) {
         Geometry rings;
         for (int i = 0; i < 60; ++i) {
             const int x = i % 2 * 900 + static_cast<int>(random() % 60);
@@ -139,6 +139,70 @@ TEST(PolygonBuilder, NearlyParallelEdgesSettle) {
         EXPECT_TRUE(check_probe(rings, vector::FillRule::NonZero, out, 300.5, 300.5));
         EXPECT_FALSE(check_probe(rings, vector::FillRule::NonZero, out, 700.5, 100.5));
     }
+}
+
+TEST(PolygonBuilder, ACombOfSlantedTeethKeepsItsArea) {
+    // From teeth that are wide and apart, to many of them on each line of the grid.
+    vector::PolygonBuilder builder;
+    Geometry out;
+    for (const double pitch : {40.0, 2.3, 0.37, 0.011}) {
+        Geometry comb;
+        for (int tooth = 0; tooth < 1500; ++tooth) {
+            const auto left = static_cast<int>(tooth * pitch);
+            const auto right = static_cast<int>((tooth + 0.5) * pitch);
+            for (const Point point : {Point{left, 90000}, Point{left + 70000, 0},
+                                      Point{right + 70000, 0}, Point{right, 90000}}) {
+                add_vertex(comb, point);
+            }
+        }
+        add_vertex(comb, {comb.points.back().x, 90100});
+        add_vertex(comb, {0, 90100});
+        end_ring(comb);
+        builder.build(comb, vector::FillRule::Positive, out);
+        EXPECT_TRUE(to_ogr(out).IsValid()) << pitch;
+        EXPECT_EQ(total_area(out), total_area(comb)) << pitch;
+    }
+}
+
+TEST(SegmentTree, FindsWhatComparingAllEdgesDoes) {
+    std::mt19937 random(13);
+    int meetings = 0;
+    for (unsigned trial = 0; trial < 300; ++trial) {
+        SCOPED_TRACE(trial);
+        const unsigned grid = std::array{4U, 12U, 300U}[trial % 3];
+        const Geometry rings = scribble(random, grid, 25);
+        vector::EdgeIndex index;
+        index.build(rings);
+        std::vector<vector::Edge> edges;
+        for (std::uint32_t i = 0; i < rings.points.size(); ++i) edges.push_back(index.edge(i));
+        const vector::SegmentTree tree(edges);
+
+        std::set<std::pair<std::uint32_t, std::uint32_t>> found;
+        tree.for_each_pair(
+            [&](std::uint32_t a, std::uint32_t b) { found.insert(std::minmax(a, b)); });
+        const auto touches = [&](vector::Edge edge, Point point) {
+            return distance_to_edges({{edge.from, edge.to}, {2}}, point.x, point.y) < 1e-9;
+        };
+        for (std::uint32_t a = 0; a < edges.size(); ++a) {
+            for (std::uint32_t b = 0; b < edges.size(); ++b) {
+                if (a == b || !(cross(edges[a], edges[b]) || touches(edges[a], edges[b].from) ||
+                                touches(edges[a], edges[b].to))) {
+                    continue;
+                }
+                ++meetings;
+                ASSERT_TRUE(found.contains(std::minmax(a, b))) << a << " and " << b;
+            }
+        }
+
+        const Point probe{static_cast<int>(random() % grid), static_cast<int>(random() % grid)};
+        std::set<std::uint32_t> near;
+        tree.for_each_near(probe, [&](std::uint32_t edge) { near.insert(edge); });
+        for (std::uint32_t i = 0; i < edges.size(); ++i) {
+            const Geometry edge{{edges[i].from, edges[i].to}, {2}};
+            ASSERT_TRUE(near.contains(i) || distance_to_edges(edge, probe.x, probe.y) >= 0.5);
+        }
+    }
+    EXPECT_GT(meetings, 10000);
 }
 
 TEST(Noder, AShareIsRoundedExactlyWhereDoublesCannotTell) {

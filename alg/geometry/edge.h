@@ -1,0 +1,45 @@
+// Edges on an integer grid. Coordinates must be within 2^28 of the origin, so that every product is
+// exact in 64 bits.
+#pragma once
+
+#include <numeric>
+
+#include "frmts/mvt/geometry.h"
+
+namespace tilewright::vector {
+
+using mvt::Geometry;
+using mvt::Point;
+
+/// The orientation test: positive if `point` is to the right of the line from `a` to `b`, with y
+/// pointing down. That is the inner side of a clockwise ring.
+inline std::int64_t side(Point a, Point b, Point point) {
+    return std::int64_t{b.x - a.x} * (point.y - a.y) - std::int64_t{b.y - a.y} * (point.x - a.x);
+}
+
+struct Edge {
+    Point from;
+    Point to;
+
+    Point twice_middle() const { return {from.x + to.x, from.y + to.y}; }
+};
+
+/// Whether each edge has its ends strictly on both sides of the other.
+inline bool cross(Edge a, Edge b) {
+    const auto apart = [](std::int64_t p, std::int64_t q) {
+        return (p < 0 && q > 0) || (p > 0 && q < 0);
+    };
+    return apart(side(a.from, a.to, b.from), side(a.from, a.to, b.to)) &&
+           apart(side(b.from, b.to, a.from), side(b.from, b.to, a.to));
+}
+
+/// Sets `next` to the position of the following point in the ring, for each point of `rings`.
+inline void link_rings(const Geometry& rings, std::vector<std::uint32_t>& next) {
+    next.resize(rings.points.size());
+    std::iota(next.begin(), next.end(), 1);
+    for (std::size_t ring = 0; ring < rings.size(); ++ring) {
+        next[rings.ends[ring] - 1] = rings.start(ring);
+    }
+}
+
+}  // namespace tilewright::vector

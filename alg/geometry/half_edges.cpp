@@ -1,0 +1,46 @@
+#include "alg/geometry/half_edges.h"
+
+#include <algorithm>
+
+#include "frmts/port/hash.h"
+
+namespace tilewright::vector {
+
+void HalfEdges::build(const Geometry& rings) {
+    rings_ = &rings;
+    link_rings(rings, next_);
+    const std::vector<Point>& points = rings.points;
+    const auto ends_of = [&](std::uint32_t edge) -> std::pair<Point, Point> {
+        return std::minmax(points[edge], points[next_[edge]]);
+    };
+
+    // A slot names a pair of points by its first edge, and has a stack of the edges between them
+    // that still lack a twin. These all run the same way.
+    struct Slot {
+        std::uint32_t first = no_twin;
+        std::uint32_t waiting = no_twin;
+    };
+    std::vector<Slot> table(std::bit_ceil(points.size() * 3 / 2 + 1));
+    std::vector<std::uint32_t> below(points.size());
+    twins_.assign(points.size(), no_twin);
+    for (std::uint32_t edge = 0; edge < points.size(); ++edge) {
+        const std::pair<Point, Point> ends = ends_of(edge);
+        std::size_t at = scatter(scatter(std::bit_cast<std::uint64_t>(ends.first)) +
+                                 std::bit_cast<std::uint64_t>(ends.second));
+        for (at &= table.size() - 1;
+             table[at].first != no_twin && ends_of(table[at].first) != ends;) {
+            at = (at + 1) & (table.size() - 1);
+        }
+        Slot& slot = table[at];
+        if (slot.first == no_twin) slot.first = edge;
+        if (slot.waiting != no_twin && points[slot.waiting] != points[edge]) {
+            twins_[edge] = slot.waiting;
+            twins_[slot.waiting] = edge;
+            slot.waiting = below[slot.waiting];
+        } else {
+            below[edge] = std::exchange(slot.waiting, edge);
+        }
+    }
+}
+
+}  // namespace tilewright::vector
