@@ -10,11 +10,13 @@ from typing import Callable
 
 from osgeo import gdal
 
-from . import own_parts, reading, scaling, writing
+from . import own_parts, reading, scaling, true_maps, writing
 from .measure import Bench
 
 GROUPS: dict[str, dict[str, Callable[[Bench], None]]] = {
     "writing": {name: functools.partial(writing.run, name=name) for name in writing.WORKLOADS},
+    "fidelity": {f"{name}-map": functools.partial(true_maps.run, name=name)
+                 for name in true_maps.TARGETS},
     "reading": {"read": reading.read_all, "count": reading.count, "copy": reading.copy},
     "scaling": {"large-vector": scaling.vector, "large-raster": scaling.raster,
                 "large-archive": scaling.archives, "shards": scaling.shards,
@@ -22,6 +24,7 @@ GROUPS: dict[str, dict[str, Callable[[Bench], None]]] = {
     "micro": {"parts": own_parts.run},
 }
 STEPS = {name: step for group in GROUPS.values() for name, step in group.items()}
+USUAL = ["writing", "fidelity", "reading"]
 
 
 def main() -> int:
@@ -29,8 +32,8 @@ def main() -> int:
     for folder in ("--data", "--root"):
         parser.add_argument(folder, type=Path, required=True, help=argparse.SUPPRESS)
     parser.add_argument("--only-check-arguments", action="store_true", help=argparse.SUPPRESS)
-    parser.add_argument("names", nargs="*", default=["writing", "reading"], metavar="NAME",
-                        help=f"{', '.join([*GROUPS, *STEPS])} (default: writing reading)")
+    parser.add_argument("names", nargs="*", default=USUAL, metavar="NAME",
+                        help=f"{', '.join([*GROUPS, *STEPS])} (default: {' '.join(USUAL)})")
     arguments = parser.parse_args()
     names = [step for name in arguments.names for step in GROUPS.get(name, [name])]
     if unknown := set(names) - set(STEPS):
