@@ -13,40 +13,67 @@ constexpr std::size_t new_source = 1;
 }  // namespace
 
 LayerUpdate::LayerUpdate(TileReader& old, std::set<std::string> removed_layers,
-                         Compression compression, std::size_t threads, TileSink& changes)
+                         const vector::Options& options,
+                         const std::map<std::string, vector::LayerOptions>& layers,
+                         std::size_t threads, TileSink& changes)
     : old_(old),
       removed_(std::move(removed_layers)),
-      compression_(compression),
+      options_(options),
+      layers_(layers),
       workers_(threads),
       jobs_(
           threads,
           [this](std::size_t worker, TileId tile, std::span<const Version> versions) {
-              return with_context(
-                  [&] { return old_.name_of(tile); },
-                  [&] { return rework(workers_.get(worker, compression_), tile.z, versions); });
+              return with_context([&] { return old_.name_of(tile); },
+                                  [&] {
+                                      return rework(workers_.get(worker, options_.compression),
+                                                    tile, versions);
+                                  });
           },
           changes) {}
 
-std::optional<ByteView> LayerUpdate::rework(Worker& worker, int zoom,
+std::optional<ByteView> LayerUpdate::rework(Worker& worker, TileId id,
                                             std::span<const Version> versions) {
     std::vector<TileContent> contents;
     std::vector<ByteView> layers;
     bool changed = versions.size() > 1;
     for (const Version& version : versions) {
         for (const ByteView message : mvt::layer_messages(
-                 contents.emplace_back(unpack_tile(version.data, compression_)).data)) {
+                 contents.emplace_back(unpack_tile(version.data, options_.compression)).data)) {
             const bool removed = version.source == old_source &&
                                  removed_.contains(to_utf8(mvt::layer_name(message)));
             if (!removed) layers.push_back(message);
             changed |= removed;
         }
     }
-    if (!changed || !layers.empty()) zooms_with_tiles_ |= 1U << zoom;
+    if (!changed || !layers.empty()) zooms_with_tiles_ |= 1U << id.z;
     if (!changed) return std::nullopt;
-    const ByteView tile =
-        layers.empty() ? ByteView() : worker.compressor.compress(worker.joiner.join(layers));
-    if (versions.size() > 1) worker.largest = std::max(worker.largest, tile.size());
-    return tile;
+    if (layers.empty()) return ByteView();
+    const ByteView tile = worker.joiner.join(layers);
+    const ByteView stored = worker.compressor.compress(tile);
+    if (versions.size() == 1 || !is_oversized(stored, tile)) return stored;
+
+    // A tile that was already over was made with other limits, and its features are not ours to
+    // drop.
+    std::optional<vector::Refitted> refitted;
+    if (!is_oversized(versions[0].data, contents[0].data))
+        refitted = vector::refit_tile(id, tile, options_, layers_);
+    if (!refitted) {
+        ++oversized_tiles_;
+        return stored;
+    }
+    worker.losses.add(refitted->losses);
+    return worker.refitted = std::move(refitted->tile);
+}
+
+bool LayerUpdate::is_oversized(ByteView stored, ByteView tile) const {
+    if (stored.size() > options_.most_bytes()) return true;
+    // A feature takes more than a byte.
+    if (tile.size() <= options_.most_features()) return false;
+    std::size_t features = 0;
+    for (const ByteView message : mvt::layer_messages(tile))
+        features += mvt::parse_layer(message).features.size();
+    return features > options_.most_features();
 }
 
 void LayerUpdate::write(TileSpan span, ByteView data) {
@@ -91,10 +118,10 @@ std::optional<ZoomRange> LayerUpdate::zooms() const {
                : std::optional(ZoomRange{std::countr_zero(bits), 31 - std::countl_zero(bits)});
 }
 
-bool LayerUpdate::has_tile_over(std::size_t size) {
-    bool over = false;
-    workers_.for_each([&](const Worker& worker) { over |= worker.largest > size; });
-    return over;
+vector::Losses LayerUpdate::losses() {
+    vector::Losses sum;
+    workers_.for_each([&](const Worker& worker) { sum.add(worker.losses); });
+    return sum;
 }
 
 }  // namespace tilewright::copy

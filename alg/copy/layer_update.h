@@ -6,15 +6,20 @@
 
 #include "alg/copy/join.h"
 #include "alg/copy/tile_jobs.h"
+#include "alg/vector/encode/refit.h"
 
 namespace tilewright::copy {
 
 /// A sink for new tiles, in ascending order. It writes only the tiles that change.
 class LayerUpdate : public TileSink {
   public:
-    /// New tiles are in `compression`, and so are the changed ones.
-    LayerUpdate(TileReader& old, std::set<std::string> removed_layers, Compression compression,
-                std::size_t threads, TileSink& changes);
+    /// New tiles are in the compression of `options`, and so are the changed ones. A tile that
+    /// joining takes over a limit is thinned, with the options that `layers` has by name. Both must
+    /// outlive it.
+    LayerUpdate(TileReader& old, std::set<std::string> removed_layers,
+                const vector::Options& options,
+                const std::map<std::string, vector::LayerOptions>& layers, std::size_t threads,
+                TileSink& changes);
 
     void write(TileSpan span, ByteView data) override;
 
@@ -24,8 +29,12 @@ class LayerUpdate : public TileSink {
     /// After finish(): the zooms that have tiles.
     std::optional<ZoomRange> zooms() const;
 
-    /// Whether some tile got larger than `size` by being joined.
-    bool has_tile_over(std::size_t size);
+    /// After finish(): what thinning the joined tiles cost.
+    vector::Losses losses();
+
+    /// The joined tiles that are left over a limit: because of THINNING=NONE, or because they
+    /// already were.
+    std::uint64_t oversized_tiles() const { return oversized_tiles_; }
 
   private:
     struct Worker {
@@ -33,14 +42,18 @@ class LayerUpdate : public TileSink {
 
         TileJoiner joiner;
         Compressor compressor;
-        std::size_t largest = 0;
+        Bytes refitted;
+        vector::Losses losses;
     };
 
-    std::optional<ByteView> rework(Worker& worker, int zoom, std::span<const Version> versions);
+    std::optional<ByteView> rework(Worker& worker, TileId id, std::span<const Version> versions);
+    bool is_oversized(ByteView stored, ByteView tile) const;
 
     TileReader& old_;
     std::set<std::string> removed_;
-    Compression compression_;
+    const vector::Options& options_;
+    const std::map<std::string, vector::LayerOptions>& layers_;
+    std::atomic<std::uint64_t> oversized_tiles_ = 0;
     std::vector<TileSpan> written_;
     std::atomic<std::uint32_t> zooms_with_tiles_ = 0;  ///< A bit for each.
     PerWorker<Worker> workers_;

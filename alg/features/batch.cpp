@@ -55,12 +55,13 @@ void Flattener::add(const OGRGeometry& geometry) {
     }
 }
 
-void append_to_batch(ByteBuffer& batch, const Piece& head, const SourceShape& shape) {
+void append_to_batch(ByteBuffer& batch, const Piece& head, ZoomRange zooms,
+                     const SourceShape& shape) {
     head.write_head(batch);
     const Shape& paths = shape.paths;
     const std::size_t point_bytes = paths.points.size() * sizeof(Coord);
-    std::uint8_t* to = put_varint(
-        batch.room_for(max_varint_size * (paths.size() + 1) + point_bytes), paths.size());
+    std::uint8_t* to = batch.room_for(2 + max_varint_size * (paths.size() + 1) + point_bytes);
+    to = put_varint(put_varint(put_varint(to, zooms.min), zooms.max), paths.size());
     for (std::size_t i = 0; i < paths.size(); ++i) {
         to = put_varint(
             to, std::uint64_t{paths.ends[i]} << 1 | (shape.is_hole.empty() ? 0 : shape.is_hole[i]));
@@ -74,6 +75,7 @@ bool BatchReader::next() {
     const std::uint8_t* start = in_.position();
     head.read_head(in_);
     head_record = {start, in_.position()};
+    zooms = {in_.raw<std::uint8_t>(), in_.raw<std::uint8_t>()};
 
     shape.clear();
     shape.type = head.feature.type;

@@ -27,7 +27,12 @@ class Flattener {
                                         {GeometryType::Polygon, {}, {}}}};
 };
 
-void append_to_batch(ByteBuffer& batch, const Piece& head, const SourceShape& shape);
+/// A batch is handed to a worker once it has this many bytes.
+inline constexpr std::size_t batch_size = 1 << 18;
+
+/// `zooms` are the feature's own limits, on top of its layer's.
+void append_to_batch(ByteBuffer& batch, const Piece& head, ZoomRange zooms,
+                     const SourceShape& shape);
 
 class BatchReader {
   public:
@@ -38,6 +43,7 @@ class BatchReader {
 
     Piece head;
     ByteView head_record;
+    ZoomRange zooms;
     SourceShape shape;
 
   private:

@@ -5,6 +5,7 @@
 #include <limits>
 #include <optional>
 
+#include "alg/common/arena.h"
 #include "frmts/mvt/tile_builder.h"
 
 namespace tilewright::vector {
@@ -20,6 +21,10 @@ struct Piece {
 
     /// A polygon with no geometry covers the tile and its buffer.
     mvt::EncodedFeature feature;
+
+    /// The piece is a stub of one unit, in place of a line that is too short for the tile's grid.
+    /// Serialised, its geometry has one more byte of 0, and so ends in two: no other line does.
+    bool is_trace = false;
 
     static constexpr double no_priority = -std::numeric_limits<double>::infinity();
 
@@ -62,7 +67,10 @@ struct Piece {
 
     void read(RecordReader& in) {
         read_head(in);
-        feature.geometry = in.sized();
+        const ByteView geometry = in.sized();
+        is_trace = feature.type == mvt::GeometryType::Line &&
+                   load<std::uint16_t>(&geometry.back() - 1) == 0;
+        feature.geometry = geometry.first(geometry.size() - (is_trace ? 1 : 0));
     }
 
   private:
@@ -70,5 +78,16 @@ struct Piece {
     static constexpr unsigned has_id = 4;
     static constexpr unsigned has_priority = 8;
 };
+
+inline void put_in_tile_order(std::vector<Piece>& pieces) {
+    if (!std::is_sorted(pieces.begin(), pieces.end())) std::sort(pieces.begin(), pieces.end());
+}
+
+/// Encodes a geometry into the arena.
+inline ByteView keep_geometry(Arena& arena, mvt::GeometryType type, const mvt::Geometry& geometry) {
+    if (geometry.empty()) return {};
+    return arena.commit(
+        mvt::put_geometry(arena.room_for(mvt::encoded_size_bound(geometry)), type, geometry));
+}
 
 }  // namespace tilewright::vector

@@ -2,7 +2,9 @@
 // exact in 64 bits.
 #pragma once
 
+#include <algorithm>
 #include <numeric>
+#include <optional>
 
 #include "frmts/mvt/geometry.h"
 
@@ -31,6 +33,50 @@ inline bool cross(Edge a, Edge b) {
     };
     return apart(side(a.from, a.to, b.from), side(a.from, a.to, b.to)) &&
            apart(side(b.from, b.to, a.from), side(b.from, b.to, a.to));
+}
+
+/// A point to be added to an edge of some rings. They sort in the order of the rings.
+struct EdgeSplit {
+    static EdgeSplit of(std::uint32_t number, Edge edge, Point point) {
+        const auto [from, to] = edge;
+        return {number,
+                std::int64_t{point.x - from.x} * (to.x - from.x) +
+                    std::int64_t{point.y - from.y} * (to.y - from.y),
+                point};
+    }
+
+    std::uint32_t edge;
+    std::int64_t along;  ///< The distance along the edge, times its length.
+    Point point;
+
+    auto operator<=>(const EdgeSplit&) const = default;
+};
+
+/// Replaces `out` by the rings with the points added. For each point of the result, `note` gets its
+/// position in `rings`, or nothing if it is new.
+template <class Note>
+void split_edges(const Geometry& rings, std::vector<EdgeSplit>& splits, Geometry& out,
+                 const Note& note) {
+    std::sort(splits.begin(), splits.end());
+    splits.erase(std::unique(splits.begin(), splits.end()), splits.end());
+    out.clear();
+    auto split = splits.begin();
+    for (std::size_t ring = 0; ring < rings.size(); ++ring) {
+        for (std::uint32_t i = rings.start(ring); i < rings.ends[ring]; ++i) {
+            out.points.push_back(rings.points[i]);
+            note(i);
+            for (; split != splits.end() && split->edge == i; ++split) {
+                out.points.push_back(split->point);
+                note(std::nullopt);
+            }
+        }
+        out.end_path();
+    }
+}
+
+/// A clockwise square, from `low` to `high` on both axes.
+inline Geometry square_ring(std::int32_t low, std::int32_t high) {
+    return {{{low, low}, {high, low}, {high, high}, {low, high}}, {4}};
 }
 
 /// Sets `next` to the position of the following point in the ring, for each point of `rings`.

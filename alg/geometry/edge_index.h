@@ -59,7 +59,7 @@ class EdgeIndex {
     template <class Visit>
     void for_each_near(Point point, const Visit& visit) {
         if (steps_left_ < 0) {
-            tree().for_each_near(point, visit);
+            tree().for_each_near(point, 0.5, visit);
             return;
         }
         scan_left_of({2 * point.x, 2 * point.y}, [&](const Item& item) {
@@ -76,7 +76,13 @@ class EdgeIndex {
         scan_left_of(twice, [&](const Item& item) { meet_ray(item, twice, passes, touches); });
     }
 
-    /// The same for just the winding number. `touches` may miss an edge that ends at the start.
+    /// Switches to the tree at once if this many calls of winding_at() would pay for it.
+    void expect_rays(std::size_t rays) {
+        const std::size_t steps = rays * (items_.size() / (starts_.size() - 1)) / 2;
+        if (may_use_tree_ && steps > 32 * edges_.size()) steps_left_ = -1;
+    }
+
+    /// cast_ray() for just the winding number. `touches` may miss an edge that ends at the start.
     template <class Touches>
     int winding_at(Point twice, const Touches& touches) {
         int winding = 0;

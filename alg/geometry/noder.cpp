@@ -1,9 +1,11 @@
 #include "alg/geometry/noder.h"
 
 #include <cmath>
+#include <unordered_set>
 
 #include "alg/geometry/half_edges.h"
 #include "frmts/port/error.h"
+#include "frmts/port/hash.h"
 
 namespace tilewright::vector {
 namespace {
@@ -86,9 +88,26 @@ void Noder::find_meetings() {
     const auto visit = [this](std::uint32_t a, std::uint32_t b) { meet(a, b); };
     start();
     if (index_.sweep_pairs(visit)) return;
+    drop_repeated_shells();
     cancel_opposite_edges();
     start();
     index_.for_each_pair(visit);
+}
+
+/// Where there are no holes, a second copy of a ring changes nothing about what is inside.
+void Noder::drop_repeated_shells() {
+    std::unordered_set<Digest, Digest::Hash> seen;
+    scratch_.clear();
+    for (std::size_t i = 0; i < rings_.size(); ++i) {
+        const std::span<const Point> ring = rings_[i];
+        if (twice_area<double>(ring) < 0) return;
+        if (seen.insert(
+                    digest({reinterpret_cast<const std::uint8_t*>(ring.data()), ring.size_bytes()}))
+                .second)
+            scratch_.add(ring);
+    }
+    was_simple_ &= scratch_.size() == rings_.size();
+    std::swap(rings_, scratch_);
 }
 
 /// Rounding can lay thousands of edges on one another. A pair that run opposite ways change no
@@ -144,9 +163,7 @@ void Noder::touch(std::uint32_t edge, std::uint32_t vertex) {
 void Noder::split(std::uint32_t edge, Point point) {
     const auto [from, to] = index_.edge(edge);
     if (point == from || point == to) return;
-    const std::int64_t along = std::int64_t{point.x - from.x} * (to.x - from.x) +
-                               std::int64_t{point.y - from.y} * (to.y - from.y);
-    splits_.push_back({edge, along, point});
+    splits_.push_back(EdgeSplit::of(edge, {from, to}, point));
 }
 
 /// Snap rounding: every vertex and crossing makes a hot pixel, and each edge is split at the hot
@@ -164,22 +181,10 @@ void Noder::snap_round() {
 }
 
 void Noder::apply_splits() {
-    std::sort(splits_.begin(), splits_.end());
-    splits_.erase(std::unique(splits_.begin(), splits_.end()), splits_.end());
-    scratch_.clear();
     scratch_nodes_.clear();
-    auto split = splits_.begin();
-    for (std::size_t ring = 0; ring < rings_.size(); ++ring) {
-        for (std::uint32_t i = rings_.start(ring); i < rings_.ends[ring]; ++i) {
-            scratch_.points.push_back(rings_.points[i]);
-            scratch_nodes_.push_back(is_node_[i]);
-            for (; split != splits_.end() && split->edge == i; ++split) {
-                scratch_.points.push_back(split->point);
-                scratch_nodes_.push_back(1);
-            }
-        }
-        scratch_.end_path();
-    }
+    split_edges(rings_, splits_, scratch_, [&](std::optional<std::uint32_t> origin) {
+        scratch_nodes_.push_back(origin ? is_node_[*origin] : 1);
+    });
     std::swap(rings_, scratch_);
     std::swap(is_node_, scratch_nodes_);
 }

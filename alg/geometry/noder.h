@@ -35,15 +35,8 @@ class Noder {
     EdgeIndex& index() { return index_; }
 
   private:
-    struct Split {
-        std::uint32_t edge;
-        std::int64_t along;
-        Point point;
-
-        auto operator<=>(const Split&) const = default;
-    };
-
     void find_meetings();
+    void drop_repeated_shells();
     void cancel_opposite_edges();
     void meet(std::uint32_t a, std::uint32_t b);
     void touch(std::uint32_t edge, std::uint32_t vertex);
@@ -56,7 +49,7 @@ class Noder {
     std::vector<std::uint8_t> is_node_;
     std::vector<std::uint8_t> scratch_nodes_;
     EdgeIndex index_;
-    std::vector<Split> splits_;
+    std::vector<EdgeSplit> splits_;
     std::vector<Point> crossings_;
     bool was_simple_ = true;
     std::int64_t pairs_left_ = INT64_MAX;

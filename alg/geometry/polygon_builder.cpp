@@ -26,6 +26,7 @@ void PolygonBuilder::build(const Geometry& rings, FillRule rule, Geometry& out) 
         return;
     }
     const Geometry& noded = noder_.rings();
+    noder_.index().expect_rays(noded.size());
     for (std::size_t ring = 0; ring < noded.size(); ++ring) {
         collect_chains(noded.start(ring), noded.ends[ring]);
     }

@@ -35,6 +35,19 @@ void mark_limits(std::span<const Coord> path, bool is_ring, Shape& out) {
     out.end_path();
 }
 
+Coord wrapped(Coord point) {
+    const bool is_off = std::abs(point.x - 0.5) > 0.5 + overhang;
+    return {is_off ? point.x - std::floor(point.x) : std::clamp(point.x, 0.0, 1.0), point.y};
+}
+
+/// The first and last repeats of the map that a box comes within `margin` of. The map itself is 0.
+std::pair<int, int> turns_of(const Box& box, double margin) {
+    // The limit is for a line that spirals round a pole.
+    const auto first = static_cast<int>(std::max(-8.0, std::floor(box.min_x - margin + overhang)));
+    const auto last = static_cast<int>(std::min(8.0, std::ceil(box.max_x + margin - overhang) - 1));
+    return {first, std::max(first, last)};
+}
+
 }  // namespace
 
 bool ShapeProjector::project(SourceShape& shape) {
@@ -124,19 +137,19 @@ void ShapeProjector::unfold(std::span<const Coord> source, std::span<const Coord
     unfolded_.end_path();
 }
 
-void wrap_around(Shape& shape, GeometryType type, Box& box) {
-    if (box.min_x >= 0 && box.max_x <= 1) return;
-    // The limit is for a line that spirals round a pole.
-    const int first = static_cast<int>(std::max(-8.0, std::floor(box.min_x + overhang)));
-    const int last = static_cast<int>(std::min(8.0, std::ceil(box.max_x - overhang) - 1));
+void wrap_around(Shape& shape, GeometryType type, Box& box, double margin) {
+    if (box.min_x >= margin && box.max_x <= 1 - margin) return;
+    const auto [first, last] = turns_of(box, margin);
     if (type == GeometryType::Point) {
-        for (Coord& point : shape.points) {
-            point.x = std::abs(point.x - 0.5) > 0.5 + overhang ? point.x - std::floor(point.x)
-                                                               : std::clamp(point.x, 0.0, 1.0);
+        for (std::size_t i = 0, count = shape.points.size(); i < count; ++i) {
+            const Coord point = shape.points[i] = wrapped(shape.points[i]);
+            if (point.x < margin) shape.points.push_back({point.x + 1, point.y});
+            if (point.x > 1 - margin) shape.points.push_back({point.x - 1, point.y});
         }
-    } else if (first != 0 || last > 0) {
+        shape.ends.back() = static_cast<std::uint32_t>(shape.points.size());
+    } else if (first != 0 || last != 0) {
         const Shape original = std::exchange(shape, {});
-        for (int turns = first; turns <= std::max(first, last); ++turns) {
+        for (int turns = first; turns <= last; ++turns) {
             for (std::size_t i = 0; i < original.size(); ++i) {
                 for (const Coord point : original[i]) {
                     shape.points.push_back({point.x - turns, point.y});
@@ -146,6 +159,18 @@ void wrap_around(Shape& shape, GeometryType type, Box& box) {
         }
     }
     box = box_of(shape.points);
+}
+
+Box box_on_map(const Shape& shape, GeometryType type, const Box& box) {
+    if (box.min_x >= 0 && box.max_x <= 1) return box.intersection(Box::world());
+    Box copies;
+    if (type == GeometryType::Point) {
+        for (const Coord point : shape.points) copies.add(wrapped(point).x, point.y);
+    } else {
+        const auto [first, last] = turns_of(box, 0);
+        copies = {box.min_x - last, box.min_y, box.max_x - first, box.max_y};
+    }
+    return copies.intersection(Box::world());
 }
 
 }  // namespace tilewright::vector

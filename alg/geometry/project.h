@@ -23,8 +23,11 @@ class ShapeProjector {
     Shape unfolded_;
 };
 
-/// Where a shape sticks out past x = 0 or x = 1, adds a copy that is shifted by the width of the
-/// map. Points are moved instead.
-void wrap_around(Shape& shape, GeometryType type, Box& box);
+/// The map repeats from west to east. This replaces a shape by all of its copies that come within
+/// `margin` of the range from x = 0 to x = 1, and updates its bounding box.
+void wrap_around(Shape& shape, GeometryType type, Box& box, double margin = 0);
+
+/// The bounding box of what wrap_around() puts on the map itself.
+Box box_on_map(const Shape& shape, GeometryType type, const Box& box);
 
 }  // namespace tilewright::vector

@@ -34,7 +34,8 @@ void SegmentTree::insert(Node node, const Segment& segment, const Place& place) 
 }
 
 SegmentTree::SegmentTree(std::span<const Edge> edges) : edges_(edges) {
-    for (const Edge& edge : edges) ys_.push_back(edge.from.y);
+    for (const Edge& edge : edges) ys_.insert(ys_.end(), {edge.from.y, edge.to.y});
+    ys_.erase(std::unique(ys_.begin(), ys_.end()), ys_.end());
     std::sort(ys_.begin(), ys_.end());
     ys_.erase(std::unique(ys_.begin(), ys_.end()), ys_.end());
     // A root needs two ends, even if all the edges are in one row.
@@ -161,12 +162,14 @@ void SegmentTree::for_each_pair(
 }
 
 /// An edge that passes through a square crosses one of its diagonals.
-void SegmentTree::for_each_near(Point point, const Visit& visit) const {
-    for (const double half : {-0.5, 0.5}) {
-        search(root(), {point.x - half, point.y - 0.5, point.x + half, point.y + 0.5}, false,
-               visit);
+void SegmentTree::for_each_near(Point point, double reach, const Visit& visit) const {
+    for (const double across : {-reach, reach}) {
+        search(root(), {point.x - across, point.y - reach, point.x + across, point.y + reach},
+               false, visit);
     }
-    search_row(point, point.x, visit);
+    const auto rows = static_cast<std::int32_t>(reach);
+    for (std::int32_t y = point.y - rows; y <= point.y + rows; ++y)
+        search_row({point.x - rows, y}, point.x + rows, visit);
 }
 
 int SegmentTree::cast_ray(Point twice, const Visit& visit) const {

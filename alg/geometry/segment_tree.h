@@ -21,8 +21,8 @@ class SegmentTree {
     /// Visits the pairs of edges that meet.
     void for_each_pair(const std::function<void(std::uint32_t, std::uint32_t)>& visit) const;
 
-    /// Visits the edges that pass through the unit square round `point`.
-    void for_each_near(Point point, const Visit& visit) const;
+    /// Visits the edges that pass through the square that reaches `reach` to each side of `point`.
+    void for_each_near(Point point, double reach, const Visit& visit) const;
 
     /// For a ray to the left from half of `twice`: returns the winding number from the edges that
     /// it surely crosses, and visits once each edge that is too near the start to tell.

@@ -77,6 +77,7 @@ inline constexpr auto terrains_or_auto =
     std::to_array<Choice>({terrains[0], terrains[1], terrains[2], {"AUTO"}});
 
 inline constexpr auto thinnings = std::to_array<Choice>({
+    {"AUTO", vector::Thinning::Auto},
     {"UNIFORM", vector::Thinning::Uniform},
     {"DENSEST", vector::Thinning::Densest},
     {"SMALLEST", vector::Thinning::Smallest},

@@ -158,7 +158,10 @@ raster::Options raster_options(Container container, const OptionValues& values) 
 vector::Options vector_options(const OptionValues& values) {
     vector::Options options;
     options.min_zoom = values.integer("MINZOOM").value_or(0);
-    if (values.has("MAXZOOM")) options.max_zoom = values.integer("MAXZOOM");
+    options.max_zoom_was_chosen = values.has("MAXZOOM");
+    options.max_zoom = options.max_zoom_was_chosen
+                           ? values.integer("MAXZOOM")
+                           : std::max(options.max_zoom.value(), options.min_zoom);
     for (const char* name : {"MINZOOM", "MAXZOOM"}) {
         if (values.integer(name) > vector::highest_zoom) {
             throw UsageError("{}={} is not valid: for vector tiles it must be from 0 to {}", name,
@@ -180,11 +183,6 @@ vector::Options vector_options(const OptionValues& values) {
     options.max_features = static_cast<std::size_t>(*values.number("MAX_FEATURES"));
     options.thinning = values.choice<vector::Thinning>("THINNING");
     options.shard = shard_for(values);
-    if (options.shard && options.thinning == vector::Thinning::Uniform) {
-        throw UsageError(
-            "THINNING=UNIFORM cannot be used with SHARD, as it needs every tile of a zoom; use "
-            "THINNING=DENSEST");
-    }
     options.compression = values.choice<Compression>("TILE_COMPRESSION");
     if (!values.flag("COMPRESS")) {
         if (values.has("TILE_COMPRESSION") && options.compression != Compression::None) {

@@ -48,7 +48,7 @@ constexpr auto table = std::to_array<OptionSpec>({
     {Create, Both, "CENTER", Text, "longitude,latitude,zoom of the first view"},
     {Create, Both, "METADATA", Text, "More metadata: a JSON object, or a file with one"},
     {Create, Both, "MINZOOM", Integer, "The lowest zoom. By default 0 for vectors, and for rasters the zoom at which the image fits a tile", "", any_zoom},
-    {Create, Both, "MAXZOOM", Integer, "The highest zoom, at most 22 for vectors. AUTO chooses it from the data. The default is AUTO for rasters, and 5 for vectors", "", any_zoom, choices::automatic},
+    {Create, Both, "MAXZOOM", Integer, "The highest zoom, at most 22 for vectors. AUTO chooses it from the data. The default is AUTO for rasters, and for vectors 5, or MINZOOM if that is higher", "", any_zoom, choices::automatic},
     {Create, Both, "NUM_THREADS", Integer, "Worker threads. By default GDAL_NUM_THREADS, or else all cores", "", threads, choices::all_cpus},
     {Create, Both, "MAX_MEMORY", Text, "Working memory, such as 256MB or 4GB, and at least 1MB. A bare number is megabytes below 100000 and bytes from there", "1GB"},
     {Create, Both, "TEMP_DIR", Text, "Folder for temporary files. By default CPL_TMPDIR, or else the output's"},
@@ -83,7 +83,7 @@ constexpr auto table = std::to_array<OptionSpec>({
     {Create, Vector, "TEMPORARY_DB", Text, "A path whose folder is used as TEMP_DIR"},
     {Create, Vector, "MAX_SIZE", Integer, "Most bytes in a stored tile; 0 for no limit", "500000", Range{0, most_count}},
     {Create, Vector, "MAX_FEATURES", Integer, "Most features in a tile; 0 for no limit", "200000", Range{0, most_count}},
-    {Create, Vector, "THINNING", Select, "What goes from a tile that is over a limit: features in dense places (with UNIFORM, from its whole zoom alike), small ones, or nothing (an error)", "DENSEST", {}, choices::thinnings},
+    {Create, Vector, "THINNING", Select, "How tiles are brought within the limits. AUTO keeps the truest picture. The others drop features in dense places (with UNIFORM, in the whole zoom alike), small features, or nothing (an error)", "AUTO", {}, choices::thinnings},
 
     {Layer, Vector, "NAME", Text, "The layer's name in the tiles. Source layers with the same name are joined"},
     {Layer, Vector, "DESCRIPTION", Text, "What the layer shows"},
@@ -91,6 +91,16 @@ constexpr auto table = std::to_array<OptionSpec>({
     {Layer, Vector, "MAXZOOM", Integer, "The layer's highest zoom. By default, the tileset's", "", vector_zoom},
     {Layer, Vector, "ID_FIELD", Text, "A field of whole numbers to use as feature ids, in place of FIDs"},
     {Layer, Vector, "PRIORITY_FIELD", Text, "A numeric field; thinning keeps its highest values longest"},
+    {Layer, Vector, "THINNING", Select, "By default, the tileset's. With NONE, the other layers make room for this one", "", {}, choices::thinnings},
+    {Layer, Vector, "MINZOOM_FIELD", Text, "A field with the lowest zoom of each feature"},
+    {Layer, Vector, "MAXZOOM_FIELD", Text, "A field with the highest zoom of each feature"},
+    {Layer, Vector, "FIELD_MINZOOM", Text, "Attributes that are left out below a zoom, such as name:8,height:12"},
+    {Layer, Vector, "DROP_RATE", Number, "Each zoom below BASE_ZOOM keeps 1/rate of the points of the next. By default 1, or 2.5 if BASE_ZOOM is given", "", Range{1, 1000}},
+    {Layer, Vector, "BASE_ZOOM", Integer, "The lowest zoom at which DROP_RATE keeps every point. By default, the layer's highest", "", vector_zoom},
+    {Layer, Vector, "CLUSTER_DISTANCE", Number, "Join points within this many screen pixels, of 512 to a tile. Each cluster gets point_count", "0", Range{0, 512}},
+    {Layer, Vector, "CLUSTER_MAXZOOM", Integer, "The highest zoom that has clusters. By default, the layer's highest", "", vector_zoom},
+    {Layer, Vector, "ACCUMULATE", Text, "What clusters, merged lines and merged polygons get for a field: sum, mean, min or max, such as people:sum,age:mean"},
+    {Layer, Vector, "MERGE_LINES", Flag, "Join lines whose ends touch and whose attributes are equal", "NO"},
 });
 // clang-format on
 

@@ -113,6 +113,12 @@ void OptionValues::take(const OptionSpec& option, std::string_view value,
     warn("{}; {}", fault, used.empty() ? "it is ignored" : "using " + used);
 }
 
+void OptionValues::fall_back_on(const OptionValues& defaults) {
+    for (const auto& [name, value] : defaults.given_) {
+        if (!has(name)) given_.set(name, value);
+    }
+}
+
 const OptionSpec& OptionValues::spec(std::string_view name) const {
     const OptionSpec* option = find_spec(kind_, name);
     if (option == nullptr) throw Error("the option {} is not in the table", name);

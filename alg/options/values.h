@@ -42,6 +42,9 @@ class OptionValues {
     /// The options that were given, by their names in the table.
     const Items& given() const { return given_; }
 
+    /// Takes the options of `defaults` that were not given here.
+    void fall_back_on(const OptionValues& defaults);
+
     const OptionSpec& spec(std::string_view name) const;
 
   private:

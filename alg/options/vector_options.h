@@ -1,7 +1,6 @@
 // What decides the content of vector tiles.
 #pragma once
 
-#include <algorithm>
 #include <cstdint>
 #include <optional>
 
@@ -13,11 +12,17 @@ namespace tilewright::vector {
 
 inline constexpr int highest_zoom = 22;
 
-enum class Thinning : std::uint8_t { Uniform, Densest, Smallest, None };
+enum class Thinning : std::uint8_t { Auto, Uniform, Densest, Smallest, None };
+
+/// Whether the way that a tile is thinned depends on the other tiles of its zoom.
+inline bool is_zoom_wide(Thinning thinning) {
+    return thinning == Thinning::Auto || thinning == Thinning::Uniform;
+}
 
 struct Options {
     int min_zoom = 0;
     std::optional<int> max_zoom = 5;  ///< Nothing means: choose it from the data.
+    bool max_zoom_was_chosen = false;
 
     // In tile units.
     std::int32_t extent = 4096;
@@ -28,7 +33,7 @@ struct Options {
     // Limits for one tile, in stored bytes and in features. 0 means no limit.
     std::size_t max_size = 500'000;
     std::size_t max_features = 200'000;
-    Thinning thinning = Thinning::Densest;
+    Thinning thinning = Thinning::Auto;
 
     TileFormat format = TileFormat::Mvt;
     Compression compression = Compression::Gzip;
@@ -39,18 +44,10 @@ struct Options {
     std::size_t most_bytes() const { return max_size == 0 ? unlimited : max_size; }
     std::size_t most_features() const { return max_features == 0 ? unlimited : max_features; }
 
-    /// Whether the way that a tile is thinned depends on other tiles.
-    bool matches_tiles() const {
-        return (thinning == Thinning::Densest || thinning == Thinning::Uniform) &&
-               (max_size > 0 || max_features > 0);
-    }
+    bool has_limits() const { return max_size > 0 || max_features > 0; }
 
-    /// How many of a tile's best pieces to keep in memory. Blending a border needs spares beyond
-    /// MAX_FEATURES. Without blending, keep MAX_FEATURES + 1, to detect overflow.
-    std::size_t most_candidates(int zoom) const {
-        const std::size_t spares = std::min<std::size_t>(7 * max_features, 200'000);
-        return most_features() + (matches_tiles() && zoom > 0 ? spares : 1);
-    }
+    /// A screen pixel in tile units. Web maps draw a vector tile 512 pixels wide.
+    double pixel() const { return extent / 512.0; }
 
     /// The simplification tolerance, in tile units. max_zoom must be set.
     double tolerance_at(int zoom) const {

@@ -5,6 +5,8 @@
 
 #include "alg/common/progress.h"
 #include "alg/common/resources.h"
+#include "alg/features/field_rules.h"
+#include "alg/features/piece.h"
 #include "alg/vector/report.h"
 #include "frmts/mvt/layer_info.h"
 #include "frmts/tileset/tile_writer.h"
@@ -14,19 +16,11 @@ class OGRSpatialReference;
 
 namespace tilewright::vector {
 
-/// The settings of one source: a stream of features in one CRS. Several sources may feed one tile
-/// layer.
-struct SourceOptions {
-    std::string layer_name;
-    std::string description;
-    std::optional<int> min_zoom;
-    std::optional<int> max_zoom;
-};
-
 struct Feature {
     const OGRGeometry* geometry = nullptr;
     std::optional<std::uint64_t> id;
     double priority = Piece::no_priority;
+    ZoomRange zooms{0, highest_zoom};  ///< Its own limits, on top of its layer's.
     ByteView attributes;  ///< As in mvt::EncodedFeature, with the keys of Tiler::add_field().
 };
 
@@ -46,11 +40,18 @@ class Tiler {
     Tiler(const Tiler&) = delete;
     Tiler& operator=(const Tiler&) = delete;
 
-    /// Returns the source's number. A UsageError from this leaves the tiler as it was.
-    std::size_t add_source(const SourceOptions& source, const OGRSpatialReference& crs);
+    /// A source is a stream of features in one CRS, and several may feed one tile layer. Returns
+    /// its number. A UsageError from this leaves the tiler as it was.
+    std::size_t add_source(const LayerOptions& options, const OGRSpatialReference& crs);
+
+    /// Another source with the same options and rules.
+    std::size_t copy_source(std::size_t source, const OGRSpatialReference& crs);
 
     /// Returns the key to use in attributes.
     std::size_t add_field(std::size_t source, const std::string& name, mvt::FieldType type);
+
+    /// Call it before the source's first feature.
+    void set_rules(std::size_t source, FieldRules rules);
 
     /// Only copies the feature; workers do the rest.
     void add(std::size_t source, const Feature& feature);

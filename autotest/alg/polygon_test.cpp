@@ -196,7 +196,7 @@ TEST(SegmentTree, FindsWhatComparingAllEdgesDoes) {
 
         const Point probe{static_cast<int>(random() % grid), static_cast<int>(random() % grid)};
         std::set<std::uint32_t> near;
-        tree.for_each_near(probe, [&](std::uint32_t edge) { near.insert(edge); });
+        tree.for_each_near(probe, 0.5, [&](std::uint32_t edge) { near.insert(edge); });
         for (std::uint32_t i = 0; i < edges.size(); ++i) {
             const Geometry edge{{edges[i].from, edges[i].to}, {2}};
             ASSERT_TRUE(near.contains(i) || distance_to_edges(edge, probe.x, probe.y) >= 0.5);

@@ -1,10 +1,13 @@
-// The property that lets a tile be cut down while it is read.
-#include "alg/vector/thin/rank.h"
-
+// The orders in which features are thinned.
 #include <gtest/gtest.h>
 
 #include <deque>
+#include <map>
 #include <random>
+
+#include "alg/vector/rank/point_ranks.h"
+#include "alg/vector/rank/strokes.h"
+#include "alg/vector/thin/density_rank.h"
 
 namespace tilewright::vector {
 namespace {
@@ -22,42 +25,97 @@ std::vector<Piece> random_lines(std::mt19937& random, bool prioritised,
         const ByteView geometry(bytes.data(),
                                 mvt::put_geometry(bytes.data(), mvt::GeometryType::Line, line));
         pieces.push_back({sequence,
-                          sequence < 1000 ? 0U : 1U,
+                          0,
                           prioritised ? below(3) : Piece::no_priority,
                           {std::nullopt, mvt::GeometryType::Line, {}, geometry}});
     }
     return pieces;
 }
 
-TEST(Ranker, DroppingTheWorstEarlyChangesNothing) {
+TEST(DensityRanker, DroppingTheWorstEarlyChangesNothing) {
     std::mt19937 random(29);
-    for (int trial = 0; trial < 400; ++trial) {
-        Options options;
-        options.thinning = trial % 3 == 0 ? Thinning::Smallest : Thinning::Densest;
-        Ranker ranker(options);
+    const Options options;
+    for (int trial = 0; trial < 200; ++trial) {
         const std::size_t most = 1 + random() % 300;
-        const auto outcome = [&](std::vector<Piece>& pieces) {
-            std::sort(pieces.begin(), pieces.end());
-            std::vector<Piece> best;
-            std::vector<std::tuple<std::uint64_t, Density, bool>> ranks;
-            for (const Rank& rank : ranker.rank(pieces, most)) {
-                best.push_back(pieces[rank.piece]);
-                ranks.emplace_back(best.back().sequence, rank.density, rank.by_density_alone);
-            }
-            pieces = best;
-            return ranks;
-        };
-
         std::deque<Bytes> storage;
-        std::vector<Piece> all = random_lines(random, trial % 2 == 0, storage);
-        std::shuffle(all.begin(), all.end(), random);
-        std::vector<Piece> so_far;
-        for (const Piece& piece : all) {
-            so_far.push_back(piece);
-            if (random() % 200 == 0) outcome(so_far);
+        std::vector<Piece> pieces = random_lines(random, trial % 2 == 0, storage);
+        const auto best = [&](std::size_t held) {
+            DensityRanker ranker(options, trial % 3 == 0, held);
+            std::shuffle(pieces.begin(), pieces.end(), random);
+            for (const Piece& piece : pieces) ranker.add(piece, piece.sequence);
+            std::vector<PieceRef> refs;
+            for (const DensityRanker::Rank& rank : ranker.rank()) refs.push_back(rank.ref);
+            EXPECT_EQ(refs.size(), held);
+            refs.resize(most);
+            return refs;
+        };
+        ASSERT_EQ(best(most), best(pieces.size())) << "trial " << trial;
+    }
+}
+
+TEST(PointRanks, EveryTileHasItsShareAndOneLeader) {
+    std::mt19937 random(30);
+    std::normal_distribution<double> spread(0.4, 0.05);
+    std::vector<Coord> places(20000);
+    std::vector<PointRecord> records;
+    for (Coord& place : places) {
+        place = {spread(random), spread(random)};
+        records.push_back(PointRecord::of(records.size(), place));
+    }
+    const std::vector<PointRank> ranks = rank_points(records);
+    for (const int zoom : {0, 4, 7, 10}) {
+        std::map<std::pair<int, int>, std::vector<PointRank>> tiles;
+        for (std::size_t i = 0; i < places.size(); ++i) {
+            tiles[{static_cast<int>(std::ldexp(places[i].x, zoom)),
+                   static_cast<int>(std::ldexp(places[i].y, zoom))}]
+                .push_back(ranks[i]);
         }
-        ASSERT_EQ(outcome(so_far), outcome(all)) << "trial " << trial;
-        ASSERT_EQ(all.size(), 2 * most);
+        for (auto& [tile, some] : tiles) {
+            std::ranges::sort(some, {}, &PointRank::bits);
+            // A random sample would be off by the square root.
+            const auto kept =
+                std::ranges::count_if(some, [](PointRank rank) { return rank.fraction() < 0.3; });
+            ASSERT_NEAR(static_cast<double>(kept), 0.3 * static_cast<double>(some.size()), 3.5)
+                << zoom;
+            for (std::size_t i = 0; i < some.size(); ++i)
+                ASSERT_EQ(some[i].leader_zoom() <= zoom, i == 0) << zoom;
+        }
+    }
+}
+
+std::vector<std::uint32_t> strengths_of(const std::vector<std::array<Coord, 2>>& segments) {
+    std::vector<LineRecord> lines;
+    lines.reserve(segments.size());
+    for (const auto& [from, to] : segments) {
+        lines.push_back(LineRecord::of(
+            lines.size(), {{{from.x / 1024, from.y / 1024}, {to.x / 1024, to.y / 1024}}, {2}}));
+    }
+    std::vector<std::uint32_t> bits;
+    for (const Strength strength : find_strokes(lines)) bits.push_back(strength.bits);
+    return bits;
+}
+
+TEST(Strokes, TheLongestBranchOfATreeGoesOnEvenRoundABend) {
+    const auto bits = strengths_of(
+        {{{{0, 0}, {9, 0}}}, {{{9, 0}, {10, 0}}}, {{{9, 5}, {9, 0}}}, {{{9, 5}, {14, 5}}}});
+    EXPECT_EQ(bits[0], bits[2]);
+    EXPECT_EQ(bits[0], bits[3]);
+    EXPECT_LT(bits[1], bits[0]);
+}
+
+TEST(Strokes, InAGridOfStreetsEachGoesStraightOn) {
+    std::vector<std::array<Coord, 2>> streets;
+    for (int street = 0; street < 5; ++street) {
+        for (int block = 0; block < 4; ++block) {
+            const double across = street;
+            streets.push_back({{{block + 0.0, across}, {block + 1.0, across}}});
+            streets.push_back({{{across, block + 1.0}, {across, block + 0.0}}});
+        }
+    }
+    const auto bits = strengths_of(streets);
+    for (const std::size_t first : {16, 17}) {
+        EXPECT_EQ(std::ranges::count(bits, bits[first]), 4);
+        EXPECT_EQ(bits[first], bits[first + 6]);
     }
 }
 

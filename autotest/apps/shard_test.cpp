@@ -67,6 +67,17 @@ TEST_P(Shards, OfVectorsMatchTheThinnedTilesOfOtherShards) {
     });
 }
 
+TEST_P(Shards, OfVectorsMergeToOneRunWithAnyThinningAndLayerOptions) {
+    const std::string source = ogr2ogr(features("in", random_features(73, 900)), "in.fgb");
+    const std::string options =
+        is_mbtiles()
+            ? "-dsco MAXZOOM=7 -dsco THINNING=DENSEST -lco MERGE_LINES=YES -lco DROP_RATE=2"
+            : "-dsco MAXZOOM=AUTO -dsco THINNING=UNIFORM -lco CLUSTER_DISTANCE=9";
+    expect_same_as_one_run([&](const std::string& name, const std::string& option) {
+        return run_ogr2ogr(source, name, options + " -dsco MAX_FEATURES=60 -dsco " + option);
+    });
+}
+
 using ShardSet = Workspace;
 
 TEST_F(ShardSet, AMissingRepeatedOrForeignShardIsNamed) {

@@ -32,8 +32,10 @@ void save_vector_seeds() {
     options.max_zoom = 2;
     options.compression = Compression::None;
     vector::Tiler tiler(options, {1, 1 << 24, "."});
-    const std::size_t source =
-        tiler.add_source({"layer", "description", {}, {}}, longitude_latitude());
+    vector::LayerOptions layer;
+    layer.name = "layer";
+    layer.description = "description";
+    const std::size_t source = tiler.add_source(layer, longitude_latitude());
     Bytes attributes;
     for (const mvt::Value& value : {mvt::Value(true), mvt::Value(std::int64_t{-7}), mvt::Value(0.1),
                                     mvt::Value(std::string_view("text"))}) {
@@ -45,7 +47,9 @@ void save_vector_seeds() {
                             "POLYGON((-30 -30,40 -20,9 1,30 50,-30 -30),(5 -9,9 -9,9 -5,5 -9))"}) {
         OGRGeometry* geometry = nullptr;
         OGRGeometryFactory::createFromWkt(wkt, nullptr, &geometry);
-        tiler.add(source, {OGRGeometryUniquePtr(geometry).get(), 1, 0, attributes});
+        tiler.add(
+            source,
+            {OGRGeometryUniquePtr(geometry).get(), 1, 0, {0, vector::highest_zoom}, attributes});
     }
     TileSaver saver;
     Metadata metadata;

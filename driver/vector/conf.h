@@ -1,10 +1,9 @@
-// The creation option CONF: a name, description and zooms for each source layer.
+// The creation option CONF: layer options for each source layer, by its name.
 #pragma once
 
 #include <map>
 
 #include "alg/options/values.h"
-#include "alg/vector/tiler.h"
 
 namespace tilewright::driver {
 
@@ -15,15 +14,15 @@ class Conf {
     /// Throws a UsageError that names the layer and the key of anything that is wrong.
     explicit Conf(const OptionValues& values);
 
-    /// Lays the entry for `source.layer_name`, if there is one, over `source`.
-    void apply(vector::SourceOptions& source);
+    /// Gives `options` those that it lacks and that the entry for `layer` has, if there is one.
+    void complete(const std::string& layer, OptionValues& options);
 
     /// An entry that matched no layer is most likely a typing mistake.
     void warn_of_unused() const;
 
   private:
     struct Entry {
-        vector::SourceOptions options;
+        OptionValues options;
         bool is_used = false;
     };
 

@@ -20,8 +20,23 @@ vector::Options tiling_options_of(const Metadata& metadata) {
     if (metadata.zooms) {
         options.min_zoom = std::min(metadata.zooms->min, vector::highest_zoom);
         options.max_zoom = std::min(metadata.zooms->max, vector::highest_zoom);
+        options.max_zoom_was_chosen = true;
     }
     return options;
+}
+
+/// By name, for the layers that are being written and then for those that the archive has.
+std::map<std::string, vector::LayerOptions> options_of_layers(
+    const VectorJob& job, const std::vector<mvt::LayerInfo>& stored) {
+    std::map<std::string, vector::LayerOptions> layers = job.layers();
+    for (const mvt::LayerInfo& info : stored) {
+        const QuietErrors quiet;
+        vector::LayerOptions options = vector::layer_options(
+            vector::remembered_layer_options(info.others.get(vector::remembered_layer_key)));
+        if (info.zooms) options.max_zoom = info.zooms->max;
+        layers.emplace(info.name, options);
+    }
+    return layers;
 }
 
 }  // namespace
@@ -101,7 +116,7 @@ OGRLayer* VectorDataset::create_layer(const char* name, const OGRSpatialReferenc
         auto layer = std::make_unique<WritableLayer>(name, crs, type);
         const auto values =
             OptionValues::from_gdal(OptionKind::Layer, OptionScope::Vector, options);
-        layer->join(job(), {name, "", {}, {}}, values);
+        layer->join(job(), values);
         const std::string target = values.has("NAME") ? values.text("NAME") : name;
         if (stored_names_.contains(target) && !layers_.removed().contains(target)) {
             warn(
@@ -152,16 +167,19 @@ void VectorDataset::save_layers(VectorJob& job, TileEditor& editor, Metadata& me
     std::erase_if(infos, [&](const mvt::LayerInfo& info) { return removed.contains(info.name); });
 
     const vector::Options& options = job.options();
-    copy::LayerUpdate update(archive_->reader(), removed, options.compression,
+    const auto layers = options_of_layers(job, infos);
+    copy::LayerUpdate update(archive_->reader(), removed, options, layers,
                              archive_->resources().threads, editor);
-    const vector::Outcome outcome = job.finish(update, part_of(progress, 0, 0.99));
+    vector::Outcome outcome = job.finish(update, part_of(progress, 0, 0.99));
     update.finish();
     progress(1);
-    if (options.max_size > 0 && update.has_tile_over(options.max_size)) {
+    outcome.report.losses.add(update.losses());
+    job.warn_of(outcome.report);
+    if (update.oversized_tiles() > 0) {
         warn(
-            "{}: some tiles are now over MAX_SIZE={}, since features that are already in a tile "
-            "are never dropped",
-            archive_->path(), options.max_size);
+            "{}: {} tiles are now over MAX_SIZE={} or MAX_FEATURES={}; they were not thinned, "
+            "because of THINNING=NONE or because they were over before",
+            archive_->path(), update.oversized_tiles(), options.max_size, options.max_features);
     }
 
     if (outcome.report.features > 0) {

@@ -1,7 +1,6 @@
 // Handing the features of one OGR layer to the tiler.
 #pragma once
 
-#include "alg/options/values.h"
 #include "alg/vector/tiler.h"
 #include "frmts/port/gdal_versions.h"
 #include "frmts/port/handle.h"
@@ -17,11 +16,11 @@ inline constexpr const char* displaced_field_name = "mvt_id_attribute";
 class FeatureWriter {
   public:
     FeatureWriter(vector::Tiler& tiler, std::size_t source, OGRFeatureDefn& definition,
-                  const OptionValues& values);
+                  vector::LayerOptions options);
 
     /// For a layer that exists. Its CRS is always EPSG:3857, and ogr2ogr does not reproject what it
     /// appends, so each geometry's own CRS has to count.
-    void follow_geometry_crs(vector::SourceOptions source) { follows_ = std::move(source); }
+    void follow_geometry_crs() { follows_geometry_crs_ = true; }
 
     void write(const OGRFeature& feature);
 
@@ -29,7 +28,9 @@ class FeatureWriter {
     void register_fields();
 
     std::size_t source() const { return source_; }
-    std::uint64_t unusable_ids() const { return unusable_ids_; }
+
+    /// Adds the ids and zooms that could not be used.
+    void add_to(vector::Report& report) const;
 
   private:
     struct Field {
@@ -41,26 +42,32 @@ class FeatureWriter {
     static void release_crs(OGRSpatialReference* crs) { crs->Release(); }
 
     int find_field(const char* option, const std::string& name) const;
+    int find_numeric_field(const char* option, const std::string& name) const;
+    std::size_t key_of(const char* option, int position) const;
     void find_special_fields();
+    vector::FieldRules make_rules();
+    std::optional<int> zoom_in(const OGRFeature& feature, int field);
     std::size_t source_for(const OGRGeometry* geometry);
     std::optional<std::uint64_t> id_of(const OGRFeature& feature);
 
     vector::Tiler& tiler_;
     std::size_t source_;
     OGRFeatureDefn& definition_;
-    std::optional<vector::SourceOptions> follows_;
+    vector::LayerOptions options_;
+    bool follows_geometry_crs_ = false;
     std::vector<std::pair<OGRSpatialReference, std::size_t>> sources_by_crs_;
     Handle<OGRSpatialReference, release_crs>
         latest_crs_;  ///< Held, so that its address is not reused.
     std::size_t latest_source_ = 0;
-    std::string id_name_;
-    std::string priority_name_;
     bool has_started_ = false;
     int id_field_ = -1;
     int priority_field_ = -1;
+    int min_zoom_field_ = -1;
+    int max_zoom_field_ = -1;
     int registered_ = 0;
     std::vector<Field> fields_;
     std::uint64_t unusable_ids_ = 0;
+    std::uint64_t unusable_zooms_ = 0;
     Bytes attributes_;
     std::string text_;
 };

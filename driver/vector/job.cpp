@@ -35,17 +35,14 @@ void VectorJob::require_running() const {
     }
 }
 
-FeatureWriter& VectorJob::add_layer(vector::SourceOptions defaults, const OGRSpatialReference* crs,
-                                    OGRFeatureDefn& definition, const OptionValues& values) {
-    vector::SourceOptions source = std::move(defaults);
-    const std::string name = source.layer_name;
-    conf_.apply(source);
-    if (values.has("NAME")) source.layer_name = values.text("NAME");
-    if (values.has("DESCRIPTION")) source.description = to_utf8(values.text("DESCRIPTION"));
-    if (values.has("MINZOOM")) source.min_zoom = values.integer("MINZOOM");
-    if (values.has("MAXZOOM")) source.max_zoom = values.integer("MAXZOOM");
-    source.layer_name = to_utf8(source.layer_name);
-    if (source.layer_name.empty()) throw UsageError("a layer in a vector tile needs a name");
+FeatureWriter& VectorJob::add_layer(OGRFeatureDefn& definition, const OGRSpatialReference* crs,
+                                    OptionValues values) {
+    const std::string name = definition.GetName();
+    conf_.complete(name, values);
+    values.fall_back_on(
+        {OptionKind::Layer, CPLStringList().AddNameValue("NAME", name.c_str()).List()});
+    const vector::LayerOptions options = vector::layer_options(values);
+    if (options.name.empty()) throw UsageError("a layer in a vector tile needs a name");
 
     const bool has_crs = crs != nullptr && !crs->IsEmpty();
     if (!has_crs && definition.GetGeomType() != wkbNone) {
@@ -54,8 +51,9 @@ FeatureWriter& VectorJob::add_layer(vector::SourceOptions defaults, const OGRSpa
             "metres; -a_srs says otherwise",
             path_, name);
     }
-    const std::size_t number = tiler_.add_source(source, has_crs ? *crs : web_mercator());
-    return writers_.emplace_back(tiler_, number, definition, values);
+    const std::size_t number = tiler_.add_source(options, has_crs ? *crs : web_mercator());
+    layers_.emplace(options.name, options);
+    return writers_.emplace_back(tiler_, number, definition, options);
 }
 
 OGRErr VectorJob::write(FeatureWriter& writer, const OGRFeature& feature) {
@@ -86,22 +84,20 @@ void VectorJob::roll_back() {
 
 vector::Outcome VectorJob::finish(TileSink& sink, const Progress& progress) {
     require_running();
-    std::uint64_t unusable_ids = 0;
-    for (FeatureWriter& writer : writers_) {
-        writer.register_fields();
-        unusable_ids += writer.unusable_ids();
-    }
+    for (FeatureWriter& writer : writers_) writer.register_fields();
     NotingSink noting(sink);
     vector::Outcome outcome = tiler_.finish(noting, progress);
-    outcome.report.unusable_ids = unusable_ids;
-
-    const std::string report = outcome.report.describe(options_);
+    for (const FeatureWriter& writer : writers_) writer.add_to(outcome.report);
     if (outcome.report.features > 0 && !noting.has_tiles && !options_.shard) {
-        throw UsageError("features went in and no tile came out, so nothing was saved. {}", report);
+        throw UsageError("features went in and no tile came out, so nothing was saved. {}",
+                         join(outcome.report.describe(options_), " "));
     }
-    conf_.warn_of_unused();
-    if (!report.empty()) warn("{}: {}", path_, report);
     return outcome;
+}
+
+void VectorJob::warn_of(const vector::Report& report) const {
+    conf_.warn_of_unused();
+    for (const std::string& warning : report.describe(options_)) warn("{}: {}", path_, warning);
 }
 
 }  // namespace tilewright::driver

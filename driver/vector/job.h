@@ -17,10 +17,13 @@ class VectorJob {
 
     const vector::Options& options() const { return options_; }
 
-    /// `defaults` names the layer; CONF and then `values` are laid over it. The writer lives as
-    /// long as the job, and `definition` must too.
-    FeatureWriter& add_layer(vector::SourceOptions defaults, const OGRSpatialReference* crs,
-                             OGRFeatureDefn& definition, const OptionValues& values);
+    /// The layer has the name of `definition`, unless `values` or CONF give another. `values`
+    /// prevail over CONF. The writer lives as long as the job, and `definition` must too.
+    FeatureWriter& add_layer(OGRFeatureDefn& definition, const OGRSpatialReference* crs,
+                             OptionValues values);
+
+    /// The options of each tile layer that has been added, by its name.
+    const std::map<std::string, vector::LayerOptions>& layers() const { return layers_; }
 
     /// For a layer's ICreateFeature. After a failure the job is abandoned.
     OGRErr write(FeatureWriter& writer, const OGRFeature& feature);
@@ -38,9 +41,11 @@ class VectorJob {
     /// Nothing will be saved.
     void abandon() { is_abandoned_ = true; }
 
-    /// Writes the tiles, and warns of what was left out. Throws if features went in and no tile
-    /// came out.
+    /// Writes the tiles. Throws if features went in and no tile came out.
     vector::Outcome finish(TileSink& sink, const Progress& progress);
+
+    /// Warns of what was left out.
+    void warn_of(const vector::Report& report) const;
 
   private:
     void require_running() const;
@@ -50,6 +55,7 @@ class VectorJob {
     Conf conf_;
     vector::Tiler tiler_;
     std::deque<FeatureWriter> writers_;
+    std::map<std::string, vector::LayerOptions> layers_;
     bool is_abandoned_ = false;
 };
 

@@ -29,6 +29,7 @@ Layer::Layer(VectorDataset& dataset, const mvt::LayerInfo& info, const OGRSpatia
                     multi_type_of(info.geometry_type().value_or(mvt::GeometryType::Unknown))),
       dataset_(dataset),
       zooms_(info.zooms),
+      remembered_(info.others.get(vector::remembered_layer_key)),
       merges_(dataset.archive().options().flag("MERGE_FEATURES")) {
     OGRFeatureDefn& definition = this->definition();
     add_field(definition, id_field_name, mvt::FieldType::Integer64);
@@ -231,13 +232,18 @@ bool Layer::prepare_to_write() {
                    throw UsageError(
                        "features cannot be added to a layer that was opened with JSON_FIELD");
                }
-               vector::SourceOptions source{GetDescription(), "", {}, {}};
+               CPLStringList zooms;
                if (zooms_) {
-                   source.min_zoom = std::min(zooms_->min, vector::highest_zoom);
-                   source.max_zoom = std::min(zooms_->max, vector::highest_zoom);
+                   zooms.AddNameValue(
+                       "MINZOOM",
+                       std::to_string(std::min(zooms_->min, vector::highest_zoom)).c_str());
+                   zooms.AddNameValue(
+                       "MAXZOOM",
+                       std::to_string(std::min(zooms_->max, vector::highest_zoom)).c_str());
                }
-               join(dataset_.job(), source, OptionValues(OptionKind::Layer, nullptr))
-                   .follow_geometry_crs(source);
+               OptionValues values = vector::remembered_layer_options(remembered_);
+               values.fall_back_on({OptionKind::Layer, zooms.List()});
+               join(dataset_.job(), values).follow_geometry_crs();
            }) == CE_None;
 }
 

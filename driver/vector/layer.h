@@ -32,6 +32,7 @@ class Layer final : public WritableLayer {
 
     VectorDataset& dataset_;
     std::optional<ZoomRange> zooms_;
+    std::string remembered_;  ///< The layer options that appended features follow, as JSON.
     bool merges_;
     std::unique_ptr<FeatureStream> stream_;
     std::optional<std::vector<OGRFeatureUniquePtr>> merged_;

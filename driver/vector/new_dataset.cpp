@@ -39,7 +39,7 @@ OGRLayer* NewVectorDataset::create_layer(const char* name, const OGRSpatialRefer
                                          OGRwkbGeometryType type, CSLConstList options) {
     return guard<OGRLayer*>(GetDescription(), nullptr, [&] {
         auto layer = std::make_unique<WritableLayer>(name, crs, type);
-        layer->join(*job_, {name, "", {}, {}},
+        layer->join(*job_,
                     OptionValues::from_gdal(OptionKind::Layer, OptionScope::Vector, options));
         return layers_.add(std::move(layer));
     });
@@ -56,6 +56,7 @@ void NewVectorDataset::finish(const Progress& progress) {
     const std::unique_ptr<Output> output = std::move(output_);
     const std::unique_ptr<VectorJob> job = std::move(job_);
     const vector::Outcome outcome = job->finish(*output, progress);
+    job->warn_of(outcome.report);
 
     TilesetRecord& record = output->tileset();
     metadata_edits().apply_to(record.metadata);

@@ -14,9 +14,8 @@ WritableLayer::WritableLayer(const std::string& name, const OGRSpatialReference*
     own->Release();
 }
 
-FeatureWriter& WritableLayer::join(VectorJob& job, vector::SourceOptions defaults,
-                                   const OptionValues& values) {
-    writer_ = &job.add_layer(std::move(defaults), GetSpatialRef(), *definition_, values);
+FeatureWriter& WritableLayer::join(VectorJob& job, const OptionValues& values) {
+    writer_ = &job.add_layer(*definition_, GetSpatialRef(), values);
     job_ = &job;
     return *writer_;
 }

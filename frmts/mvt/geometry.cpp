@@ -14,6 +14,11 @@ std::uint8_t* put_command(std::uint8_t* to, Command command, std::size_t count) 
     return put_varint(to, count << 3 | command);
 }
 
+std::uint8_t* put_step(std::uint8_t* to, Point from, Point point) {
+    to = put_varint(to, protozero::encode_zigzag32(point.x - from.x));
+    return put_varint(to, protozero::encode_zigzag32(point.y - from.y));
+}
+
 class CommandReader {
   public:
     CommandReader(ByteView bytes, std::size_t most_vertices)
@@ -94,11 +99,7 @@ std::uint8_t* put_geometry(std::uint8_t* to, GeometryType type, const Geometry& 
     Point cursor;
     const auto put_points = [&](Command command, std::span<const Point> points) {
         to = put_command(to, command, points.size());
-        for (const Point point : points) {
-            to = put_varint(to, protozero::encode_zigzag32(point.x - cursor.x));
-            to = put_varint(to, protozero::encode_zigzag32(point.y - cursor.y));
-            cursor = point;
-        }
+        for (const Point point : points) to = put_step(to, std::exchange(cursor, point), point);
     };
     if (type == GeometryType::Point) {
         put_points(MoveTo, geometry.points);
@@ -110,6 +111,14 @@ std::uint8_t* put_geometry(std::uint8_t* to, GeometryType type, const Geometry& 
         if (type == GeometryType::Polygon) to = put_command(to, ClosePath, 1);
     }
     return to;
+}
+
+std::uint8_t* put_point(std::uint8_t* to, Point point) {
+    return put_step(put_command(to, MoveTo, 1), {}, point);
+}
+
+std::uint8_t* put_segment(std::uint8_t* to, Point start, Point end) {
+    return put_step(put_command(put_point(to, start), LineTo, 1), start, end);
 }
 
 void decode_geometry(ByteView commands, GeometryType type, Geometry& out,

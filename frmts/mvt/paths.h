@@ -1,6 +1,7 @@
 // Several runs of points in two flat arrays: the parts of a line, or the rings of a polygon.
 #pragma once
 
+#include <cmath>
 #include <cstdint>
 #include <span>
 #include <vector>
@@ -69,6 +70,27 @@ Sum twice_area(std::span<const P> ring) {
     const auto x = [&](std::size_t i) { return static_cast<Sum>(ring[i].x) - ring[0].x; };
     const auto y = [&](std::size_t i) { return static_cast<Sum>(ring[i].y) - ring[0].y; };
     for (std::size_t i = 2; i < ring.size(); ++i) sum += x(i - 1) * y(i) - x(i) * y(i - 1);
+    return sum;
+}
+
+template <class P>
+double distance_between(P a, P b) {
+    const double dx = static_cast<double>(b.x) - a.x;
+    const double dy = static_cast<double>(b.y) - a.y;
+    return std::sqrt(dx * dx + dy * dy);
+}
+
+template <class P>
+double length_of(std::span<const P> line) {
+    double sum = 0;
+    for (std::size_t i = 1; i < line.size(); ++i) sum += distance_between(line[i - 1], line[i]);
+    return sum;
+}
+
+template <class P>
+double total_length(const Paths<P>& lines) {
+    double sum = 0;
+    for (std::size_t i = 0; i < lines.size(); ++i) sum += length_of(lines[i]);
     return sum;
 }
 

@@ -40,6 +40,10 @@ struct ZoomRange {
     int max = 0;
 
     bool contains(int zoom) const { return zoom >= min && zoom <= max; }
+    bool empty() const { return min > max; }
+    ZoomRange shared_with(ZoomRange other) const {
+        return {std::max(min, other.min), std::min(max, other.max)};
+    }
     ZoomRange united(ZoomRange other) const {
         return {std::min(min, other.min), std::max(max, other.max)};
     }

@@ -1,41 +1,34 @@
 #include "alg/vector/encode/assemble.h"
 
-#include "alg/common/thread_pool.h"
 #include "alg/common/tile_batch.h"
 #include "alg/vector/encode/encoder_pool.h"
 
 namespace tilewright::vector {
 namespace {
 
-TileJob next_job(TileStream& tiles, DensityPass& densities) {
+TileJob next_job(TileStream& tiles, PlanningPass& planning, const ShardRange& range) {
     TileJob job;
     while (!tiles.done() && !job.is_full()) {
-        const TileIndex tile = tiles.upcoming();
-        if (std::optional<PreparedTile> prepared = densities.take_prepared(tile)) {
-            tiles.skip();
-            job.add_prepared(tile, std::move(*prepared));
+        const TileIndex first = tiles.upcoming();
+        const bool is_own = range.is_whole() || range.part_of(zoom_at(first), {first}).count > 0;
+        Block finished = is_own ? planning.take_finished(first) : nullptr;
+        TileSpan span = finished ? tiles.skip() : tiles.read();
+        if (!range.is_whole()) span = range.part_of(zoom_at(span.first), span);
+        if (span.count == 0) continue;
+        if (finished) {
+            job.add_finished(span, std::move(finished));
         } else {
-            tiles.read();
-            tiles.add_to(job);
+            tiles.add_to(job, span);
         }
     }
     return job;
 }
 
-ByteView encode_tile(TileEncoder& encoder, const TileInput& input,
-                     const std::optional<PreparedTile>& prepared, const DensityPass& densities) {
-    const TileIndex tile = input.span.first;
-    if (!prepared) return encoder.encode(input, densities.densest_at(zoom_at(tile)));
-    if (const auto* finished = std::get_if<FinishedTile>(&*prepared)) return *finished->bytes;
-    return encoder.complete(tile, std::get<RankedTile>(*prepared), densities.cuts_around(tile));
-}
-
-TileBatch encode(const TileJob& job, const DensityPass& densities, EncoderPool& encoders,
-                 std::size_t worker) {
+TileBatch encode(const TileJob& job, EncoderPool& encoders, std::size_t worker) {
     TileBatch batch;
     encoders.run(worker, job,
-                 [&](TileEncoder& encoder, const TileInput& input, const auto& prepared) {
-                     const ByteView data = encode_tile(encoder, input, prepared, densities);
+                 [&](TileEncoder& encoder, const TileInput& input, const Block& finished) {
+                     const ByteView data = finished ? *finished : encoder.encode(input);
                      if (!data.empty()) batch.write(input.span, data);
                  });
     return batch;
@@ -43,11 +36,11 @@ TileBatch encode(const TileJob& job, const DensityPass& densities, EncoderPool& 
 
 }  // namespace
 
-Losses assemble_tiles(RunStore& store, DensityPass& densities, const Options& options,
-                      std::span<const LayerKeys> layers, const Resources& resources, TileSink& sink,
+Losses assemble_tiles(RunStore& store, PlanningPass& planning, const Tiling& tiling,
+                      const ShardRange& range, const Resources& resources, TileSink& sink,
                       const Progress& progress) {
-    TileStream tiles(store.merge(), options, resources);
-    EncoderPool encoders(options, layers, resources);
+    TileStream tiles(store.merge(), tiling.options, resources);
+    EncoderPool encoders(tiling, resources);
     OrderedJobs<TileBatch> jobs(
         resources.threads,
         [&](const TileBatch& batch) {
@@ -56,20 +49,19 @@ Losses assemble_tiles(RunStore& store, DensityPass& densities, const Options& op
         },
         store.memory_for_jobs(resources.memory));
     while (!tiles.done()) {
-        TileJob job = next_job(tiles, densities);
+        TileJob job = next_job(tiles, planning, range);
         const std::size_t weight = job.weight();
         jobs.submit(
             [&, done = store.share_of(tiles.bytes_passed()),
              job = std::move(job)](std::size_t worker) {
-                TileBatch batch = encode(job, densities, encoders, worker);
+                TileBatch batch = encode(job, encoders, worker);
                 batch.progress = done;
                 return batch;
             },
             weight);
     }
     jobs.finish();
-
-    Losses losses = densities.losses();
+    Losses losses = planning.losses();
     losses.add(encoders.losses());
     return losses;
 }

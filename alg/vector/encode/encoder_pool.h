@@ -11,20 +11,18 @@ namespace tilewright::vector {
 
 class EncoderPool {
   public:
-    EncoderPool(const Options& options, std::span<const LayerKeys> layers,
-                const Resources& resources)
-        : options_(options),
-          layers_(layers),
+    EncoderPool(const Tiling& tiling, const Resources& resources)
+        : tiling_(tiling),
           heaviest_kept_(std::max(resources.memory / 4 / resources.threads, 4 * limits::mebibyte)),
           encoders_(resources.threads),
           losses_(resources.threads) {}
 
-    /// Calls `encode` with the worker's encoder for each tile of `job`.
+    /// Calls `encode(encoder, input, finished)` with the worker's encoder for each tile of `job`.
     template <class Encode>
     void run(std::size_t worker, const TileJob& job, const Encode& encode) {
-        TileEncoder& encoder = encoders_.get(worker, options_, layers_);
-        job.for_each([&](const TileInput& input, const std::optional<PreparedTile>& prepared) {
-            encode(encoder, input, prepared);
+        TileEncoder& encoder = encoders_.get(worker, tiling_);
+        job.for_each([&](const TileInput& input, const Block& finished) {
+            encode(encoder, input, finished);
         });
         losses_[worker].add(encoder.take_losses());
 
@@ -43,8 +41,7 @@ class EncoderPool {
     }
 
   private:
-    const Options& options_;
-    std::span<const LayerKeys> layers_;
+    const Tiling& tiling_;
     std::size_t heaviest_kept_;
     PerWorker<TileEncoder> encoders_;
     std::vector<Losses> losses_;

@@ -2,22 +2,11 @@
 
 #include <cmath>
 
+#include "alg/vector/thin/level.h"
+
 namespace tilewright::vector {
 
 using mvt::GeometryType;
-
-PieceFinisher::PieceFinisher(const Options& options) : options_(options) {
-    const std::int32_t low = -options.buffer;
-    const std::int32_t high = options.extent + options.buffer;
-    store(0, GeometryType::Polygon, {{{low, low}, {high, low}, {high, high}, {low, high}}, {4}});
-    whole_tile_ = to_bytes(encoded_.view());
-}
-
-void PieceFinisher::store(std::size_t piece, GeometryType type, const Geometry& geometry) {
-    encoded_.commit(
-        mvt::put_geometry(encoded_.room_for(mvt::encoded_size_bound(geometry)), type, geometry));
-    stored_.push_back({piece, encoded_.size()});
-}
 
 /// Keeps at least the largest, so that the feature is still there.
 void PieceFinisher::drop_small_rings(double tolerance) {
@@ -35,68 +24,73 @@ void PieceFinisher::drop_small_rings(double tolerance) {
     std::swap(in_, out_);
 }
 
-/// Puts a rougher form of the points or lines of in_ into out_.
-void PieceFinisher::coarsen(GeometryType type, double tolerance) {
-    out_.clear();
-    if (type == GeometryType::Point) {
+/// Puts a rougher form of the points of in_ into out_.
+void PieceFinisher::coarsen_points(const Finish& how) {
+    out_ = in_;
+    std::vector<Point>& points = out_.points;
+    if (how.drops_small_parts) {
         const auto cell = [&](Point point) {
-            return std::pair(std::floor(point.x / tolerance), std::floor(point.y / tolerance));
+            return std::pair(std::floor(point.x / how.tolerance),
+                             std::floor(point.y / how.tolerance));
         };
-        out_ = in_;
-        std::vector<Point>& points = out_.points;
-        std::stable_sort(points.begin(), points.end(),
-                         [&](Point a, Point b) { return cell(a) < cell(b); });
-        points.erase(std::unique(points.begin(), points.end(),
-                                 [&](Point a, Point b) { return cell(a) == cell(b); }),
-                     points.end());
-        return;
+        std::ranges::stable_sort(points, {}, cell);
+        points.erase(std::ranges::unique(points, {}, cell).begin(), points.end());
     }
+    for (Point& point : points) point = on_grid(point, how.grid);
+}
+
+/// The same for lines. At least a stub is left.
+void PieceFinisher::coarsen_lines(const Finish& how) {
+    out_.clear();
     for (std::size_t line = 0; line < in_.size(); ++line) {
-        out_.points.insert(out_.points.end(), in_[line].begin(), in_[line].end());
-        simplifier_.simplify_open_line(out_, tolerance);
+        for (const Point point : in_[line]) add_vertex(out_, on_grid(point, how.grid));
+        simplifier_.simplify_open_line(out_, how.tolerance / how.grid);
         const std::span<const Point> path = out_.open();
-        const bool speck = path.size() == 2 &&
-                           std::hypot(path[1].x - path[0].x, path[1].y - path[0].y) < tolerance;
-        if (speck && !out_.empty()) out_.drop_open();
+        if (how.drops_small_parts && !out_.empty() && path.size() == 2 &&
+            length_of(path) < how.tolerance) {
+            out_.drop_open();
+        }
         out_.end_path(2);
+    }
+    if (out_.empty()) {
+        const Point start = on_grid(in_.points.front(), how.grid);
+        out_.add(std::array{start, Point{start.x + 1, start.y}});
     }
 }
 
-std::span<const ByteView> PieceFinisher::finish(std::span<const Piece> pieces, double tolerance,
-                                                bool coarse) {
-    geometries_.resize(pieces.size());
+void PieceFinisher::finish(std::vector<Piece>& pieces, const Finish& how, Arena& arena) {
+    const std::int32_t low = -options_.buffer;
+    const std::int32_t high = options_.extent + options_.buffer;
     coverage_.clear();
     polygons_.clear();
-    encoded_.clear();
-    stored_.clear();
-    for (std::size_t i = 0; i < pieces.size(); ++i) {
-        const mvt::EncodedFeature& feature = pieces[i].feature;
-        geometries_[i] = pieces[i].fills_tile() ? whole_tile_ : feature.geometry;
-        if (pieces[i].fills_tile() || (feature.type != GeometryType::Polygon && !coarse)) continue;
-        mvt::decode_geometry(feature.geometry, feature.type, in_);
-        if (feature.type == GeometryType::Polygon) {
-            if (coarse) drop_small_rings(tolerance);
+    ByteView whole_tile;
+    for (Piece& piece : pieces) {
+        mvt::EncodedFeature& feature = piece.feature;
+        if (piece.fills_tile()) {
+            if (whole_tile.empty())
+                whole_tile = keep_geometry(arena, GeometryType::Polygon, square_ring(low, high));
+            feature.geometry = whole_tile;
+        } else if (feature.type == GeometryType::Polygon) {
+            mvt::decode_own_geometry(feature.geometry, feature.type, in_);
+            if (how.drops_small_parts) drop_small_rings(how.tolerance);
             coverage_.add(in_);
-            polygons_.push_back(i);
-        } else {
-            coarsen(feature.type, tolerance);
-            store(i, feature.type, out_);
+            polygons_.push_back(&piece);
+        } else if (how.is_coarse) {
+            mvt::decode_own_geometry(feature.geometry, feature.type, in_);
+            if (feature.type == GeometryType::Point) coarsen_points(how);
+            if (feature.type == GeometryType::Line) coarsen_lines(how);
+            feature.geometry = keep_geometry(arena, feature.type, out_);
         }
     }
+    if (polygons_.empty()) return;
 
-    coverage_.simplify(tolerance, -options_.buffer, options_.extent + options_.buffer);
+    coverage_.simplify(how.tolerance, low, high);
     for (std::size_t i = 0; i < polygons_.size(); ++i) {
         coverage_.get(i, in_);
         builder_.build(in_, FillRule::Positive, out_);
-        store(polygons_[i], GeometryType::Polygon, out_);
+        polygons_[i]->feature.geometry = keep_geometry(arena, GeometryType::Polygon, out_);
     }
-
-    // Only now has the buffer stopped moving.
-    for (std::size_t start = 0; const Stored& stored : stored_) {
-        geometries_[stored.piece] = encoded_.view().subspan(start, stored.end - start);
-        start = stored.end;
-    }
-    return geometries_;
+    std::erase_if(pieces, [](const Piece& piece) { return piece.feature.geometry.empty(); });
 }
 
 }  // namespace tilewright::vector

@@ -9,38 +9,37 @@
 
 namespace tilewright::vector {
 
+struct Finish {
+    double tolerance = 0;  ///< In tile units.
+
+    /// The tile is too big at its own tolerance, so lines are simplified again.
+    bool is_coarse = false;
+    std::int32_t grid = 1;  ///< With is_coarse: how many tile units become one. Not for polygons.
+
+    /// With is_coarse: whether the parts of a feature that are smaller than the tolerance go.
+    bool drops_small_parts = false;
+};
+
 class PieceFinisher {
   public:
-    explicit PieceFinisher(const Options& options);
+    explicit PieceFinisher(const Options& options) : options_(options) {}
 
-    /// Gives the geometry to store for each piece: polygons simplified together and made valid, and
-    /// nothing for one that has no area left. It stays valid until the next call.
-    ///
-    /// With `coarse`, the tile is too big at its own tolerance. Then lines are simplified again,
-    /// and parts of a feature that are smaller than the tolerance go.
-    std::span<const ByteView> finish(std::span<const Piece> pieces, double tolerance, bool coarse);
+    /// Gives each piece the geometry to store, in `arena`, and removes the polygons that have no
+    /// area left.
+    void finish(std::vector<Piece>& pieces, const Finish& how, Arena& arena);
 
   private:
     void drop_small_rings(double tolerance);
-    void coarsen(mvt::GeometryType type, double tolerance);
-    void store(std::size_t piece, mvt::GeometryType type, const Geometry& geometry);
-
-    struct Stored {
-        std::size_t piece;
-        std::size_t end;
-    };
+    void coarsen_points(const Finish& how);
+    void coarsen_lines(const Finish& how);
 
     const Options& options_;
-    Bytes whole_tile_;
     CoverageSimplifier coverage_;
     PolygonBuilder builder_;
     Simplifier simplifier_;
     Geometry in_;
     Geometry out_;
-    std::vector<std::size_t> polygons_;
-    ByteBuffer encoded_;
-    std::vector<Stored> stored_;
-    std::vector<ByteView> geometries_;
+    std::vector<Piece*> polygons_;
 };
 
 }  // namespace tilewright::vector

@@ -1,86 +1,47 @@
 // From a tile's pieces to its stored bytes, within the limits on size and features.
 #pragma once
 
-#include <variant>
-
-#include "alg/vector/encode/piece_finisher.h"
-#include "alg/vector/encode/tile_packer.h"
-#include "alg/vector/thin/border_blend.h"
-#include "alg/vector/thin/candidates.h"
+#include "alg/vector/encode/tile_fitter.h"
 
 namespace tilewright::vector {
 
-/// What the limits cost, by zoom.
-struct Losses {
-    std::array<std::uint64_t, highest_zoom + 1> dropped_pieces{};
-    std::array<std::uint64_t, highest_zoom + 1> coarsened_tiles{};
+/// What the planning pass learns of a tile that may be over a limit.
+struct TileMeasure {
+    bool is_oversized = false;
+    std::vector<Need>
+        needs;  ///< For each class, even if it needs nothing. Empty if the tile fits whole.
+    std::uint64_t dropped = 0;  ///< About how many of its pieces do not fit.
 
-    void add(const Losses& other);
-};
-
-/// A tile that the density pass has encoded for good.
-struct FinishedTile {
+    /// The tile at the levels of `needs`, and what that loses. Null if it was not worth making.
     Block bytes;
+    Losses losses;
 };
-
-/// A tile that the density pass has ranked, and that is thinned once its neighbours are known.
-struct RankedTile {
-    Density cut;   ///< Where it would be cut if it had no neighbours.
-    Block record;  ///< From OversizedTile::write().
-};
-
-using PreparedTile = std::variant<FinishedTile, RankedTile>;
 
 /// Keeps its memory from tile to tile. One thread at a time may use it.
 class TileEncoder {
   public:
-    TileEncoder(const Options& options, std::span<const LayerKeys> layers);
+    explicit TileEncoder(const Tiling& tiling);
 
-    /// The bytes for each tile of the span, with no piece whose density is above `densest`. They
-    /// are valid until the next call, and empty if nothing is left.
-    ByteView encode(const TileInput& input, Density densest);
+    /// The bytes for each tile of the span, at the plan's levels or, if that is not enough, at
+    /// higher ones. They are valid until the next call, and empty if nothing is left. Throws a
+    /// UsageError if THINNING=NONE keeps the tile from fitting.
+    ByteView encode(const TileInput& input);
 
-    /// The two halves of encoding a tile that has to match its neighbours.
-    PreparedTile prepare(const TileInput& input);
-    ByteView complete(TileIndex tile, const RankedTile& ranked, const NeighbourCuts& cuts);
-
-    /// Just the cut that prepare() would give, or any_density for a tile that it would finish.
-    Density cut_of(const TileInput& input);
+    /// The plan must be empty.
+    TileMeasure measure(const TileInput& input);
 
     Losses take_losses() { return std::exchange(losses_, {}); }
 
   private:
-    void require_thinning(const char* limit, std::size_t value) const;
-    void finish(double tolerance, bool coarse);
-    void list_survivors();
-    ByteView pack_most();
-    bool could_coarsen(double tolerance) const;
-    ByteView coarsen(ByteView tile);
-    std::optional<ByteView> pack_whole(const TileInput& input, Density densest);
-    std::size_t guess_unpacked() const;
-    ByteView thin();
-    bool stands_alone() const;
-    std::size_t estimate();
-    Density cut_after(std::size_t fitting) const;
+    bool read_whole(const TileInput& input);
+    std::optional<ByteView> pack_whole(int zoom);
 
-    Contents contents() const { return {pieces_, geometries_}; }
-    Room room() const { return {options_.most_features(), options_.most_bytes()}; }
-    bool is_interior() const;
-
-    const Options& options_;
-    Candidates candidates_;
+    const Tiling& tiling_;
     PieceFinisher finisher_;
     TilePacker packer_;
     Losses losses_;
-
-    TileSpan span_;
-    int zoom_ = 0;
-    std::span<const Piece> pieces_;
-    std::span<const ByteView> geometries_;
-    std::vector<Rank> order_;  ///< The ranked pieces that have geometry left.
-    std::size_t guess_ = 0;    ///< How many of those fit.
-    bool guess_is_near_ = false;
-    Fit thinned_;
+    std::vector<Piece> pieces_;
+    Arena arena_;
 };
 
 }  // namespace tilewright::vector

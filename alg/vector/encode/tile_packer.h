@@ -1,72 +1,35 @@
-// The compressed bytes of a tile: with all of its pieces, or with as many of the best as fit.
+// From finished pieces to the compressed bytes of a tile.
 #pragma once
 
 #include <unordered_map>
 
-#include "alg/vector/thin/rank.h"
+#include "alg/features/piece.h"
+#include "alg/vector/thin/tile_layer.h"
 #include "frmts/port/hash.h"
 
 namespace tilewright::vector {
 
-/// A tile layer's name, and the keys that its attributes refer to by position.
-struct LayerKeys {
-    std::string name;
-    std::vector<std::string> keys;
-};
-
-/// Pieces in tile order, and the geometry to store for each. One with none is left out.
-struct Contents {
-    std::span<const Piece> pieces;
-    std::span<const ByteView> geometries;
-};
-
-struct Room {
-    std::size_t features;
-    std::size_t bytes;
-};
-
-struct Fit {
-    std::size_t count = 0;
-    Bytes tile;
-};
-
 /// Views that it returns are valid until its next call, and empty for a tile with nothing in it.
 class TilePacker {
   public:
-    TilePacker(const Options& options, std::span<const LayerKeys> layers);
+    TilePacker(const Options& options, std::span<const TileLayer> layers);
 
-    ByteView pack(Contents contents);
-    ByteView pack(Contents contents, std::span<const Rank> chosen);
+    /// Adds pieces in tile order, from layers after any that were added before. Their geometry is
+    /// in steps of `grid` tile units, and the layer's extent says so.
+    void add(std::span<const Piece> pieces, std::int32_t grid = 1);
 
-    /// For tiles that lie inside polygons: many are equal, and are compressed once.
-    ByteView pack_repeated(Contents contents);
+    /// Gives the tile, and starts the next.
+    ByteView take();
 
-    /// Packs the first of `order`, nearly as many as fit. The search starts from `guess`. It may
-    /// pass over a few pieces that are too big for the room left.
-    Fit fit(Contents contents, std::span<const Rank> order, Room room, std::size_t guess);
-
-    /// About the count that fit() would find, in fewer trials: none if the guess is already near.
-    std::size_t estimate(Contents contents, std::span<const Rank> order, Room room,
-                         std::size_t guess, bool guess_is_near);
-
-    /// How many pieces fit() would try, given that `count` of them take `taken` bytes.
-    static std::size_t guess_from(std::size_t count, std::size_t taken, std::size_t size);
-
-    /// Whether that guess is as good as an estimate.
-    static bool is_near(std::size_t taken, std::size_t size);
+    /// The same for a tile that lies inside polygons: many are equal, and are compressed once.
+    ByteView take_repeated();
 
   private:
-    Fit search(Contents contents, std::span<const Rank> order, Room room, std::size_t guess,
-               bool roughly);
-    template <class Position>
-    void build(Contents contents, std::size_t count, const Position& position);
-    ByteView compress();
-
     std::int32_t extent_;
-    std::span<const LayerKeys> layers_;
+    std::span<const TileLayer> layers_;
     mvt::TileBuilder builder_;
+    bool is_taken_ = false;
     Compressor compressor_;
-    std::vector<std::uint64_t> chosen_;
     std::unordered_map<Digest, Bytes, Digest::Hash> repeated_;
 };
 

@@ -9,9 +9,6 @@ namespace {
 constexpr std::size_t piece_overhead = 128;
 constexpr std::size_t tile_overhead = 2048;
 
-/// A RankedTile's record takes about this many times its size once it is parsed.
-constexpr std::size_t record_growth = 4;
-
 constexpr std::size_t overflow_block_size = limits::mebibyte / 4;
 
 }  // namespace
@@ -22,17 +19,15 @@ void TileJob::add_group(const Group& group, const Block& block) {
     if (blocks_.empty() || blocks_.back() != block) blocks_.push_back(block);
 }
 
-void TileJob::add_tile(TileInput input) {
-    weight_ += tile_overhead + piece_overhead * input.at_once;
-    if (input.overflow) weight_ += input.overflow->bytes / input.count * input.at_once;
-    tiles_.push_back({std::move(input), groups_.size(), std::nullopt});
+void TileJob::add_tile(TileInput input, std::size_t held_pieces) {
+    weight_ += tile_overhead + piece_overhead * held_pieces;
+    if (input.overflow) weight_ += input.overflow->bytes / input.count * held_pieces;
+    tiles_.push_back({std::move(input), groups_.size(), nullptr});
 }
 
-void TileJob::add_prepared(TileIndex tile, PreparedTile prepared) {
-    const auto* ranked = std::get_if<RankedTile>(&prepared);
-    weight_ += tile_overhead + (ranked != nullptr ? record_growth * ranked->record->size()
-                                                  : std::get<FinishedTile>(prepared).bytes->size());
-    tiles_.push_back({{{tile}, {}, nullptr}, groups_.size(), std::move(prepared)});
+void TileJob::add_finished(TileSpan span, Block bytes) {
+    weight_ += tile_overhead + bytes->size();
+    tiles_.push_back({{span, {}, nullptr}, groups_.size(), std::move(bytes)});
 }
 
 bool TileJob::is_full() const {
@@ -85,7 +80,7 @@ void TileStream::gather_own(const Group& group) {
         own_.push_back({group, merger_.block()});
         return;
     }
-    group.write(overflowing_);
+    overflowing_.append(group.records);
     if (overflowing_.size() >= overflow_block_size) flush_overflow();
 }
 
@@ -98,22 +93,18 @@ void TileStream::flush_overflow() {
 }
 
 /// An encoded tile is seldom larger than its serialised pieces, or than twice that without
-/// compression. One that is larger is still thinned, but not to match its neighbours.
+/// compression. One that is larger is still thinned, but on its own.
 bool TileStream::is_big() const {
     const std::size_t most = options_.compression == Compression::None ? 2 * bytes_ : bytes_;
     return has_too_many() || most > options_.most_bytes();
 }
 
-void TileStream::add_to(TileJob& job) {
+void TileStream::add_to(TileJob& job, TileSpan span) {
     for (const HeldGroup& held : spanning_) job.add_group(held.group, held.block);
     for (const HeldGroup& held : own_) job.add_group(held.group, held.block);
-    std::size_t at_once = count_;
-    if (has_too_many()) {
-        const std::size_t candidates = options_.most_candidates(zoom_at(span_.first));
-        const std::size_t room = heaviest_tile_ / (piece_overhead + bytes_ / count_);
-        at_once = std::min(count_, std::max(room, Candidates::least_at_once(candidates)));
-    }
-    job.add_tile({span_, {}, std::move(overflow_), count_, at_once});
+    const std::size_t held =
+        count_ / 2 > options_.most_features() ? 2 * options_.most_features() : count_;
+    job.add_tile({span, {}, std::move(overflow_), count_}, held);
 }
 
 }  // namespace tilewright::vector

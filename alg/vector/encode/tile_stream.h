@@ -2,9 +2,9 @@
 #pragma once
 
 #include "alg/common/resources.h"
-#include "alg/vector/encode/tile_encoder.h"
+#include "alg/options/vector_options.h"
 #include "alg/vector/sort/run_store.h"
-#include "alg/vector/thin/candidates.h"
+#include "alg/vector/sort/tile_input.h"
 
 namespace tilewright::vector {
 
@@ -14,8 +14,8 @@ class TileJob {
     /// Adds a tile. Its groups are those that were added since the tile before; `input.groups` is
     /// ignored.
     void add_group(const Group& group, const Block& block);
-    void add_tile(TileInput input);
-    void add_prepared(TileIndex tile, PreparedTile prepared);
+    void add_tile(TileInput input, std::size_t held_pieces);
+    void add_finished(TileSpan span, Block bytes);
 
     /// An estimate of the bytes of memory that encoding the job takes.
     std::size_t weight() const { return weight_; }
@@ -23,13 +23,13 @@ class TileJob {
     /// Whether it is a few milliseconds of work.
     bool is_full() const;
 
-    /// Visits each tile with its groups, or with what the density pass prepared of it.
+    /// Visits each tile with its groups, or with its bytes if the planning pass has finished it.
     template <class Visit>
     void for_each(const Visit& visit) const {
         for (std::size_t start = 0; const Tile& tile : tiles_) {
             TileInput input = tile.input;
             input.groups = std::span(groups_).subspan(start, tile.end_of_groups - start);
-            visit(input, tile.prepared);
+            visit(input, tile.finished);
             start = tile.end_of_groups;
         }
     }
@@ -38,7 +38,7 @@ class TileJob {
     struct Tile {
         TileInput input;
         std::size_t end_of_groups;
-        std::optional<PreparedTile> prepared;
+        Block finished;
     };
 
     std::vector<Tile> tiles_;
@@ -58,14 +58,14 @@ class TileStream {
 
     /// Moves to the next span of tiles that all have the same pieces. skip() does not gather them.
     TileSpan read() { return advance(true); }
-    void skip() { advance(false); }
+    TileSpan skip() { return advance(false); }
 
     /// Whether what was read is over MAX_FEATURES, and whether it could be over either limit.
     bool has_too_many() const { return count_ > options_.most_features(); }
     bool is_big() const;
 
-    /// Adds what was read.
-    void add_to(TileJob& job);
+    /// Adds what was read, for `span`, which may be a part of the one that was read.
+    void add_to(TileJob& job, TileSpan span);
 
     std::uint64_t bytes_passed() const { return bytes_passed_; }
 

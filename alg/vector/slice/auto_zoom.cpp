@@ -12,7 +12,10 @@ constexpr std::size_t most_samples = 65536;
 constexpr double units_per_edge = 16;
 constexpr double units_between_points = 64;
 constexpr ZoomRange sensible_zooms{5, 18};
-constexpr int zoom_without_evidence = 14;
+
+/// A few small shapes raise the zoom only while the edges of all shapes run through fewer tiles
+/// than this.
+constexpr double affordable_tiles = 250'000;
 
 double distance(Coord a, Coord b) {
     return std::max(std::abs(a.x - b.x), std::abs(a.y - b.y));
@@ -34,7 +37,8 @@ double close_spacing(const std::vector<std::pair<TileIndex, Coord>>& sorted) {
 
 }  // namespace
 
-void AutoZoom::add(const SourceShape& shape, std::uint64_t sequence) {
+void AutoZoom::add(const SourceShape& shape, const Box& box, std::uint64_t sequence, int min_zoom) {
+    require(min_zoom);
     if (shape.type == GeometryType::Point) {
         for (std::uint64_t random = scatter(sequence); const Coord point : shape.paths.points) {
             samples_.push_back({random = scatter(random + 1), point});
@@ -43,6 +47,9 @@ void AutoZoom::add(const SourceShape& shape, std::uint64_t sequence) {
         if (samples_.size() > 2 * most_samples) shrink_sample();
         return;
     }
+    const double size = shape.type == GeometryType::Line ? std::max(box.width(), box.height())
+                                                         : std::min(box.width(), box.height());
+    if (size > 0) shape_sizes_ |= std::uint64_t{1} << std::clamp(-std::ilogb(size), 0, 63);
     for (std::size_t i = 0; i < shape.paths.size(); ++i) {
         const std::span<const Coord> path = shape.paths[i];
         for (std::size_t at = 1; at < path.size(); ++at) {
@@ -59,6 +66,8 @@ void AutoZoom::add(const AutoZoom& other) {
     std::transform(edges_.begin(), edges_.end(), other.edges_.begin(), edges_.begin(), std::plus());
     samples_.insert(samples_.end(), other.samples_.begin(), other.samples_.end());
     points_ += other.points_;
+    shape_sizes_ |= other.shape_sizes_;
+    require(other.required_zoom_);
     shrink_sample();
 }
 
@@ -69,7 +78,19 @@ void AutoZoom::shrink_sample() {
     samples_.resize(most_samples);
 }
 
-int AutoZoom::zoom(std::int32_t extent) {
+/// The highest affordable zoom that some shape needs in order to be two units wide.
+int AutoZoom::zoom_for_small_shapes(std::int32_t extent) const {
+    double length = 0;
+    for (int bin = 0; bin < std::ssize(edges_); ++bin)
+        length += std::ldexp(static_cast<double>(edges_[bin]), -bin);
+    for (int zoom = sensible_zooms.max; zoom > 0; --zoom) {
+        const bool is_needed = (shape_sizes_ >> (zoom + std::ilogb(extent) - 1) & 1) != 0;
+        if (is_needed && std::ldexp(length, zoom) < affordable_tiles) return zoom;
+    }
+    return 0;
+}
+
+std::optional<int> AutoZoom::zoom(std::int32_t extent) {
     // The longest that a tile unit may be, as a share of the map's width.
     double unit = std::numeric_limits<double>::infinity();
 
@@ -99,9 +120,13 @@ int AutoZoom::zoom(std::int32_t extent) {
                                   units_between_points);
     }
 
-    if (std::isinf(unit)) return zoom_without_evidence;
-    return std::clamp(static_cast<int>(std::ceil(-std::log2(unit * extent))), sensible_zooms.min,
-                      sensible_zooms.max);
+    if (std::isinf(unit)) {
+        return required_zoom_ > 0 ? std::optional(std::max(required_zoom_, zoom_without_evidence))
+                                  : std::nullopt;
+    }
+    const auto zoom = static_cast<int>(std::ceil(-std::log2(unit * extent)));
+    return std::max({std::clamp(zoom, sensible_zooms.min, sensible_zooms.max),
+                     zoom_for_small_shapes(extent), required_zoom_});
 }
 
 }  // namespace tilewright::vector

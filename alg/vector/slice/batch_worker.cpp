@@ -1,58 +1,100 @@
 #include "alg/vector/slice/batch_worker.h"
 
-#include "alg/features/batch.h"
 #include "frmts/port/hash.h"
 
 namespace tilewright::vector {
 
 BatchWorker::BatchWorker(const Options& options, const ShardRange& range, RunStore& store)
-    : options_(options), slicer_(options, range, [this, &store](Block run) {
+    : options_(options), range_(range), slicer_(options, range, [this, &store](Block run) {
           store.add(run_order_, std::move(run));
       }) {}
 
-ShapeProjector& BatchWorker::projector_for(const Projection& projection) {
-    return projectors_.try_emplace(&projection, projection).first->second;
-}
-
-void BatchWorker::measure(ByteView batch, const Projection& projection) {
-    ShapeProjector& projector = projector_for(projection);
+RankInputs BatchWorker::run(ByteView batch, const BatchTask& task) {
+    ShapeProjector* const projector =
+        task.projection == nullptr
+            ? nullptr
+            : &projectors_.try_emplace(task.projection, *task.projection).first->second;
+    RankInputs inputs;
     for (BatchReader in(batch); in.next();) {
-        if (!projector.project(in.shape)) continue;
-        if (!options_.max_zoom) auto_zoom.add(in.shape, in.head.sequence);
-        if (options_.shard) vertices.add(in.shape.paths.points, in.head.sequence);
-    }
-    fingerprint += hash(batch);
-}
-
-void BatchWorker::slice(ByteView batch, const Projection& projection, ZoomRange zooms) {
-    ShapeProjector& projector = projector_for(projection);
-    for (BatchReader in(batch); in.next();) {
-        SourceShape& shape = in.shape;
-        if (!projector.project(shape)) {
-            ++stats.unplaced;
+        if (projector != nullptr && !projector->project(in.shape)) {
+            stats.unplaced += task.counts ? 1 : 0;
             continue;
         }
-        Box box = box_of(shape.paths.points);
+        const Box box = box_of(in.shape.paths.points);
         if (box.max_y < 0 || box.min_y > 1) {
-            ++stats.off_map;
+            stats.off_map += task.counts ? 1 : 0;
             continue;
         }
-        // Every shard counts every feature, so that all of them have the whole job's metadata.
-        stats.count(in.head);
-        const bool wraps = box.min_x < 0 || box.max_x > 1;
-        if (wraps || slicer_.may_reach(box, zooms)) {
-            if (shape.type == GeometryType::Polygon) repair_.repair(shape);
-            wrap_around(shape.paths, shape.type, box);
-            run_order_ = in.head.sequence;
-            const bool survives = !shape.paths.empty() && slicer_.slice(in.head_record, shape.type,
-                                                                        shape.paths, box, zooms);
-            // A shard cannot tell a feature that is too small from one that lies in another's
-            // tiles.
-            if (!survives && !options_.shard) ++stats.too_small;
+        if (task.counts) count(in, box, task);
+        if (projector == nullptr) stats.count_values(in.head);
+        if (!task.zooms) continue;
+        const ZoomRange zooms = in.zooms.shared_with(*task.zooms);
+        if (zooms.empty()) {
+            ++stats.outside_zooms;
+            continue;
         }
-        stats.box.add(box.intersection(Box::world()));
+        inputs.layer = in.head.layer;
+        if (task.ranks) inputs.add(in.head.sequence, in.shape.type, in.shape.paths);
+        slice(in, box, zooms, task);
     }
+    if (task.counts && options_.shard) fingerprint += hash(batch);
     slicer_.flush();
+    return inputs;
+}
+
+/// Every shard counts every feature, so that all of them have the whole job's metadata.
+void BatchWorker::count(const BatchReader& in, const Box& box, const BatchTask& task) {
+    stats.count(in.head);
+    stats.box.add(box_on_map(in.shape.paths, in.shape.type, box));
+    if (task.measures_spacing) auto_zoom.add(in.shape, box, in.head.sequence, in.zooms.min);
+    if (options_.shard) vertices.add(in.shape.paths.points, in.head.sequence);
+}
+
+void BatchWorker::slice(BatchReader& in, Box box, ZoomRange zooms, const BatchTask& task) {
+    SourceShape& shape = in.shape;
+    // The buffers of the tiles at the antimeridian reach round to the other side.
+    const double margin =
+        std::ldexp(static_cast<double>(options_.buffer) / options_.extent, -zooms.min);
+    const bool wraps = box.min_x < margin || box.max_x > 1 - margin;
+    if (!wraps && !slicer_.may_reach(box, zooms)) return;
+
+    Tracing tracing{0, zooms.max};
+    if (task.leaves_traces && shape.type == GeometryType::Line) {
+        tracing.length = total_length(shape.paths) / static_cast<double>(shape.paths.size());
+    }
+    if (shape.type == GeometryType::Polygon) repair_.repair(shape);
+    wrap_around(shape.paths, shape.type, box, margin);
+    run_order_ = in.head.sequence;
+
+    // Each range of zooms with the same attributes is sliced on its own.
+    bool survives = false;
+    for (ZoomRange some = zooms; !some.empty() && !shape.paths.empty();
+         some = {some.max + 1, zooms.max}) {
+        for (const FieldZoom& field : task.field_zooms) {
+            if (field.min_zoom > some.min) some.max = std::min(some.max, field.min_zoom - 1);
+        }
+        survives = slicer_.slice(head_at(some.min, in, task.field_zooms), shape.type, shape.paths,
+                                 box, some, tracing);
+    }
+    // With part of the map, a feature that is too small looks like one that lies elsewhere.
+    if (!survives && range_.is_whole()) ++stats.too_small;
+}
+
+ByteView BatchWorker::head_at(int zoom, const BatchReader& in,
+                              std::span<const FieldZoom> field_zooms) {
+    if (field_zooms.empty()) return in.head_record;
+    const auto is_shown = [&](std::size_t key) {
+        return std::ranges::none_of(field_zooms, [&](const FieldZoom& field) {
+            return field.key == key && field.min_zoom > zoom;
+        });
+    };
+    attributes_.clear();
+    filter_attributes(in.head.feature.attributes, is_shown, attributes_);
+    Piece head = in.head;
+    head.feature.attributes = attributes_;
+    head_.clear();
+    head.write_head(head_);
+    return head_.view();
 }
 
 }  // namespace tilewright::vector

@@ -3,8 +3,11 @@
 
 #include <map>
 
+#include "alg/features/batch.h"
+#include "alg/features/field_rules.h"
 #include "alg/geometry/project.h"
 #include "alg/geometry/repair.h"
+#include "alg/vector/rank/feature_ranks.h"
 #include "alg/vector/slice/auto_zoom.h"
 #include "alg/vector/slice/feature_stats.h"
 #include "alg/vector/slice/slicer.h"
@@ -12,30 +15,45 @@
 
 namespace tilewright::vector {
 
+/// What to do with a batch. All that it points to must outlive the workers.
+struct BatchTask {
+    /// Null for features that a layer's options have rewritten, which are in world coordinates.
+    const Projection* projection = nullptr;
+
+    bool counts = false;            ///< Add the features to `stats`, and for a shard to `vertices`.
+    bool measures_spacing = false;  ///< Add them to `auto_zoom`.
+    bool ranks = false;             ///< Return what their ranks are made from.
+
+    std::optional<ZoomRange> zooms;  ///< Slice them for these zooms.
+    bool leaves_traces = false;
+    std::span<const FieldZoom> field_zooms;
+};
+
 class BatchWorker {
   public:
     BatchWorker(const Options& options, const ShardRange& range, RunStore& store);
 
-    /// For a job that must see all its data before slicing: adds the batch to `auto_zoom` and
-    /// `vertices`.
-    void measure(ByteView batch, const Projection& projection);
-
-    /// Puts the batch's pieces in the store, and adds it to `stats`.
-    void slice(ByteView batch, const Projection& projection, ZoomRange zooms);
+    RankInputs run(ByteView batch, const BatchTask& task);
 
     AutoZoom auto_zoom;
     VertexSample vertices;
-    std::uint64_t fingerprint = 0;  ///< The sum of the hashes of the batches that were measured.
+    std::uint64_t fingerprint =
+        0;  ///< For a shard, the sum of the hashes of the batches that were counted.
     FeatureStats stats;
 
   private:
-    ShapeProjector& projector_for(const Projection& projection);
+    void count(const BatchReader& in, const Box& box, const BatchTask& task);
+    void slice(BatchReader& in, Box box, ZoomRange zooms, const BatchTask& task);
+    ByteView head_at(int zoom, const BatchReader& in, std::span<const FieldZoom> field_zooms);
 
     const Options& options_;
+    const ShardRange& range_;
     std::uint64_t run_order_ = 0;
     std::map<const Projection*, ShapeProjector> projectors_;
     RingRepair repair_;
     Slicer slicer_;
+    Bytes attributes_;
+    ByteBuffer head_;
 };
 
 }  // namespace tilewright::vector

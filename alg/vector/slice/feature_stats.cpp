@@ -16,6 +16,12 @@ T& at_least(std::vector<T>& list, std::size_t position) {
 void FeatureStats::count(const Piece& head) {
     Layer& layer = at_least(layers, head.layer);
     ++layer.features[static_cast<std::size_t>(head.feature.type)];
+    layer.attribute_bytes += head.feature.attributes.size();
+    count_values(head);
+}
+
+void FeatureStats::count_values(const Piece& head) {
+    Layer& layer = at_least(layers, head.layer);
     for (RecordReader in(head.feature.attributes); !in.done();) {
         const std::uint64_t key = in.varint();
         const ByteView value = in.sized();
@@ -30,6 +36,7 @@ void FeatureStats::add(const FeatureStats& other) {
     for (std::size_t i = 0; i < other.layers.size(); ++i) {
         Layer& layer = at_least(layers, i);
         const Layer& more = other.layers[i];
+        layer.attribute_bytes += more.attribute_bytes;
         for (std::size_t type = 0; type < layer.features.size(); ++type) {
             layer.features[type] += more.features[type];
         }
@@ -41,6 +48,7 @@ void FeatureStats::add(const FeatureStats& other) {
     unplaced += other.unplaced;
     off_map += other.off_map;
     too_small += other.too_small;
+    outside_zooms += other.outside_zooms;
 }
 
 }  // namespace tilewright::vector

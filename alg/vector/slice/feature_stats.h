@@ -12,15 +12,20 @@ struct FeatureStats {
     struct Layer {
         std::array<std::uint64_t, 4> features{};  ///< By GeometryType.
         std::vector<mvt::FieldStats> fields;      ///< By key.
+        std::uint64_t attribute_bytes = 0;
     };
 
     std::vector<Layer> layers;
-    Box box;                      ///< Of the features on the map.
-    std::uint64_t unplaced = 0;   ///< With coordinates that are NaN or nowhere on Earth.
-    std::uint64_t off_map = 0;    ///< Beyond the Mercator limit.
-    std::uint64_t too_small = 0;  ///< Nothing is left of them at their highest zoom.
+    Box box;                          ///< Of the features on the map.
+    std::uint64_t unplaced = 0;       ///< With coordinates that are NaN or nowhere on Earth.
+    std::uint64_t off_map = 0;        ///< Beyond the Mercator limit.
+    std::uint64_t too_small = 0;      ///< Nothing is left of them at their highest zoom.
+    std::uint64_t outside_zooms = 0;  ///< Their own zooms and their layer's have none in common.
 
     void count(const Piece& head);
+
+    /// For a feature that is made from others, and may have values that they do not.
+    void count_values(const Piece& head);
     void add(const FeatureStats& other);
 
   private:

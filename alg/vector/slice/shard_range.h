@@ -22,8 +22,7 @@ class ShardRange {
     explicit ShardRange(TileSpan stretch)
         : stretch_(stretch), is_whole_(stretch == whole_zoom(zoom)) {}
 
-    /// A range of just these tiles, which ascend. A shard uses it for the neighbours of its thinned
-    /// tiles.
+    /// A range of just these tiles, which ascend.
     static ShardRange of_tiles(std::vector<TileIndex> tiles);
 
     bool is_whole() const { return is_whole_; }

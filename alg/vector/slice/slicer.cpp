@@ -1,5 +1,7 @@
 #include "alg/vector/slice/slicer.h"
 
+#include "alg/vector/thin/trace_filter.h"
+#include "frmts/port/hash.h"
 #include "frmts/port/limits.h"
 
 namespace tilewright::vector {
@@ -9,6 +11,13 @@ constexpr std::size_t run_size = 2 * limits::mebibyte;
 
 double tile_side(int zoom) {
     return std::bit_cast<double>(static_cast<std::uint64_t>(1023 - zoom) << 52);
+}
+
+/// `margin` is in tiles.
+Box tile_box(TileId tile, double margin) {
+    const double side = tile_side(tile.z);
+    return {(tile.x - margin) * side, (tile.y - margin) * side, (tile.x + 1 + margin) * side,
+            (tile.y + 1 + margin) * side};
 }
 
 /// Rounds world coordinates to one tile's grid. The result depends on the point alone, so shared
@@ -46,7 +55,8 @@ Slicer::Slicer(const Options& options, const ShardRange& range, std::function<vo
 }
 
 bool Slicer::slice(ByteView head, GeometryType type, const Shape& shape, const Box& box,
-                   ZoomRange zooms) {
+                   ZoomRange zooms, const Tracing& tracing) {
+    tracing_ = tracing;
     head_ = head;
     type_ = type;
     zooms_ = zooms;
@@ -61,19 +71,14 @@ bool Slicer::slice(ByteView head, GeometryType type, const Shape& shape, const B
 }
 
 void Slicer::flush() {
+    traced_.clear();
     if (run_.size() > 0) store_(run_.take());
-}
-
-Box Slicer::buffered_box(TileId tile) const {
-    const double side = tile_side(tile.z);
-    return {(tile.x - margin_) * side, (tile.y - margin_) * side, (tile.x + 1 + margin_) * side,
-            (tile.y + 1 + margin_) * side};
 }
 
 bool Slicer::may_reach(const Box& box, ZoomRange zooms, const HilbertCell& cell) const {
     if (range_.is_whole()) return true;
     const int zoom = cell.tile().z;
-    if (!range_.reaches(cell) || !buffered_box(cell.tile()).intersects(box)) return false;
+    if (!range_.reaches(cell) || !tile_box(cell.tile(), margin_).intersects(box)) return false;
     if (range_.part_of(zoom, {cell.index()}).count > 0) return true;
     for (unsigned step = 0; step < 4 && zoom < zooms.max; ++step) {
         if (may_reach(box, zooms, cell.child(step))) return true;
@@ -85,7 +90,7 @@ bool Slicer::may_reach(const Box& box, ZoomRange zooms, const HilbertCell& cell)
 void Slicer::enter(const HilbertCell& cell, const Shape& shape, const Box& box) {
     if (!range_.is_whole() && !range_.reaches(cell)) return;
     const TileId tile = cell.tile();
-    const Box buffered = buffered_box(tile);
+    const Box buffered = tile_box(tile, margin_);
     const Box limit{buffered.min_x, std::max(buffered.min_y, 0.0), buffered.max_x,
                     std::min(buffered.max_y, 1.0)};
     if (limit.contains(box)) {
@@ -108,28 +113,51 @@ void Slicer::enter(const HilbertCell& cell, const Shape& shape, const Box& box) 
     descend(cell, clipped, box_of(clipped.points));
 }
 
-void Slicer::descend(const HilbertCell& cell, const Shape& shape, const Box& box) {
-    const TileId tile = cell.tile();
-    if (tile.z >= zooms_.min) add_piece(cell, shape, box);
-    if (tile.z == zooms_.max) return;
+void Slicer::descend(HilbertCell cell, const Shape& shape, const Box& box) {
+    // A shape that lies within a tile is within the one child that it reaches, and needs no
+    // clipping.
+    const bool is_within = range_.is_whole() && tile_box(cell.tile(), 0).contains(box);
+    for (;;) {
+        const TileId tile = cell.tile();
+        if (tile.z >= zooms_.min) add_piece(cell, shape, box);
+        if (tile.z == zooms_.max) return;
 
-    const double half = tile_side(tile.z + 1);
-    const bool left = box.min_x <= (2 * tile.x + 1 + margin_) * half;
-    const bool right = box.max_x >= (2 * tile.x + 1 - margin_) * half;
-    const bool top = box.min_y <= (2 * tile.y + 1 + margin_) * half;
-    const bool bottom = box.max_y >= (2 * tile.y + 1 - margin_) * half;
-    if (left != right && top != bottom) {
-        enter(cell.child_in((right ? 1 : 0) | (bottom ? 2 : 0)), shape, box);
-        return;
+        const double half = tile_side(tile.z + 1);
+        const bool left = box.min_x <= (2 * tile.x + 1 + margin_) * half;
+        const bool right = box.max_x >= (2 * tile.x + 1 - margin_) * half;
+        const bool top = box.min_y <= (2 * tile.y + 1 + margin_) * half;
+        const bool bottom = box.max_y >= (2 * tile.y + 1 - margin_) * half;
+        if (left == right || top == bottom) {
+            for (unsigned step = 0; step < 4; ++step) enter(cell.child(step), shape, box);
+            return;
+        }
+        cell = cell.child_in((right ? 1 : 0) | (bottom ? 2 : 0));
+        if (!is_within) break;
     }
-    for (unsigned step = 0; step < 4; ++step) enter(cell.child(step), shape, box);
+    enter(cell, shape, box);
 }
 
 void Slicer::add_piece(const HilbertCell& cell, const Shape& shape, const Box& box) {
     const int zoom = cell.tile().z;
     const Snapper snap(cell.tile(), options_.extent);
     const bool is_point = type_ == GeometryType::Point;
-    if (!is_point && snap({box.min_x, box.min_y}) == snap({box.max_x, box.max_y})) return;
+    if (shape.points.size() <= 2 && shape.size() == 1 && (!is_point || shape.points.size() == 1)) {
+        const std::array ends{snap(shape.points.front()), snap(shape.points.back())};
+        std::array<std::uint8_t, 24> bytes;
+        if (is_point) {
+            add(zoom, {cell.index()}, {bytes.data(), mvt::put_point(bytes.data(), ends[0])});
+        } else if (ends[0] != ends[1]) {
+            add(zoom, {cell.index()},
+                {bytes.data(), mvt::put_segment(bytes.data(), ends[0], ends[1])});
+        } else {
+            add_stub(cell, ends[0]);
+        }
+        return;
+    }
+    if (!is_point && snap({box.min_x, box.min_y}) == snap({box.max_x, box.max_y})) {
+        add_stub(cell, snap(shape.points.front()));
+        return;
+    }
 
     snapped_.clear();
     std::vector<mvt::Point>& points = snapped_.points;
@@ -149,9 +177,30 @@ void Slicer::add_piece(const HilbertCell& cell, const Shape& shape, const Box& b
         }
         snapped_.end_path(static_cast<std::size_t>(type_));
     }
-    if (snapped_.empty()) return;
+    if (snapped_.empty()) {
+        add_stub(cell, snap(shape.points.front()));
+        return;
+    }
     std::uint8_t* const start = encoded_.room_for(mvt::encoded_size_bound(snapped_));
     add(zoom, {cell.index()}, {start, mvt::put_geometry(start, type_, snapped_)});
+}
+
+void Slicer::add_stub(const HilbertCell& cell, mvt::Point start) {
+    const int zoom = cell.tile().z;
+    // What collapses of a longer line is a corner that was clipped off.
+    if (tracing_.length == 0 || tracing_.length * options_.extent > 4 * tile_side(zoom)) return;
+    const bool is_trace = zoom < tracing_.top_zoom;
+    if (is_trace) {
+        traced_.resize(4096);
+        const CellGrid cells(options_.extent, TraceFilter::cell_bits);
+        const std::uint64_t code = scatter(cell.index() << 12 | cells.cell_at(start)) + 1;
+        if (std::exchange(traced_[code % traced_.size()], code) == code) return;
+    }
+    const mvt::Point to{start.x + (start.x < options_.extent + options_.buffer ? 1 : -1), start.y};
+    std::array<std::uint8_t, 24> bytes;
+    std::uint8_t* end = mvt::put_segment(bytes.data(), start, to);
+    if (is_trace) *end++ = 0;
+    add(zoom, {cell.index()}, {bytes.data(), end});
 }
 
 void Slicer::fill(const HilbertCell& cell) {

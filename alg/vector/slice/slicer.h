@@ -11,6 +11,13 @@
 
 namespace tilewright::vector {
 
+/// A line that is too short for a tile's grid can leave a stub of one unit there.
+struct Tracing {
+    double length =
+        0;  ///< The mean of the feature's lines, in world coordinates. With 0 it leaves none.
+    int top_zoom = 0;  ///< Here the stub is an ordinary piece. Lower, it is a trace.
+};
+
 /// Each tile is clipped from its parent's clipped shape, so the cost grows with vertices plus
 /// tiles. Pieces are rounded to the tile's grid here, and lines are simplified. A tile that lies
 /// wholly inside a polygon ends the walk: its descendants become one span at each zoom.
@@ -21,20 +28,20 @@ class Slicer {
 
     /// Returns whether anything of the shape is left at the highest of `zooms`.
     bool slice(ByteView head, GeometryType type, const Shape& shape, const Box& box,
-               ZoomRange zooms);
+               ZoomRange zooms, const Tracing& tracing);
 
     /// Whether a shape within `box` could have a piece in the shard's range. It is quick, and may
     /// give false positives.
     bool may_reach(const Box& box, ZoomRange zooms, const HilbertCell& cell = {}) const;
 
-    /// Hands over the run so far.
+    /// Hands over the run so far. Call it after each batch.
     void flush();
 
   private:
-    Box buffered_box(TileId tile) const;
     void enter(const HilbertCell& cell, const Shape& shape, const Box& box);
-    void descend(const HilbertCell& cell, const Shape& shape, const Box& box);
+    void descend(HilbertCell cell, const Shape& shape, const Box& box);
     void add_piece(const HilbertCell& cell, const Shape& shape, const Box& box);
+    void add_stub(const HilbertCell& cell, mvt::Point start);
     void fill(const HilbertCell& cell);
     void add(int zoom, TileSpan span, ByteView geometry);
 
@@ -46,7 +53,12 @@ class Slicer {
     ByteView head_;
     GeometryType type_ = GeometryType::Unknown;
     ZoomRange zooms_;
+    Tracing tracing_;
     bool reached_top_ = false;
+
+    /// Hashes of the cells that got a trace since the last flush(). A tile shows only the first in
+    /// each.
+    std::vector<std::uint64_t> traced_;
 
     /// For each zoom, the tiles inside the polygon that have not been added yet.
     std::array<TileSpan, highest_zoom + 1> filled_;

@@ -183,6 +183,26 @@ TEST_F(VectorGeometry, LongitudesPast180WrapRound) {
     EXPECT_TRUE(tiles_of(archive).contains({3, 3, 3})) << "the point, at 10 degrees west";
 }
 
+TEST_F(VectorGeometry, BuffersWrapRoundTheAntimeridian) {
+    // At zoom 2, a buffer is 1.76 degrees.
+    const std::string archive = ogr2ogr(features("in", {{"POINT(179 10)"},
+                                                        {"LINESTRING(-179.5 20,-170 20)"},
+                                                        {box_wkt(170, 30, 180, 40)},
+                                                        {"POINT(178 10)"}}),
+                                        "out.pmtiles", "-dsco MAXZOOM=2");
+    std::multiset<std::pair<int, int>> beyond;
+    for (const OGRFeatureUniquePtr& feature : read_features(archive, "CLIP=NO")) {
+        OGREnvelope box;
+        feature->GetGeometryRef()->getEnvelope(&box);
+        const double degrees = (box.MinX < 0 ? box.MinX : box.MaxX) / world_metres * 360;
+        if (std::abs(degrees) > 180.1)
+            beyond.emplace(feature->GetGeometryRef()->getDimension(), std::lround(10 * degrees));
+    }
+    EXPECT_EQ(beyond, (std::multiset<std::pair<int, int>>{{0, -1810}, {1, 1818}, {2, -1818}}));
+    EXPECT_EQ(read_features(archive).size(), 4);
+    EXPECT_NEAR(metadata_of(archive).bounds->west, -179.5, 1e-6);
+}
+
 TEST_F(VectorGeometry, ProjectedDataMayCrossTheAntimeridianOrCircleAPole) {
     const Features fiji = read_features(
         ogr2ogr(features("fiji", {{box_wkt(700000, 8000000, 950000, 8200000)}}, "EPSG:32760"),
@@ -225,7 +245,7 @@ TEST_F(VectorGeometry, TheWholeGlobeIsCutAtTheMercatorLimit) {
                                             "out.pmtiles", "-dsco MAXZOOM=2");
         EXPECT_NEAR(
             area_of(read_features(archive, "ZOOM_LEVEL=0 CLIP=NO")) / (world_metres * world_metres),
-            1, 1e-9)
+            1 + 2 * 80.0 / 4096, 1e-9)
             << crs;
     }
 }

@@ -78,10 +78,11 @@ TEST_F(VectorLimits, NeighbouringTilesAreThinnedAlike) {
 
 TEST_F(VectorLimits, ASizeLimitHoldsAndIsMostlyUsed) {
     const std::string source = features("in", random_features(24, 3000));
-    const Tiles whole =
-        tiles_of(ogr2ogr(source, "whole.pmtiles", "-dsco MAX_SIZE=0 -dsco MAX_FEATURES=0"));
+    const Tiles whole = tiles_of(ogr2ogr(
+        source, "whole.pmtiles", "-dsco MAX_SIZE=0 -dsco MAX_FEATURES=0 -dsco THINNING=DENSEST"));
     EXPECT_THAT(warnings, Not(HasSubstr("dropped")));
-    const Tiles limited = tiles_of(ogr2ogr(source, "out.pmtiles", "-dsco MAX_SIZE=6000"));
+    const Tiles limited =
+        tiles_of(ogr2ogr(source, "out.pmtiles", "-dsco MAX_SIZE=6000 -dsco THINNING=DENSEST"));
     ASSERT_EQ(names_of(limited), names_of(whole));
     ASSERT_GT(whole.at({0, 0, 0}).size(), 6000);
     for (const auto& [tile, bytes] : limited) {
@@ -175,6 +176,38 @@ TEST_F(VectorLimits, AutoFollowsTheSpacingOfPoints) {
     EXPECT_EQ(top_zoom(70 * unit_at(13)), 13);
 }
 
+TEST_F(VectorLimits, AutoGoesDeeperUntilNothingIsDroppedAndTheDefaultSaysHowFar) {
+    const std::string source = features("in", two_clusters());
+    const std::string limit = "-dsco MAX_FEATURES=40 ";
+    const std::string archive = ogr2ogr(source, "auto.pmtiles", limit + "-dsco MAXZOOM=AUTO");
+    const int top = zooms_of(archive).back();
+    EXPECT_EQ(count_by("rank", read_features(archive)).size(), 6050);
+    EXPECT_THAT(warnings, Not(HasSubstr("highest zoom")));
+    ogr2ogr(source, "lower.pmtiles", fmt::format("{}-dsco MAXZOOM={}", limit, top - 1));
+    EXPECT_THAT(warnings, HasSubstr("\n" + path("lower.pmtiles") +
+                                    ": The highest zoom does not hold all of the data"));
+    ogr2ogr(source, "default.pmtiles", limit);
+    EXPECT_THAT(warnings, HasSubstr(fmt::format("MAXZOOM=AUTO would take zoom {}.", top)));
+}
+
+TEST_F(VectorLimits, AutoStopsWhereGoingDeeperSavesNoMore) {
+    std::vector<Sketch> points(300, {"POINT(10.01 10.01)"});
+    points.push_back({"POINT(50 50)"});
+    const std::string archive =
+        ogr2ogr(features("in", points), "out.pmtiles", "-dsco MAXZOOM=AUTO -dsco MAX_FEATURES=100");
+    EXPECT_LE(zooms_of(archive).back(), 6);
+    EXPECT_THAT(warnings, HasSubstr("The highest zoom does not hold all"));
+}
+
+TEST_F(VectorLimits, TheDefaultZoomFollowsMinzoomUpAndSuitsCoarseData) {
+    const std::string source =
+        features("in", {{box_wkt(1, 1, 3, 3)}, {"POINT(10 10)"}, {"POINT(12 10)"}});
+    EXPECT_THAT(zooms_of(ogr2ogr(source, "a.pmtiles", "-dsco MINZOOM=8")), ElementsAre(8));
+    EXPECT_THAT(zooms_of(ogr2ogr(source, "b.pmtiles", "-lco MINZOOM=7")), ElementsAre(7));
+    EXPECT_EQ(zooms_of(ogr2ogr(source, "c.pmtiles")).back(), 5);
+    EXPECT_EQ(warnings, "");
+}
+
 TEST_F(VectorLimits, ThreadsAndSpillingChangeNothing) {
     const std::string source = ogr2ogr(features("a", random_features(25, 9000)), "in.gpkg");
     ogr2ogr(features("b", random_features(26, 5000)), "in.gpkg", "-update");
@@ -183,6 +216,9 @@ TEST_F(VectorLimits, ThreadsAndSpillingChangeNothing) {
           "-dsco MAXZOOM=AUTO -dsco MAX_FEATURES=900 -dsco MAX_SIZE=9000 -lco PRIORITY_FIELD=n",
           "-dsco MAXZOOM=5 -dsco MAX_FEATURES=100 -dsco MAX_SIZE=2500",
           "-dsco MAXZOOM=5 -dsco MAX_FEATURES=200 -dsco THINNING=UNIFORM",
+          "-dsco MAXZOOM=4 -dsco MAX_FEATURES=300 -dsco THINNING=DENSEST",
+          "-dsco MAXZOOM=5 -dsco MAX_SIZE=9000 -select kind -lco CLUSTER_DISTANCE=9 -lco "
+          "CLUSTER_MAXZOOM=3 -lco DROP_RATE=2 -lco MERGE_LINES=YES",
           "-dsco MAXZOOM=3 -dsco MAX_FEATURES=300 -dsco THINNING=SMALLEST"}) {
         std::vector<Bytes> archives;
         for (const char* resources : {"NUM_THREADS=1", "NUM_THREADS=8", "MAX_MEMORY=1MB"}) {
@@ -206,7 +242,7 @@ TEST_F(VectorLimits, SpillsGoToTheTemporaryFolderAndAreRemoved) {
         path("out.pmtiles").c_str(), 0, 0, 0, GDT_Unknown,
         words("NUM_THREADS=1 MAX_MEMORY=1MB MAXZOOM=7 TEMP_DIR=" + path("temp")).List()));
     ASSERT_NE(output->CopyLayer(source->GetLayer(0), "in"), nullptr);
-    EXPECT_EQ(spills(), 1);
+    EXPECT_EQ(spills(), 2) << "the sorted pieces, and what their ranks are made from";
     output.reset();
     EXPECT_EQ(spills(), 0);
 }

@@ -236,7 +236,7 @@ TEST_P(VectorWrite, BadOptionsNameThemselvesAndWhatTheyAllow) {
     const std::map<std::string, std::string> cases{
         {"MAXZOOM=23", "0 to 22"},
 
-        {"MINZOOM=9", "above MAXZOOM=5"},
+        {"MINZOOM=9 -dsco MAXZOOM=5", "above MAXZOOM=5"},
         {"THINNING=most", "DENSEST, SMALLEST or NONE"},
 
         {"MAX_MEMORY=lots", "256MB"},

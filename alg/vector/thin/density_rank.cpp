@@ -1,4 +1,4 @@
-#include "alg/vector/thin/rank.h"
+#include "alg/vector/thin/density_rank.h"
 
 #include <algorithm>
 #include <cmath>
@@ -12,6 +12,8 @@ namespace {
 
 // A precedence is a size class (5 bits) above a hash. A sort key is, from the top, a density, a
 // precedence and the piece's position (32 bits).
+constexpr std::uint32_t steps_in_doubling = 64;
+constexpr std::uint32_t any_density = 4095;
 constexpr int random_bits = 15;
 constexpr int precedence_bits = random_bits + 5;
 constexpr int density_shift = 32 + precedence_bits;
@@ -55,14 +57,7 @@ std::uint32_t position_in(std::uint64_t key) {
 /// A length: that of a line, or the side of a square with a polygon's area.
 double size_of(const mvt::Geometry& geometry, mvt::GeometryType type) {
     if (type == mvt::GeometryType::Polygon) return std::sqrt(std::abs(total_area(geometry)));
-    double sum = 0;
-    for (std::size_t i = 0; type == mvt::GeometryType::Line && i < geometry.size(); ++i) {
-        const std::span<const mvt::Point> path = geometry[i];
-        for (std::size_t at = 1; at < path.size(); ++at) {
-            sum += std::hypot(path[at].x - path[at - 1].x, path[at].y - path[at - 1].y);
-        }
-    }
-    return sum;
+    return type == mvt::GeometryType::Line ? total_length(geometry) : 0;
 }
 
 /// Visits each stretch of neighbours for which `same` holds. Items that are the same are together.
@@ -79,36 +74,43 @@ void for_each_stretch(std::span<std::uint32_t> items, const Same& same, const Vi
 
 }  // namespace
 
-void Ranker::measure(const Piece& piece, Measures& out) {
+void DensityRanker::add(const Piece& piece, PieceRef ref) {
     const std::int32_t extent = options_.extent;
     mvt::Point low{0, 0};
     mvt::Point high{extent, extent};
     double size = extent + 2 * options_.buffer;
     if (!piece.fills_tile()) {
-        mvt::decode_geometry(piece.feature.geometry, piece.feature.type, geometry_);
+        mvt::decode_own_geometry(piece.feature.geometry, piece.feature.type, geometry_);
         low = high = geometry_.points.front();
         for (const mvt::Point point : std::span(geometry_.points).subspan(1)) {
             low = {std::min(low.x, point.x), std::min(low.y, point.y)};
             high = {std::max(high.x, point.x), std::max(high.y, point.y)};
         }
-        if (options_.thinning == Thinning::Smallest) size = size_of(geometry_, piece.feature.type);
+        if (by_size_) size = size_of(geometry_, piece.feature.type);
     }
     const auto cell = [&](double units) {
         return static_cast<std::uint16_t>(
-            std::clamp(static_cast<int>(units * cells_in_unit_), 0, 65535));
+            std::clamp(static_cast<int>(units * 16384 / extent), 0, 65535));
     };
     // A piece competes only in cells that are at least a quarter of its own width.
     const auto size_class = static_cast<std::uint32_t>(
         class_of_points - std::bit_width(cell(std::max(high.x - low.x, high.y - low.y))));
     const auto random =
         static_cast<std::uint32_t>(scatter(piece.sequence + 1) >> (64 - random_bits));
-    out.middle = {cell((low.x + high.x) / 2.0 + extent), cell((low.y + high.y) / 2.0 + extent)};
-    out.precedence = size_class << random_bits | random;
-    out.size = options_.thinning == Thinning::Smallest ? static_cast<float>(size) : 0;
+    measures_.push_back(
+        {piece.sequence,
+         ref,
+         {piece.priority, by_size_ ? static_cast<float>(size) : 0},
+         {cell((low.x + high.x) / 2.0 + extent), cell((low.y + high.y) / 2.0 + extent)},
+         size_class << random_bits | random});
+    if (measures_.size() / 2 <= most_) return;
+    std::vector<Measures> best;
+    for (const std::uint32_t member : best_in_order()) best.push_back(measures_[member]);
+    measures_ = std::move(best);
 }
 
 /// Leaves the sorted keys of `members` in keys_.
-void Ranker::order_by_isolation(std::span<const std::uint32_t> members) {
+void DensityRanker::order_by_isolation(std::span<const std::uint32_t> members) {
     keys_.clear();
     for (const std::uint32_t member : members) {
         const auto [x, y] = measures_[member].middle;
@@ -151,79 +153,34 @@ void Ranker::order_by_isolation(std::span<const std::uint32_t> members) {
     sort_keys(keys_);
 }
 
-/// Positive floats sort as their bits do. Points have no size, and stay in order of isolation.
-void Ranker::take_turns_by_size() {
-    for (std::uint64_t& key : keys_) {
-        const float size = measures_[position_in(key)].size;
-        key = size > 0 ? std::uint64_t{~std::bit_cast<std::uint32_t>(size) >> 1} << 32
-                       : key >> 1 | std::uint64_t{1} << 63;
-    }
-    sort_keys(keys_);
-}
-
-/// Priorities cannot be compared between layers or tiles. So isolation or size decides how many
-/// pieces a layer keeps at each density, and priority decides which. This leaves the layer's sorted
-/// keys in keys_.
-void Ranker::rank_layer(std::span<const Piece> pieces, std::span<std::uint32_t> members,
-                        std::size_t most, std::vector<Rank>& order) {
-    const auto weight = [&](std::uint32_t i) {
-        return std::pair(pieces[i].priority, measures_[i].size);
-    };
-    const auto heavier = [&](std::uint32_t a, std::uint32_t b) { return weight(a) > weight(b); };
-    const auto rank_equals = [&](std::span<std::uint32_t> equals) {
-        order_by_isolation(equals);
-        std::transform(keys_.begin(), keys_.end(), equals.begin(), position_in);
-    };
-    if (has_weights_) {
-        std::sort(members.begin(), members.end(), heavier);
-        for_each_stretch(
-            members, [&](std::uint32_t a, std::uint32_t b) { return weight(a) == weight(b); },
-            rank_equals);
-    } else {
-        rank_equals(members);
-    }
-
-    const std::span<const std::uint32_t> best = members.first(std::min(members.size(), most));
-    if (keys_.size() < members.size()) order_by_isolation(best);
-    keys_.resize(best.size());
-    if (options_.thinning == Thinning::Smallest) take_turns_by_size();
-    const bool by_density_alone = weight(best.front()) == weight(best.back());
-    for (std::size_t i = 0; i < best.size(); ++i) {
-        order.push_back({best[i], static_cast<Density>(keys_[i] >> density_shift),
-                         measures_[best[i]].middle, by_density_alone});
-    }
-}
-
-std::vector<Rank> Ranker::rank(std::span<const Piece> pieces, std::size_t most) {
-    measures_.clear();
-    measures_.reserve(pieces.size());
-    keys_.reserve(pieces.size());
-    has_weights_ = options_.thinning == Thinning::Smallest;
-    for (const Piece& piece : pieces) {
-        measure(piece, measures_.emplace_back());
-        has_weights_ |= piece.priority != Piece::no_priority;
-    }
-    std::vector<std::uint32_t> all(pieces.size());
-    std::iota(all.begin(), all.end(), 0);
-
-    const bool has_layers = pieces.front().layer != pieces.back().layer;
-    std::vector<Rank> by_layer;
-    by_layer.reserve(std::min(pieces.size(), most));
-    std::vector<std::uint64_t> turns;
+/// Positions in measures_.
+std::vector<std::uint32_t> DensityRanker::best_in_order() {
+    std::ranges::sort(measures_, {}, &Measures::sequence);
+    std::vector<std::uint32_t> members(measures_.size());
+    std::iota(members.begin(), members.end(), 0);
+    const auto weight = [&](std::uint32_t i) { return measures_[i].weight; };
+    std::ranges::stable_sort(members, std::greater(), weight);
     for_each_stretch(
-        all, [&](std::uint32_t a, std::uint32_t b) { return pieces[a].layer == pieces[b].layer; },
-        [&](std::span<std::uint32_t> members) {
-            rank_layer(pieces, members, most, by_layer);
-            if (!has_layers) return;
-            for (const std::uint64_t key : keys_) turns.push_back((key >> 32) << 32 | turns.size());
+        members, [&](std::uint32_t a, std::uint32_t b) { return weight(a) == weight(b); },
+        [&](std::span<std::uint32_t> equals) {
+            order_by_isolation(equals);
+            std::transform(keys_.begin(), keys_.end(), equals.begin(), position_in);
         });
-    if (!has_layers) return by_layer;
+    members.resize(std::min(members.size(), most_));
+    return members;
+}
 
-    sort_keys(turns);
-    std::vector<Rank> order(turns.size());
-    std::transform(turns.begin(), turns.end(), order.begin(),
-                   [&](std::uint64_t turn) { return by_layer[position_in(turn)]; });
-    return order;
+/// Priorities cannot be compared between tiles. So isolation decides how many pieces stay at each
+/// density, and priority decides which.
+std::vector<DensityRanker::Rank> DensityRanker::rank() {
+    const std::vector<std::uint32_t> best = best_in_order();
+    if (keys_.size() < measures_.size()) order_by_isolation(best);
+    std::vector<Rank> ranks(best.size());
+    for (std::size_t i = 0; i < best.size(); ++i) {
+        ranks[i] = {measures_[best[i]].ref, static_cast<double>(keys_[i] >> density_shift) +
+                                                static_cast<double>(i) * 0x1p-32};
+    }
+    return ranks;
 }
 
 }  // namespace tilewright::vector

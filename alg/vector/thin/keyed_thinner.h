@@ -1,0 +1,63 @@
+// Thinning by a key: each feature, or each part of a huge one, stays if its key is below the cut.
+#pragma once
+
+#include "alg/vector/thin/thinner.h"
+
+namespace tilewright::vector {
+
+class KeyedThinner : public Thinner {
+  public:
+    std::size_t settle() override;
+    Level level_for(double share) override;
+    void select(const Level& level, bool may_coarsen_grid, Selection& out) override;
+
+  protected:
+    static constexpr std::uint32_t whole_piece = UINT32_MAX;
+
+    explicit KeyedThinner(const ThinningTask& task);
+
+    const ThinningTask& task() const { return task_; }
+
+    /// Whether a piece is so large that its points, or its lines, are thinned one by one.
+    bool is_split(const Piece& piece) const { return piece.feature.geometry.size() > split_size_; }
+
+    /// Whether a hot spot rules out a key of this value at this place.
+    bool is_ruled_out(double value, mvt::Point place) const {
+        return !hot_spots_.empty() && value >= hot_spot_cut(place);
+    }
+
+    /// Call it in ascending order of `ref` and `part`.
+    void add(Key key, PieceRef ref, std::uint32_t part = whole_piece) {
+        if (key < ceiling_) hold({key, ref, part});
+    }
+
+    /// The coarsest grid that suits the geometry, in tile units.
+    virtual double coarsest_grid() const { return 1; }
+
+  private:
+    struct Entry {
+        Key key;
+        PieceRef ref;
+        std::uint32_t part;
+    };
+
+    double hot_spot_cut(mvt::Point place) const;
+    void hold(const Entry& entry);
+    Key nth_key(std::size_t n);
+    void shrink();
+    void keep_parts(std::span<const Entry> entries, const Key& cut, Selection& out);
+
+    const ThinningTask task_;
+    TileId tile_;
+    std::vector<HotSpot> hot_spots_;
+    std::size_t split_size_;
+    Key ceiling_;  ///< No entry from this key on is held.
+    std::vector<Entry> entries_;
+    std::size_t whole_pieces_ = 0;  ///< Among the entries.
+    std::vector<Key> keys_;
+    std::vector<std::size_t> pivots_;
+    mvt::Geometry all_parts_;
+    mvt::Geometry kept_parts_;
+};
+
+}  // namespace tilewright::vector
