@@ -36,7 +36,8 @@ if(NOT TILEWRIGHT_SANITIZE AND NOT CMAKE_CROSSCOMPILING)
   find_program(TILEWRIGHT_PYTHON python3 HINTS /usr/bin)
   add_test(NAME Dask COMMAND ${TILEWRIGHT_PYTHON} -B -m unittest -v autotest.apps.test_dask
            WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
-  add_test(NAME Manual COMMAND ${TILEWRIGHT_PYTHON} -B -m unittest -v autotest.docs.test_manual
+  add_test(NAME Manual COMMAND ${TILEWRIGHT_PYTHON} -B -m unittest -v
+           autotest.docs.test_manual autotest.docs.test_tippecanoe
            WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
   set_tests_properties(Dask Manual PROPERTIES TIMEOUT 300 COST 100 ENVIRONMENT_MODIFICATION
     "PYTHONPATH=set:${PROJECT_SOURCE_DIR}/apps;GDAL_DRIVER_PATH=set:${PROJECT_BINARY_DIR}/gdalplugins;PATH=path_list_prepend:${PROJECT_BINARY_DIR}/bin")
