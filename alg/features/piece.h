@@ -22,8 +22,9 @@ struct Piece {
     /// A polygon with no geometry covers the tile and its buffer.
     mvt::EncodedFeature feature;
 
-    /// The piece is a stub of one unit, in place of a line that is too short for the tile's grid.
-    /// Serialised, its geometry has one more byte of 0, and so ends in two: no other line does.
+    /// The piece stands for what is too small for the tile's grid, and TraceFilter decides whether
+    /// it is used. Serialised, its geometry has one more byte of 0. No other line ends in two of
+    /// those, and no other polygon in one.
     bool is_trace = false;
 
     static constexpr double no_priority = -std::numeric_limits<double>::infinity();
@@ -68,8 +69,9 @@ struct Piece {
     void read(RecordReader& in) {
         read_head(in);
         const ByteView geometry = in.sized();
-        is_trace = feature.type == mvt::GeometryType::Line &&
-                   load<std::uint16_t>(&geometry.back() - 1) == 0;
+        is_trace =
+            feature.type != mvt::GeometryType::Point && !geometry.empty() && geometry.back() == 0 &&
+            (feature.type == mvt::GeometryType::Polygon || geometry[geometry.size() - 2] == 0);
         feature.geometry = geometry.first(geometry.size() - (is_trace ? 1 : 0));
     }
 

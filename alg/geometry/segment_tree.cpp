@@ -1,8 +1,8 @@
 #include "alg/geometry/segment_tree.h"
 
 #include <algorithm>
+#include <array>
 #include <numeric>
-#include <tuple>
 
 namespace tilewright::vector {
 namespace {
@@ -21,16 +21,15 @@ SegmentTree::Segment SegmentTree::Segment::of(Edge edge) {
     return {1.0 * edge.from.x, 1.0 * edge.from.y, 1.0 * edge.to.x, 1.0 * edge.to.y};
 }
 
-/// Calls `place` with each of the largest nodes whose slabs the segment spans.
+/// Calls `place` with each of the largest nodes that lie between ys_[low] and ys_[high].
 template <class Place>
-void SegmentTree::insert(Node node, const Segment& segment, const Place& place) const {
-    if (segment.y1 <= ys_[node.low] || segment.y0 >= ys_[node.high]) return;
-    if (segment.y0 <= ys_[node.low] && segment.y1 >= ys_[node.high]) {
-        place(node.id);
-        return;
+void SegmentTree::insert(Node node, std::size_t low, std::size_t high, const Place& place) {
+    while (low > node.low || high < node.high) {
+        const std::size_t middle = node.upper().high;
+        if (low < middle && high > middle) insert(node.upper(), low, middle, place);
+        node = high > middle ? node.lower() : node.upper();
     }
-    insert(node.upper(), segment, place);
-    insert(node.lower(), segment, place);
+    place(node.id);
 }
 
 SegmentTree::SegmentTree(std::span<const Edge> edges) : edges_(edges) {
@@ -43,17 +42,26 @@ SegmentTree::SegmentTree(std::span<const Edge> edges) : edges_(edges) {
 
     // A counting sort by node: filling a node advances its start to where the next one starts.
     starts_.assign(4 * ys_.size() + 2, 0);
-    for (const Edge& edge : edges) {
-        insert(root(), Segment::of(edge), [&](std::size_t id) { ++starts_[id + 2]; });
+    std::vector<std::array<std::uint32_t, 3>> sloping;  // The edge, and its ends in ys_.
+    const auto position = [&](std::int32_t y) {
+        return static_cast<std::uint32_t>(std::ranges::lower_bound(ys_, y) - ys_.begin());
+    };
+    for (std::uint32_t i = 0; i < edges.size(); ++i) {
+        const auto [from, to] = edges[i];
+        if (from.y == to.y) {
+            horizontals_.push_back({std::min(from, to), std::max(from.x, to.x), 0, i});
+        } else {
+            sloping.push_back(
+                {i, position(std::min(from.y, to.y)), position(std::max(from.y, to.y))});
+            insert(root(), sloping.back()[1], sloping.back()[2],
+                   [&](std::size_t id) { ++starts_[id + 2]; });
+        }
     }
     std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
     entries_.resize(starts_.back());
-    for (std::uint32_t i = 0; i < edges.size(); ++i) {
-        const auto [from, to] = edges[i];
-        if (from.y == to.y)
-            horizontals_.push_back({std::min(from, to), std::max(from.x, to.x), 0, i});
-        insert(root(), Segment::of(edges[i]),
-               [&](std::size_t id) { entries_[starts_[id + 1]++].edge = i; });
+    for (const auto& edge : sloping) {
+        insert(root(), edge[1], edge[2],
+               [&](std::size_t id) { entries_[starts_[id + 1]++].edge = edge[0]; });
     }
     sort_entries(root());
     sort_horizontals();

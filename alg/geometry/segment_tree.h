@@ -71,7 +71,7 @@ class SegmentTree {
 
     Node root() const { return {1, 0, ys_.size() - 1}; }
     template <class Place>
-    void insert(Node node, const Segment& segment, const Place& place) const;
+    static void insert(Node node, std::size_t low, std::size_t high, const Place& place);
     void sort_entries(Node node);
     void sort_horizontals();
     std::span<const Entry> entries_of(Node node) const;

@@ -58,7 +58,7 @@ void BatchWorker::slice(BatchReader& in, Box box, ZoomRange zooms, const BatchTa
     const bool wraps = box.min_x < margin || box.max_x > 1 - margin;
     if (!wraps && !slicer_.may_reach(box, zooms)) return;
 
-    Tracing tracing{0, zooms.max};
+    Tracing tracing{0, zooms.max, task.leaves_traces};
     if (task.leaves_traces && shape.type == GeometryType::Line) {
         tracing.length = total_length(shape.paths) / static_cast<double>(shape.paths.size());
     }

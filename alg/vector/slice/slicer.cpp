@@ -1,5 +1,6 @@
 #include "alg/vector/slice/slicer.h"
 
+#include "alg/vector/slice/dither.h"
 #include "alg/vector/thin/trace_filter.h"
 #include "frmts/port/hash.h"
 #include "frmts/port/limits.h"
@@ -159,6 +160,23 @@ void Slicer::add_piece(const HilbertCell& cell, const Shape& shape, const Box& b
         return;
     }
 
+    snap_paths(shape, cell.tile());
+    if (snapped_.empty()) {
+        add_stub(cell, snap(shape.points.front()));
+    } else {
+        add_snapped(cell, false);
+    }
+    if (type_ == GeometryType::Polygon && tracing_.dithers &&
+        dither_tiny_parts(shape, cell.tile(), options_.extent, squares_, larger_parts_)) {
+        snap_paths(larger_parts_, cell.tile());
+        for (std::size_t i = 0; i < squares_.size(); ++i) snapped_.add(squares_[i]);
+        if (!snapped_.empty()) add_snapped(cell, true);
+    }
+}
+
+void Slicer::snap_paths(const Shape& shape, TileId tile) {
+    const Snapper snap(tile, options_.extent);
+    const bool is_point = type_ == GeometryType::Point;
     snapped_.clear();
     std::vector<mvt::Point>& points = snapped_.points;
     for (std::size_t i = 0; i < shape.size(); ++i) {
@@ -169,7 +187,7 @@ void Slicer::add_piece(const HilbertCell& cell, const Shape& shape, const Box& b
             if (is_point || point != points.back()) points.push_back(point);
         }
         if (type_ == GeometryType::Line && path.size() > 2) {
-            simplifier_.simplify_open_line(snapped_, options_.tolerance_at(zoom));
+            simplifier_.simplify_open_line(snapped_, options_.tolerance_at(tile.z));
         }
         if (type_ == GeometryType::Polygon) {
             if (points.back() == first) points.pop_back();
@@ -177,12 +195,13 @@ void Slicer::add_piece(const HilbertCell& cell, const Shape& shape, const Box& b
         }
         snapped_.end_path(static_cast<std::size_t>(type_));
     }
-    if (snapped_.empty()) {
-        add_stub(cell, snap(shape.points.front()));
-        return;
-    }
-    std::uint8_t* const start = encoded_.room_for(mvt::encoded_size_bound(snapped_));
-    add(zoom, {cell.index()}, {start, mvt::put_geometry(start, type_, snapped_)});
+}
+
+void Slicer::add_snapped(const HilbertCell& cell, bool is_trace) {
+    std::uint8_t* const start = encoded_.room_for(mvt::encoded_size_bound(snapped_) + 1);
+    std::uint8_t* end = mvt::put_geometry(start, type_, snapped_);
+    if (is_trace) *end++ = 0;
+    add(cell.tile().z, {cell.index()}, {start, end});
 }
 
 void Slicer::add_stub(const HilbertCell& cell, mvt::Point start) {

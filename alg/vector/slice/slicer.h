@@ -11,11 +11,13 @@
 
 namespace tilewright::vector {
 
-/// A line that is too short for a tile's grid can leave a stub of one unit there.
+/// What stands for shapes that are too small for a tile's grid: a stub of one unit for a line, and
+/// a dithered form of a multipolygon.
 struct Tracing {
     double length =
         0;  ///< The mean of the feature's lines, in world coordinates. With 0 it leaves none.
     int top_zoom = 0;  ///< Here the stub is an ordinary piece. Lower, it is a trace.
+    bool dithers = false;
 };
 
 /// Each tile is clipped from its parent's clipped shape, so the cost grows with vertices plus
@@ -41,6 +43,8 @@ class Slicer {
     void enter(const HilbertCell& cell, const Shape& shape, const Box& box);
     void descend(HilbertCell cell, const Shape& shape, const Box& box);
     void add_piece(const HilbertCell& cell, const Shape& shape, const Box& box);
+    void snap_paths(const Shape& shape, TileId tile);
+    void add_snapped(const HilbertCell& cell, bool is_trace);
     void add_stub(const HilbertCell& cell, mvt::Point start);
     void fill(const HilbertCell& cell);
     void add(int zoom, TileSpan span, ByteView geometry);
@@ -68,6 +72,8 @@ class Slicer {
     Clipper clipper_;
     Simplifier simplifier_;
     mvt::Geometry snapped_;
+    mvt::Geometry squares_;
+    Shape larger_parts_;
     ByteBuffer encoded_;
     RunBuilder run_;
 };

@@ -235,6 +235,30 @@ TEST_F(ThinShapes, AHugeMultipolygonAndItsHolesAreThinnedPartByPart) {
     }
 }
 
+TEST_F(ThinShapes, TinyPartsOnALatticeKeepTheirAreaAndTwoClassesOfThemLeaveNoGaps) {
+    // Every part lies between the lines on which rounding would give it area.
+    std::array<std::string, 2> parts;
+    for (int i = 0; i < 3600; ++i) {
+        const auto [row, column] = std::div(i, 60);
+        parts[0] += (i == 0 ? "(" : ",(") + ring_at(1000.6 + column, 1000.6 + row, 0.5, 0.5) + ")";
+    }
+    add("MULTIPOLYGON(" + parts[0] + ")");
+    EXPECT_NEAR(units_of_area(read_features(tile(""))), 900, 1);
+
+    parts = {};
+    for (int i = 0; i < 3600; ++i) {
+        const auto [row, column] = std::div(i, 60);
+        std::string& own = parts[(row + column) % 2];
+        own += (own.empty() ? "(" : ",(") +
+               ring_at(1000 + 0.7 * column, 1000 + 0.7 * row, 0.7, 0.7) + ")";
+    }
+    sketches = {{"MULTIPOLYGON(" + parts[0] + ")"}, {"MULTIPOLYGON(" + parts[1] + ")"}};
+    const Features found = read_features(tile(""));
+    const OGRGeometryUniquePtr whole(
+        found.at(0)->GetGeometryRef()->Union(found.at(1)->GetGeometryRef()));
+    EXPECT_NEAR(area_of(*whole) / std::pow(unit_at(5), 2), 42 * 42, 1e-3);
+}
+
 TEST_F(ThinShapes, LongRunsOfLinesStayWholeAndScatteredBitsGo) {
     for (int row = 0; row < 8; ++row) {
         for (int step = 0; step < 100; ++step) {
