@@ -56,8 +56,9 @@ std::optional<ByteView> LayerUpdate::rework(Worker& worker, TileId id,
     // A tile that was already over was made with other limits, and its features are not ours to
     // drop.
     std::optional<vector::Refitted> refitted;
-    if (!is_oversized(versions[0].data, contents[0].data))
+    if (!is_oversized(versions[0].data, contents[0].data)) {
         refitted = vector::refit_tile(id, tile, options_, layers_);
+    }
     if (!refitted) {
         ++oversized_tiles_;
         return stored;
@@ -71,8 +72,9 @@ bool LayerUpdate::is_oversized(ByteView stored, ByteView tile) const {
     // A feature takes more than a byte.
     if (tile.size() <= options_.most_features()) return false;
     std::size_t features = 0;
-    for (const ByteView message : mvt::layer_messages(tile))
+    for (const ByteView message : mvt::layer_messages(tile)) {
         features += mvt::parse_layer(message).features.size();
+    }
     return features > options_.most_features();
 }
 

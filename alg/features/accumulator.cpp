@@ -43,8 +43,9 @@ void Accumulator::add(std::size_t group, ByteView attributes) {
     for (std::size_t i = 0; i < rules_.size(); ++i) {
         std::optional<NumericValue> value = numeric_attribute(attributes, rules_[i].key);
         if (!value && rules_[i].how == Aggregate::Count) value = {1, 1};
-        if (value)
+        if (value) {
             totals_[group * rules_.size() + i].add(rules_[i].how, value->number, value->whole);
+        }
     }
 }
 

@@ -68,8 +68,9 @@ void Noder::node(const Geometry& rings) {
         find_meetings();
         // Among nearly coincident edges, each crossing that is rounded makes several new ones.
         const bool is_diverging = crossings_.size() > most_crossings;
-        if (is_diverging || (!crossings_.empty() && round % rounds_before_snapping == 0))
+        if (is_diverging || (!crossings_.empty() && round % rounds_before_snapping == 0)) {
             snap_round();
+        }
         most_crossings = 8 + crossings_.size() / 2;
         if (!splits_.empty()) apply_splits();
         // A split at a touching vertex bends nothing, and needs no second look.
@@ -103,8 +104,9 @@ void Noder::drop_repeated_shells() {
         if (twice_area<double>(ring) < 0) return;
         if (seen.insert(
                     digest({reinterpret_cast<const std::uint8_t*>(ring.data()), ring.size_bytes()}))
-                .second)
+                .second) {
             scratch_.add(ring);
+        }
     }
     was_simple_ &= scratch_.size() == rings_.size();
     std::swap(rings_, scratch_);

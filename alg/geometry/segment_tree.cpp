@@ -176,8 +176,9 @@ void SegmentTree::for_each_near(Point point, double reach, const Visit& visit) c
                false, visit);
     }
     const auto rows = static_cast<std::int32_t>(reach);
-    for (std::int32_t y = point.y - rows; y <= point.y + rows; ++y)
+    for (std::int32_t y = point.y - rows; y <= point.y + rows; ++y) {
         search_row({point.x - rows, y}, point.x + rows, visit);
+    }
 }
 
 int SegmentTree::cast_ray(Point twice, const Visit& visit) const {

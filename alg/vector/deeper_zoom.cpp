@@ -18,8 +18,9 @@ ShardRange children_of(const Oversized& oversized, int zoom) {
     std::vector<TileIndex> children;
     for (const TileSpan span : oversized.spans) {
         const TileIndex first = first_index(zoom + 1) + 4 * (span.first - first_index(zoom));
-        for (TileIndex child = first; child < first + 4 * span.count; ++child)
+        for (TileIndex child = first; child < first + 4 * span.count; ++child) {
             children.push_back(child);
+        }
     }
     return ShardRange::of_tiles(std::move(children));
 }

@@ -44,8 +44,9 @@ std::vector<mvt::LayerInfo> Layers::describe(const Options& options, FeatureStat
         if (source.is_dropped) continue;
         mvt::LayerInfo& layer = layers[source.layer];
         layer.zooms = layer.zooms.value_or(source.zooms(options)).united(source.zooms(options));
-        if (!source.options.remembered.empty())
+        if (!source.options.remembered.empty()) {
             layer.others.set(remembered_layer_key, source.options.remembered);
+        }
     }
     stats.layers.resize(layers.size());
     for (std::size_t i = 0; i < layers.size(); ++i) {

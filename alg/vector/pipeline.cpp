@@ -42,8 +42,9 @@ void Pipeline::submit(const Source& source, const Block& batch) {
     task.measures_spacing =
         !given_.max_zoom || (!given_.max_zoom_was_chosen && !source.options.max_zoom);
     slicing_->workers->submit(batch, task);
-    if (waits || !given_.max_zoom_was_chosen)
+    if (waits || !given_.max_zoom_was_chosen) {
         held_.push_back({&source, buffer_.put(batch), !waits});
+    }
 }
 
 /// Whether some layer treats each zoom alike.
@@ -69,8 +70,9 @@ void Pipeline::settle_zoom_and_range() {
         }
     });
     for (const Source& source : layers_.sources) {
-        if (!source.options.max_zoom && !source.is_dropped)
+        if (!source.options.max_zoom && !source.is_dropped) {
             auto_zoom.require(source.options.needed_zoom());
+        }
     }
     measured_zoom_ = auto_zoom.zoom(given_.extent);
     if (!given_.max_zoom) {
@@ -191,8 +193,9 @@ Outcome Pipeline::finish(Report report, TileSink& sink, const Progress& progress
                                    own_range_, resources_, sink, part_of(rising, planned, 1));
     for (const Source& source : layers_.sources) {
         for (const auto& [field, from] : source.options.field_min_zooms) {
-            if (!source.is_dropped && from > source.zooms(options).max)
+            if (!source.is_dropped && from > source.zooms(options).max) {
                 report.absent_fields.insert(field);
+            }
         }
     }
     report.unplaced = stats_.unplaced;

@@ -77,8 +77,9 @@ std::vector<std::string> Report::describe(const Options& options) const {
             "Clusters are wider than CLUSTER_DISTANCE up to zoom {}, so that they fit the tiles.",
             *widened_zooms.rbegin()));
     }
-    if (const std::string thinned = describe_losses(losses.below_top, options); !thinned.empty())
+    if (const std::string thinned = describe_losses(losses.below_top, options); !thinned.empty()) {
         sentences.push_back(thinned);
+    }
 
     std::vector<std::string> warnings;
     if (!sentences.empty()) warnings.push_back(join(sentences, " "));

@@ -106,8 +106,9 @@ class Tiler::State {
             batch.append(*held_buffer_.take(held_.back().entry));
         }
         savepoint.batch_sizes.resize(batches_.size());
-        for (std::size_t i = 0; i < batches_.size(); ++i)
+        for (std::size_t i = 0; i < batches_.size(); ++i) {
             batches_[i].shrink_to(savepoint.batch_sizes[i]);
+        }
         sequence_ = savepoint.sequence;
         report_ = savepoint.report;
     }

@@ -77,8 +77,9 @@ TEST(PointRanks, EveryTileHasItsShareAndOneLeader) {
                 std::ranges::count_if(some, [](PointRank rank) { return rank.fraction() < 0.3; });
             ASSERT_NEAR(static_cast<double>(kept), 0.3 * static_cast<double>(some.size()), 3.5)
                 << zoom;
-            for (std::size_t i = 0; i < some.size(); ++i)
+            for (std::size_t i = 0; i < some.size(); ++i) {
                 ASSERT_EQ(some[i].leader_zoom() <= zoom, i == 0) << zoom;
+            }
         }
     }
 }

@@ -19,8 +19,9 @@ std::string option_text(const Json& value) {
     if (value.is_string()) return value.get<std::string>();
     if (!value.is_structured()) return to_text(value);
     std::vector<std::string> items;
-    for (const auto& [name, item] : value.items())
+    for (const auto& [name, item] : value.items()) {
         items.push_back((value.is_object() ? name + ":" : "") + option_text(item));
+    }
     return join(items, ",");
 }
 
@@ -31,8 +32,9 @@ OptionValues read_entry(const std::string& layer, const Json& entry) {
     std::map<std::string, std::string> names;
     std::vector<std::string> keys;
     for (const OptionSpec& option : option_table()) {
-        if (option.kind == OptionKind::Layer)
+        if (option.kind == OptionKind::Layer) {
             names[keys.emplace_back(key_of(option))] = option.name;
+        }
     }
     CPLStringList list;
     for (const auto& [spelling, value] : entry.items()) {
@@ -55,8 +57,9 @@ OptionValues read_entry(const std::string& layer, const Json& entry) {
 
 Conf::Conf(const OptionValues& values) {
     const Json conf = values.json_object("CONF");
-    for (const auto& [layer, entry] : conf.items())
+    for (const auto& [layer, entry] : conf.items()) {
         entries_.emplace(layer, Entry{read_entry(layer, entry)});
+    }
 }
 
 void Conf::complete(const std::string& layer, OptionValues& options) {

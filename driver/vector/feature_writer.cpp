@@ -54,9 +54,10 @@ int FeatureWriter::find_numeric_field(const char* option, const std::string& nam
 
 std::size_t FeatureWriter::key_of(const char* option, int position) const {
     const auto field = std::ranges::find(fields_, position, &Field::position);
-    if (field == fields_.end())
+    if (field == fields_.end()) {
         throw UsageError("{} is not valid: {} has ids, and is not an attribute", option,
                          id_field_name);
+    }
     return field->key;
 }
 

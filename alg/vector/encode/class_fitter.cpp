@@ -80,8 +80,9 @@ Level ClassFitter::level_at(double share, int detail) {
     // Points have no detail to lose but their grid.
     const auto grid_at = [&](int some) { return Level{some}.grid(task_.options, Key::last); };
     while (task_.id.type == GeometryType::Point && detail > 0 &&
-           grid_at(detail - 1) == grid_at(detail))
+           grid_at(detail - 1) == grid_at(detail)) {
         --detail;
+    }
     return base_.with(thinner_->level_for(share)).with({detail});
 }
 

@@ -34,7 +34,8 @@ void PieceFinisher::coarsen_points(const Finish& how) {
                              std::floor(point.y / how.tolerance));
         };
         std::ranges::stable_sort(points, {}, cell);
-        points.erase(std::ranges::unique(points, {}, cell).begin(), points.end());
+        const auto same_cell = [&](mvt::Point a, mvt::Point b) { return cell(a) == cell(b); };
+        points.erase(std::unique(points.begin(), points.end(), same_cell), points.end());
     }
     for (Point& point : points) point = on_grid(point, how.grid);
 }
@@ -67,8 +68,9 @@ void PieceFinisher::finish(std::vector<Piece>& pieces, const Finish& how, Arena&
     for (Piece& piece : pieces) {
         mvt::EncodedFeature& feature = piece.feature;
         if (piece.fills_tile()) {
-            if (whole_tile.empty())
+            if (whole_tile.empty()) {
                 whole_tile = keep_geometry(arena, GeometryType::Polygon, square_ring(low, high));
+            }
             feature.geometry = whole_tile;
         } else if (feature.type == GeometryType::Polygon) {
             mvt::decode_own_geometry(feature.geometry, feature.type, in_);

@@ -26,8 +26,9 @@ class TileUnpacker {
                        [&](std::string_view key) { return equal_ignoring_case(key, name); }) -
                    view.keys.begin();
         };
-        for (const auto& [name, how] : own.accumulate)
+        for (const auto& [name, how] : own.accumulate) {
             layer.accumulations.push_back({key_of(name), how});
+        }
 
         RankInputs inputs{number, {}, {}};
         for (std::size_t i = 0; i < view.features.size(); ++i) {
@@ -67,8 +68,9 @@ class TileUnpacker {
         mvt::decode_geometry(feature.geometry, feature.type, stored_);
         geometry_.clear();
         for (std::size_t i = 0; i < stored_.size(); ++i) {
-            for (const Point point : stored_[i])
+            for (const Point point : stored_[i]) {
                 add_vertex(geometry_, {scaled(point.x), scaled(point.y)});
+            }
             if (feature.type == GeometryType::Polygon) {
                 end_ring(geometry_);
             } else {

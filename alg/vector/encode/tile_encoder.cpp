@@ -29,14 +29,16 @@ bool TileEncoder::read_whole(const TileInput& input) {
             Piece& piece = pieces_.emplace_back();
             piece.read(in);
             has_traces |= piece.is_trace;
-            if (piece.feature.type != GeometryType::Polygon)
+            if (piece.feature.type != GeometryType::Polygon) {
                 bytes += piece.feature.attributes.size() + piece.feature.geometry.size();
+            }
             if (!has_plan) continue;
             const ClassId id =
                 tiling_.layers[piece.layer].class_of(piece.layer, piece.feature.type);
             if (std::exchange(last, id) != id &&
-                tiling_.plan.touches(id, tile_at(input.span.first)))
+                tiling_.plan.touches(id, tile_at(input.span.first))) {
                 return false;
+            }
         }
         if (bytes / hopeless_ratio > options.most_bytes() && bytes > 1 << 16) return false;
     }

@@ -58,8 +58,9 @@ TileFitter::TileFitter(const Tiling& tiling, const TileInput& input, PieceFinish
 bool TileFitter::is_too_big_alone(const Piece& piece) {
     const std::size_t most = tiling_.options.most_bytes();
     if (piece.feature.attributes.size() < most ||
-        tiling_.layers[piece.layer].thinning == Thinning::None)
+        tiling_.layers[piece.layer].thinning == Thinning::None) {
         return false;
+    }
     Piece bare = piece;
     bare.feature.geometry = {};
     packer_.add({&bare, 1});
@@ -82,8 +83,9 @@ std::optional<ByteView> TileFitter::pack() {
             continue;
         }
         mixed.insert(mixed.end(), selection.pieces.begin(), selection.pieces.end());
-        if (std::next(at) != classes_.end() && std::next(at)->first.layer == at->first.layer)
+        if (std::next(at) != classes_.end() && std::next(at)->first.layer == at->first.layer) {
             continue;
+        }
         put_in_tile_order(mixed);
         packer_.add(mixed);
         mixed.clear();
@@ -183,8 +185,9 @@ void TileFitter::add_losses(Losses& losses) {
         Losses::Counts& counts = is_top ? losses.at_top : losses.below_top;
         counts.dropped_pieces[zoom] += fitter.dropped() * input_.span.count;
         const bool is_coarsened = fitter.level().detail > 0 || fitter.selection().lost_parts;
-        if (is_coarsened && !std::exchange(is_counted[is_top ? 1 : 0], true))
+        if (is_coarsened && !std::exchange(is_counted[is_top ? 1 : 0], true)) {
             counts.coarsened_tiles[zoom] += input_.span.count;
+        }
     }
 }
 

@@ -16,8 +16,9 @@ void TilePacker::add(std::span<const Piece> pieces, std::int32_t grid) {
     for (auto piece = pieces.begin(); piece != pieces.end();) {
         const std::uint32_t layer = piece->layer;
         builder_.begin_layer(layers_[layer].name, extent_ / grid, layers_[layer].keys);
-        for (; piece != pieces.end() && piece->layer == layer; ++piece)
+        for (; piece != pieces.end() && piece->layer == layer; ++piece) {
             builder_.add(piece->feature);
+        }
         builder_.end_layer();
     }
 }

@@ -19,8 +19,9 @@ struct RankInputs {
 
     /// `shape` is in world coordinates.
     void add(std::uint64_t sequence, GeometryType type, const Shape& shape) {
-        if (type == GeometryType::Point)
+        if (type == GeometryType::Point) {
             append_raw(points, PointRecord::of(sequence, shape.points.front()));
+        }
         if (type == GeometryType::Line) append_raw(lines, LineRecord::of(sequence, shape));
     }
 };

@@ -46,8 +46,9 @@ class StrokeFinder {
 
     std::vector<Strength> strengths() {
         std::vector<double> lengths(lines_.size());
-        for (std::uint32_t i = 0; i < lines_.size(); ++i)
+        for (std::uint32_t i = 0; i < lines_.size(); ++i) {
             lengths[strokes_.root_of(i)] += lines_[i].length;
+        }
         std::vector<Strength> all(lines_.size());
         for (std::uint32_t i = 0; i < lines_.size(); ++i) {
             const std::uint32_t root = strokes_.root_of(i);
@@ -109,8 +110,9 @@ class StrokeFinder {
             next.ends ^= far_end;
             if (--next.degree == 1) leaves.push_back(node_of_[far_end]);
             // At the middle of a tree, the two halves of its longest path meet.
-            if (next.degree == 0 && next.longest.end != no_end)
+            if (next.degree == 0 && next.longest.end != no_end) {
                 strokes_.join(line, next.longest.end / 2);
+            }
             if (branch.length > next.longest.length) next.longest = branch;
         }
     }
@@ -124,10 +126,13 @@ class StrokeFinder {
         std::vector<End> ends;
         for (auto at = keys.begin(); at != keys.end();) {
             ends.clear();
-            for (const std::uint64_t node = *at >> 32; at != keys.end() && *at >> 32 == node; ++at)
+            for (const std::uint64_t node = *at >> 32; at != keys.end() && *at >> 32 == node;
+                 ++at) {
                 ends.push_back(static_cast<End>(*at));
-            if (ends.size() <= busiest_junction)
+            }
+            if (ends.size() <= busiest_junction) {
                 pair_up(ends, ends.size() == 2 ? 128 : sharpest_bend);
+            }
         }
     }
 

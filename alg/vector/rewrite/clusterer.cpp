@@ -125,8 +125,9 @@ bool Clusterer::write(int zoom, const FeatureSink& sink) {
     SourceShape shape{GeometryType::Point, {{Coord()}, {1}}, {}};
     for (std::size_t i = 0; i < clusters_.size(); ++i) {
         Piece head = points_[clusters_[i].leader].feature.head;
-        if (clusters_[i].size > 1)
+        if (clusters_[i].size > 1) {
             head.feature.attributes = totals.results(i, head.feature.attributes);
+        }
         shape.paths.points[0] = place_of(clusters_[i], zoom);
         sink(head, {zoom, zoom}, shape);
     }

@@ -102,8 +102,9 @@ void LineMerger::write(const FeatureSink& sink) {
     for (auto at = order.begin(); at != order.end();) {
         const std::size_t first = *at >> 33;
         shape.clear();
-        for (; at != order.end() && *at >> 33 == first; ++at)
+        for (; at != order.end() && *at >> 33 == first; ++at) {
             append_chain(static_cast<std::uint32_t>(*at), shape.paths);
+        }
         Piece head = features_[first].head;
         if (has_rules_) head.feature.attributes = totals_.results(first, head.feature.attributes);
         sink(head, features_[first].zooms, shape);

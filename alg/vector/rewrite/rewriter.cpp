@@ -9,10 +9,12 @@ Rewriter::Rewriter(const Task& task, const Projection& projection, BatchSink sin
       cluster_zooms_(
           task.zooms.shared_with({0, task.layer.cluster_max_zoom.value_or(highest_zoom)})) {
     const LayerOptions& layer = task.layer;
-    if (layer.cluster_distance > 0)
+    if (layer.cluster_distance > 0) {
         clusterer_.emplace(task.options, task.rules, layer.cluster_distance, task.share);
-    if (layer.drop_rate > 1)
+    }
+    if (layer.drop_rate > 1) {
         dropper_.emplace(layer.drop_rate, layer.base_zoom.value_or(task.zooms.max), pass_on_);
+    }
     if (layer.merge_lines) merger_.emplace(task.rules.accumulations);
 }
 

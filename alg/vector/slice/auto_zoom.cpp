@@ -81,8 +81,9 @@ void AutoZoom::shrink_sample() {
 /// The highest affordable zoom that some shape needs in order to be two units wide.
 int AutoZoom::zoom_for_small_shapes(std::int32_t extent) const {
     double length = 0;
-    for (int bin = 0; bin < std::ssize(edges_); ++bin)
+    for (int bin = 0; bin < std::ssize(edges_); ++bin) {
         length += std::ldexp(static_cast<double>(edges_[bin]), -bin);
+    }
     for (int zoom = sensible_zooms.max; zoom > 0; --zoom) {
         const bool is_needed = (shape_sizes_ >> (zoom + std::ilogb(extent) - 1) & 1) != 0;
         if (is_needed && std::ldexp(length, zoom) < affordable_tiles) return zoom;

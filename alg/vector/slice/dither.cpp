@@ -50,8 +50,9 @@ bool dither_tiny_parts(const Shape& rings, TileId tile, std::int32_t extent, Geo
     double owed = 0;
     for (std::size_t i = 0; i < tiny.size(); ++i) {
         owed += tiny[i].area;
-        if (owed < 0.5 || (i + 1 < tiny.size() && tiny[i + 1].position == tiny[i].position))
+        if (owed < 0.5 || (i + 1 < tiny.size() && tiny[i + 1].position == tiny[i].position)) {
             continue;
+        }
         const auto [x, y] = tiny[i].cell;
         squares.add(std::array<Point, 4>{{{x, y}, {x + 1, y}, {x + 1, y + 1}, {x, y + 1}}});
         owed -= 1;

@@ -93,16 +93,18 @@ void pass_area(std::span<Speck> specks, const AreaPassing& settings, RingResizer
                Geometry& rings, std::vector<std::uint32_t>& pieces) {
     // A cell has room for several survivors.
     int bits = settings.cell_bits;
-    while (bits > -2 && std::ldexp(settings.extent, -bits) < 3 * std::sqrt(settings.min_area))
+    while (bits > -2 && std::ldexp(settings.extent, -bits) < 3 * std::sqrt(settings.min_area)) {
         --bits;
+    }
     const int shift = 2 * (tile_bits - bits);
 
     const std::vector<Stop> stops = along_curve(specks, settings.extent);
     for (auto first = stops.begin(); first != stops.end();) {
         double total = 0;
         auto end = first;
-        for (; end != stops.end() && end->key >> shift == first->key >> shift; ++end)
+        for (; end != stops.end() && end->key >> shift == first->key >> shift; ++end) {
             total += end->area();
+        }
 
         // Split the cell's specks into runs of about equal area.
         const double run_area = total / std::max(1.0, std::round(total / settings.min_area));
@@ -110,8 +112,9 @@ void pass_area(std::span<Speck> specks, const AreaPassing& settings, RingResizer
         double owed = 0;
         for (auto at = first; first != end; first = at) {
             const double goal = run_area * (std::floor((passed + at->area() / 2) / run_area) + 1);
-            for (passed += (at++)->area(); at != end && passed + at->area() / 2 < goal; ++at)
+            for (passed += (at++)->area(); at != end && passed + at->area() / 2 < goal; ++at) {
                 passed += at->area();
+            }
             pieces.push_back(draw_survivor({first, at}, owed, resizer, rings));
         }
     }

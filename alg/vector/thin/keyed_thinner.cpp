@@ -8,8 +8,9 @@ KeyedThinner::KeyedThinner(const ThinningTask& task)
       hot_spots_(task.plan.hot_spots_in(task.id, tile_)),
       split_size_(std::max<std::size_t>(64, task.options.most_bytes() / 64)),
       ceiling_(task.planned_level().cut) {
-    if (ceiling_ == Key())
+    if (ceiling_ == Key()) {
         entries_.reserve(std::min(task.input.count / 2, task.options.most_features()) * 2 + 2);
+    }
 }
 
 double KeyedThinner::hot_spot_cut(mvt::Point place) const {
@@ -18,7 +19,8 @@ double KeyedThinner::hot_spot_cut(mvt::Point place) const {
     const double y = (tile_.y + place.y / extent) / tiles_across(tile_.z);
     double cut = Key::last;
     for (const HotSpot& spot : hot_spots_) cut = std::min(cut, spot.cut_for({x, y, x, y}));
-    return cut < 1 ? cut : Key::last;
+    if (cut >= 1) return Key::last;
+    return cut;
 }
 
 void KeyedThinner::hold(const Entry& entry) {
@@ -70,8 +72,9 @@ std::size_t KeyedThinner::settle() {
 Level KeyedThinner::level_for(double share) {
     const auto count =
         static_cast<std::size_t>(share * static_cast<double>(entries_.size()) + 1e-6);
-    if (count == 0 && !entries_.empty())
+    if (count == 0 && !entries_.empty()) {
         return {0, std::ranges::min(entries_, std::less<Key>(), &Entry::key).key};
+    }
     return {0, count < entries_.size() ? nth_key(count) : ceiling_};
 }
 

@@ -49,8 +49,9 @@ std::vector<Strength> LineThinner::strengths_of_parts(std::uint64_t sequence) co
     Shape line;
     for (std::size_t part = 0; part < geometry_.size(); ++part) {
         line.clear();
-        for (const mvt::Point point : geometry_[part])
+        for (const mvt::Point point : geometry_[part]) {
             line.points.push_back({point.x * world_per_unit_, point.y * world_per_unit_});
+        }
         line.end_path();
         records.push_back(LineRecord::of(scatter(sequence) + part, line));
         if (records.size() < ranking_chunk && part + 1 < geometry_.size()) continue;
@@ -73,8 +74,9 @@ void LineThinner::for_each_item(const Piece& piece, const Visit& visit) {
         return;
     }
     const std::vector<Strength> strengths = strengths_of_parts(piece.sequence);
-    for (std::uint32_t part = 0; part < geometry_.size(); ++part)
+    for (std::uint32_t part = 0; part < geometry_.size(); ++part) {
         visit(part, part + 1, strengths[part], part);
+    }
 }
 
 /// Calls `visit(cell, length)` along the lines, in steps no longer than a cell.
@@ -120,8 +122,9 @@ void LineThinner::observe(const Piece& piece) {
 void LineThinner::accumulate() {
     is_accumulated_ = true;
     for (Cell& cell : cells_) {
-        for (std::size_t i = cell.lengths.size(); i > 1; --i)
+        for (std::size_t i = cell.lengths.size(); i > 1; --i) {
             add_length(cell.lengths[i - 2], cell.lengths[i - 1]);
+        }
     }
 }
 
@@ -158,8 +161,9 @@ void LineThinner::consider(const Piece& piece, PieceRef ref) {
             const double turn =
                 reversed_bits(static_cast<std::uint32_t>(piece.sequence + (part + 1))) * 0x1p-32;
             value = leads ? turn * strongest_scale : value + turn * tie_break;
-            if (!is_ruled_out(value, geometry_[first].front()))
+            if (!is_ruled_out(value, geometry_[first].front())) {
                 add({-piece.priority, value}, ref, part);
+            }
         });
 }
 

@@ -18,8 +18,9 @@ PartMerger::PartMerger(const Geometry& rings, std::span<const Part> parts)
             const std::uint32_t a = part_of_edge_[edge];
             const std::uint32_t b = part_of_edge_[twin];
             if (a >= b) continue;
-            if (borders_.empty() || borders_.back().a != a || borders_.back().b != b)
+            if (borders_.empty() || borders_.back().a != a || borders_.back().b != b) {
                 borders_.push_back({a, b});
+            }
         }
     }
 }
@@ -28,8 +29,9 @@ void PartMerger::merge(double min_area, std::span<const std::uint8_t> is_doomed)
     min_area_ = min_area;
     groups_ = DisjointSets(parts_.size());
     areas_.resize(parts_.size());
-    for (std::size_t part = 0; part < parts_.size(); ++part)
+    for (std::size_t part = 0; part < parts_.size(); ++part) {
         areas_[part] = is_doomed[part] != 0 ? 0 : parts_[part].area;
+    }
     middles_.resize(parts_.size());
     std::ranges::transform(parts_, middles_.begin(), &Part::middle);
     for (std::vector<Border> borders = borders_; merge_once(borders);) {
@@ -72,7 +74,7 @@ void PartMerger::rescue_cut_off_parts() {
         members.insert(members.end(), {border.a, border.b});
     }
     std::ranges::sort(members);
-    members.erase(std::ranges::unique(members).begin(), members.end());
+    members.erase(std::unique(members.begin(), members.end()), members.end());
     std::vector<bool> goes_on(parts_.size());
     for (const std::uint32_t part : members) {
         if (parts_[part].is_clipped) goes_on[components.root_of(part)] = true;
@@ -122,8 +124,9 @@ bool PartMerger::merge_once(std::vector<Border>& borders) {
         // choice.
         const std::uint32_t other = group_of(choice.neighbour);
         if (choice.is_neighbour_small && choices[other].has_grown &&
-            8 * areas_[group] > areas_[other])
+            8 * areas_[group] > areas_[other]) {
             continue;
+        }
         const auto [lesser, greater] =
             areas_[group] > areas_[other] ? std::pair(other, group) : std::pair(group, other);
         groups_.join(lesser, greater);

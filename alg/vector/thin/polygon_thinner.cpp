@@ -53,14 +53,16 @@ bool PolygonThinner::survives(std::int32_t step) const {
 void PolygonThinner::observe(const Piece& piece) {
     if (task_.input.count <= most_held_) return;
     decode(piece);
-    for (std::size_t shift = 0; shift < survivors_.size(); ++shift)
+    for (std::size_t shift = 0; shift < survivors_.size(); ++shift) {
         survivors_[shift] += survives(1 << shift) ? 1 : 0;
+    }
 }
 
 void PolygonThinner::consider(const Piece& piece, PieceRef ref) {
     if (survivors_[0] > most_held_) {
-        while (first_shift_ + 1 < std::ssize(survivors_) && survivors_[first_shift_] > most_held_)
+        while (first_shift_ + 1 < std::ssize(survivors_) && survivors_[first_shift_] > most_held_) {
             ++first_shift_;
+        }
         decode(piece);
         // Only polygons that lie on top of each other can still be too many.
         const double place =
@@ -93,8 +95,9 @@ void PolygonThinner::add_parts(std::uint32_t piece) {
     decode(pieces_[piece]);
     if (first_shift_ > 0) {
         rings_on_grid(in_, 1 << first_shift_, out_);
-        for (Point& point : out_.points)
+        for (Point& point : out_.points) {
             point = {point.x * (1 << first_shift_), point.y * (1 << first_shift_)};
+        }
         std::swap(in_, out_);
     }
     const std::size_t first_part = parts_.size();
@@ -137,8 +140,9 @@ Level PolygonThinner::level_for(double share) {
     }
     // Rings of the least area or more stay, and the rest come to one for each such area.
     std::vector<double> areas(rings_.size());
-    for (std::size_t ring = 0; ring < areas.size(); ++ring)
+    for (std::size_t ring = 0; ring < areas.size(); ++ring) {
         areas[ring] = std::abs(twice_area<double>(rings_[ring])) / 2;
+    }
     const double wanted = share * static_cast<double>(areas.size());
     double low = least_area;
     double high = std::accumulate(areas.begin(), areas.end(), 0.0) / wanted;
@@ -163,8 +167,9 @@ void PolygonThinner::select(const Level& level, bool may_coarsen_grid, Selection
     const Options& options = task_.options;
     out.clear();
     out.is_finished = true;
-    if (may_coarsen_grid)
+    if (may_coarsen_grid) {
         out.grid = level.grid(options, std::max(thinnest_ / 3, std::sqrt(level.min_area) / 6));
+    }
     const double tolerance =
         std::max(options.tolerance_at(task_.tile().z), level.tolerance(options));
     RingResizer resizer(tolerance, out.grid, -options.buffer, options.extent + options.buffer);
@@ -193,8 +198,9 @@ void PolygonThinner::sort_rings(const Level& level, RingResizer& resizer) {
     speck_groups_.clear();
     receivers_.assign(parts_.size(), no_piece);
     std::vector<std::uint32_t> groups(parts_.size());
-    for (std::uint32_t part = 0; part < parts_.size(); ++part)
+    for (std::uint32_t part = 0; part < parts_.size(); ++part) {
         groups[part] = merger_->group_of(part);
+    }
     const std::vector<std::uint64_t> members = sorted_positions(groups);
     for (auto at = members.begin(); at != members.end();) {
         const auto end = std::find_if(at, members.end(),
@@ -275,8 +281,9 @@ void PolygonThinner::build_pieces(double tolerance, Selection& out) {
     std::vector<std::uint32_t> kept;
     for (std::uint32_t piece = 0, next_shared = 0; piece < pieces_.size(); ++piece) {
         in_.clear();
-        if (next_shared < sharing.size() && sharing[next_shared] == piece)
+        if (next_shared < sharing.size() && sharing[next_shared] == piece) {
             coverage_.get(next_shared++, in_);
+        }
         gather(placed_, next_placed, placed.end(), piece, in_);
         if (in_.empty()) continue;
         builder_.build(in_, FillRule::Positive, out_);
@@ -301,8 +308,9 @@ void PolygonThinner::accumulate(std::span<const std::uint32_t> kept, Selection& 
         const std::uint32_t piece = parts_[part].piece;
         const std::uint32_t receiver = receivers_[merger_->group_of(part)];
         if (positions[piece] != no_piece || piece == last_joined || receiver == no_piece ||
-            positions[receiver] == no_piece)
+            positions[receiver] == no_piece) {
             continue;
+        }
         totals.add(positions[receiver], pieces_[last_joined = piece].feature.attributes);
     }
     for (std::size_t i = 0; i < kept.size(); ++i) {

@@ -24,8 +24,9 @@ std::size_t separate_outliers(std::vector<Need>& needs) {
         const Need worst = *rest;
         rest = std::stable_partition(
             rest, needs.end(), [&](const Need& need) { return are_near(need.tile, worst.tile); });
-        if (worst.share * outlier_ratio < (rest == needs.end() ? 1 : rest->share))
+        if (worst.share * outlier_ratio < (rest == needs.end() ? 1 : rest->share)) {
             outliers = rest - needs.begin();
+        }
     }
     return outliers;
 }
@@ -48,8 +49,9 @@ double HotSpot::cut_for(const Box& place) const {
 ZoomPlan::ZoomPlan(std::span<const Need> needs, std::span<const TileLayer> layers) {
     std::map<std::pair<ClassId, int>, std::vector<Need>> by_zoom;
     for (const Need& need : needs) {
-        if (is_zoom_wide(layers[need.id.layer].thinning) && !need.level.is_whole())
+        if (is_zoom_wide(layers[need.id.layer].thinning) && !need.level.is_whole()) {
             by_zoom[{need.id, need.tile.z}].push_back(need);
+        }
     }
     for (auto& [key, some] : by_zoom) plan_zoom(std::move(some), layers[key.first.layer]);
 
@@ -96,8 +98,9 @@ std::vector<HotSpot> ZoomPlan::hot_spots_in(ClassId id, TileId tile) const {
     const Box box = Box::of(tile).grown(Box::of(tile).width() / 8);
     for (const HotSpot& spot : plan.hot_spots) {
         const bool holds_at_zoom = spot.tile.z == tile.z || (plan.nests && spot.tile.z > tile.z);
-        if (holds_at_zoom && spot.cut_for(box) < std::min(1.0, plan.levels[tile.z].cut.value))
+        if (holds_at_zoom && spot.cut_for(box) < std::min(1.0, plan.levels[tile.z].cut.value)) {
             near.push_back(spot);
+        }
     }
     return near;
 }

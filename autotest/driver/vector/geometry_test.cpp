@@ -195,8 +195,9 @@ TEST_F(VectorGeometry, BuffersWrapRoundTheAntimeridian) {
         OGREnvelope box;
         feature->GetGeometryRef()->getEnvelope(&box);
         const double degrees = (box.MinX < 0 ? box.MinX : box.MaxX) / world_metres * 360;
-        if (std::abs(degrees) > 180.1)
+        if (std::abs(degrees) > 180.1) {
             beyond.emplace(feature->GetGeometryRef()->getDimension(), std::lround(10 * degrees));
+        }
     }
     EXPECT_EQ(beyond, (std::multiset<std::pair<int, int>>{{0, -1810}, {1, 1818}, {2, -1818}}));
     EXPECT_EQ(read_features(archive).size(), 4);

@@ -25,8 +25,9 @@ class VectorLayerOptions : public Workspace {
 
     static std::set<int> numbers_at(const std::string& archive, int zoom) {
         std::set<int> numbers;
-        for (const OGRFeatureUniquePtr& feature : at_zoom(archive, zoom))
+        for (const OGRFeatureUniquePtr& feature : at_zoom(archive, zoom)) {
             numbers.insert(feature->GetFieldAsInteger("n"));
+        }
         return numbers;
     }
 

@@ -217,8 +217,8 @@ TEST_F(VectorLimits, ThreadsAndSpillingChangeNothing) {
           "-dsco MAXZOOM=5 -dsco MAX_FEATURES=100 -dsco MAX_SIZE=2500",
           "-dsco MAXZOOM=5 -dsco MAX_FEATURES=200 -dsco THINNING=UNIFORM",
           "-dsco MAXZOOM=4 -dsco MAX_FEATURES=300 -dsco THINNING=DENSEST",
-          "-dsco MAXZOOM=5 -dsco MAX_SIZE=9000 -select kind -lco CLUSTER_DISTANCE=9 -lco "
-          "CLUSTER_MAXZOOM=3 -lco DROP_RATE=2 -lco MERGE_LINES=YES",
+          ("-dsco MAXZOOM=5 -dsco MAX_SIZE=9000 -select kind -lco CLUSTER_DISTANCE=9 -lco "
+           "CLUSTER_MAXZOOM=3 -lco DROP_RATE=2 -lco MERGE_LINES=YES"),
           "-dsco MAXZOOM=3 -dsco MAX_FEATURES=300 -dsco THINNING=SMALLEST"}) {
         std::vector<Bytes> archives;
         for (const char* resources : {"NUM_THREADS=1", "NUM_THREADS=8", "MAX_MEMORY=1MB"}) {

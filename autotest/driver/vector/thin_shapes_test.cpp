@@ -11,9 +11,10 @@ class ThinShapes : public Workspace {
 
     static std::string text_of(const Path& points) {
         std::string text;
-        for (const auto& [x, y] : points)
+        for (const auto& [x, y] : points) {
             text +=
                 fmt::format("{}{} {}", text.empty() ? "(" : ",", x * unit_at(5), y * unit_at(5));
+        }
         return text + ")";
     }
 
@@ -73,8 +74,9 @@ class ThinShapes : public Workspace {
 TEST_F(ThinShapes, DetailGoesBeforeFeaturesAndByNoMoreThanAPixel) {
     for (int i = 0; i < 300; ++i) {
         Path wiggle;
-        for (int step = 0; step <= 60; ++step)
+        for (int step = 0; step <= 60; ++step) {
             wiggle.emplace_back(100 + 9 * step, 100 + 12 * i + static_cast<double>(random() % 7));
+        }
         add("LINESTRING" + text_of(wiggle));
     }
     const std::size_t whole = tiles_of(tile("")).begin()->second.size();
@@ -101,8 +103,9 @@ TEST_F(ThinShapes, ACoverageKeepsItsAreaItsValuesAndNoHoles) {
         EXPECT_NEAR(units_of_area(found), 1600 * 1200, 0.003 * 1600 * 1200);
         OGRMultiPolygon all;
         for (const OGRFeatureUniquePtr& feature : found) {
-            for (const OGRPolygon* polygon : *feature->GetGeometryRef()->toMultiPolygon())
+            for (const OGRPolygon* polygon : *feature->GetGeometryRef()->toMultiPolygon()) {
                 all.addGeometry(polygon);
+            }
             if (options.ends_with("=rank")) continue;
             const OGREnvelope box = box_of(*feature);
             EXPECT_NEAR((box.MinX + box.MaxX) / 2, 3010 + 20 * feature->GetFieldAsInteger("column"),
@@ -147,8 +150,9 @@ TEST_F(ThinShapes, LongThinPolygonsGrowWiderAndNestedOnesDoNotGrow) {
     for (int i = 0; i < 300; ++i) add("POLYGON(" + ring_at(200 + 12 * i, 1000, 2, 900) + ")");
     Features found = read_features(tile("-dsco MAX_FEATURES=100"));
     EXPECT_NEAR(units_of_area(found) / (300 * 2 * 900), 1, 0.05);
-    for (const OGRFeatureUniquePtr& strip : found)
+    for (const OGRFeatureUniquePtr& strip : found) {
         EXPECT_NEAR(box_of(*strip).MaxY - box_of(*strip).MinY, 900, 16);
+    }
 
     sketches.clear();
     for (int i = 1; i <= 300; ++i) {
@@ -168,9 +172,10 @@ TEST_F(ThinShapes, LongThinPolygonsGrowWiderAndNestedOnesDoNotGrow) {
 
 TEST_F(ThinShapes, MergedPolygonsAccumulate) {
     add_coverage(40, 40, 500);
-    for (int i = 0; i < 900; ++i)
+    for (int i = 0; i < 900; ++i) {
         add("POLYGON(" + ring_at(2000 + 30 * (i % 30), 1000 + i - i % 30, 9, 9) + ")",
             R"(,"one":1)");
+    }
     const Features found = read_features(tile("-dsco MAX_FEATURES=200 -lco ACCUMULATE=one:sum"));
     EXPECT_THAT(found.size(), AllOf(testing::Ge(150), testing::Le(200)));
     int sum = 0;
@@ -228,8 +233,9 @@ TEST_F(ThinShapes, AHugeMultipolygonAndItsHolesAreThinnedPartByPart) {
         EXPECT_NEAR(units_of_area(found) / area, 1, 0.01) << limit;
         double of_islands = 0;
         for (const OGRPolygon* part : *found.at(0)->GetGeometryRef()->toMultiPolygon()) {
-            if (part->getExteriorRing()->getX(0) > 2000 * unit_at(5))
+            if (part->getExteriorRing()->getX(0) > 2000 * unit_at(5)) {
                 of_islands += part->get_Area();
+            }
         }
         EXPECT_NEAR(of_islands / std::pow(unit_at(5), 2) / (3200 * 12.5 * 12.5), 1, 0.06) << limit;
     }
@@ -286,18 +292,21 @@ TEST_F(ThinShapes, ARunThatCannotFitIsDashedEvenly) {
     for (int i = 0; i < 3000; ++i) add("LINESTRING" + text_of({{500 + i, 2000}, {501 + i, 2000}}));
     const Features found = read_features(tile("-dsco MAX_FEATURES=500"));
     ASSERT_EQ(found.size(), 500);
-    for (std::size_t i = 1; i < found.size(); ++i)
+    for (std::size_t i = 1; i < found.size(); ++i) {
         EXPECT_LE(box_of(*found[i]).MinX - box_of(*found[i - 1]).MinX, 8.1);
+    }
 }
 
 TEST_F(ThinShapes, LongLinesDoNotBreakAtTileBorders) {
     // Routes fan out from a hub, through the next tile and into a third.
-    for (int i = 0; i < 1500; ++i)
+    for (int i = 0; i < 1500; ++i) {
         add("LINESTRING" +
             text_of({{2000, 2000}, {9000, 300 + static_cast<double>(random() % 3400)}}));
+    }
     std::map<int, int> tiles;
-    for (const OGRFeatureUniquePtr& piece : read_features(tile("-dsco MAX_FEATURES=200")))
+    for (const OGRFeatureUniquePtr& piece : read_features(tile("-dsco MAX_FEATURES=200"))) {
         ++tiles[piece->GetFieldAsInteger("n")];
+    }
     EXPECT_EQ(tiles.size(), 200);
     EXPECT_THAT(tiles, testing::Each(testing::Pair(testing::_, 3)));
 }
@@ -329,8 +338,9 @@ TEST_F(ThinShapes, DenseLinesStayDenserAlsoAsPartsOfOneFeature) {
 
 TEST_F(ThinShapes, AShortLineLeavesATraceWhereNothingElseIs) {
     add("LINESTRING" + text_of({{1000.1, 1000.1}, {1000.3, 1000.1}}));
-    for (int i = 0; i < 50; ++i)
+    for (int i = 0; i < 50; ++i) {
         add("LINESTRING" + text_of({{3000.1, 3000.1 + i / 500.0}, {3000.3, 3000.1}}));
+    }
     const std::string archive =
         ogr2ogr(features("in", sketches, "EPSG:3857"), "out.pmtiles", "-dsco MAXZOOM=5");
     EXPECT_EQ(read_features(archive).size(), 51);
@@ -344,8 +354,9 @@ TEST_F(ThinShapes, AShortLineLeavesATraceWhereNothingElseIs) {
 TEST_F(ThinShapes, ASmallLayerIsNotThinnedForALargeOneNorIsOneWithNone) {
     const auto layer_of_points = [&](const std::string& name, int count) {
         sketches.clear();
-        for (int i = 0; i < count; ++i)
+        for (int i = 0; i < count; ++i) {
             add("POINT" + text_of({{200.0 + random() % 3700, 200.0 + random() % 3700}}));
+        }
         return ogr2ogr(features(name, sketches, "EPSG:3857"), "in.gpkg",
                        name == "large" ? "" : "-update");
     };
@@ -356,7 +367,8 @@ TEST_F(ThinShapes, ASmallLayerIsNotThinnedForALargeOneNorIsOneWithNone) {
     const auto whole =
         describe(read_features(ogr2ogr(source, "whole.pmtiles", zooms), "", "small"));
     for (const std::string limit : {"MAX_FEATURES=1600", "MAX_SIZE=30000"}) {
-        const std::string archive = ogr2ogr(source, limit + ".pmtiles", zooms + "-dsco " + limit);
+        const std::string flags = fmt::format("{}-dsco {}", zooms, limit);
+        const std::string archive = ogr2ogr(source, limit + ".pmtiles", flags);
         EXPECT_EQ(describe(read_features(archive, "", "small")), whole);
         auto counts = counts_of(archive);
         EXPECT_THAT(counts["medium"], AllOf(testing::Ge(500), testing::Le(1000)));
@@ -364,8 +376,8 @@ TEST_F(ThinShapes, ASmallLayerIsNotThinnedForALargeOneNorIsOneWithNone) {
                     80);
 
         text_file("conf.json", R"({"medium": {"thinning": "none"}})");
-        counts = counts_of(ogr2ogr(source, limit + ".mbtiles",
-                                   zooms + "-dsco CONF=" + path("conf.json") + " -dsco " + limit));
+        counts = counts_of(
+            ogr2ogr(source, limit + ".mbtiles", flags + " -dsco CONF=" + path("conf.json")));
         EXPECT_EQ(counts["medium"], 1200);
         EXPECT_THAT(counts["large"], AllOf(testing::Ge(100), testing::Le(600)));
     }
