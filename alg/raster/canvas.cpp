@@ -3,7 +3,7 @@
 #include <set>
 
 #include "alg/common/thread_pool.h"
-#include "alg/raster/resample.h"
+#include "alg/raster/warp/resample.h"
 #include "frmts/port/error.h"
 #include "frmts/port/hash.h"
 #include "frmts/tileset/tile_content.h"

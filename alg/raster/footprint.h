@@ -2,9 +2,9 @@
 #pragma once
 
 #include "alg/common/progress.h"
-#include "alg/raster/bands.h"
-#include "alg/raster/georeference.h"
-#include "alg/raster/resample.h"
+#include "alg/raster/source/bands.h"
+#include "alg/raster/warp/georeference.h"
+#include "alg/raster/warp/resample.h"
 #include "frmts/tileset/metadata.h"
 
 namespace tilewright::raster {

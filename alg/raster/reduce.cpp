@@ -1,7 +1,7 @@
 #include "alg/raster/reduce.h"
 
-#include "alg/raster/halve.h"
-#include "alg/raster/resample.h"
+#include "alg/raster/warp/halve.h"
+#include "alg/raster/warp/resample.h"
 
 namespace tilewright::raster {
 

@@ -1,9 +1,9 @@
 // Making the tiles of the top zoom from a source in any projection.
 #pragma once
 
-#include "alg/raster/patches.h"
 #include "alg/raster/pyramid.h"
-#include "alg/raster/window_reader.h"
+#include "alg/raster/source/pixel_reader.h"
+#include "alg/raster/warp/patches.h"
 
 namespace tilewright::raster {
 

@@ -4,7 +4,7 @@
 #include <random>
 
 #include "alg/raster/reduce.h"
-#include "alg/raster/resample.h"
+#include "alg/raster/warp/resample.h"
 #include "autotest/support/tools.h"
 
 namespace tilewright::test {

@@ -5,7 +5,7 @@
 #include <set>
 
 #include "alg/common/block_store.h"
-#include "alg/raster/resample.h"
+#include "alg/raster/warp/resample.h"
 #include "frmts/port/gdal_versions.h"
 
 namespace tilewright::driver {

@@ -3,7 +3,7 @@
 
 #include <gdal.h>
 
-#include "alg/raster/resample.h"
+#include "alg/raster/warp/resample.h"
 #include "frmts/port/gdal_versions.h"
 
 namespace tilewright::driver {

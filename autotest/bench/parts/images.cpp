@@ -6,7 +6,7 @@
 
 #include <cmath>
 
-#include "alg/raster/resample.h"
+#include "alg/raster/warp/resample.h"
 #include "autotest/bench/parts/parts.h"
 #include "autotest/bench/parts/timing.h"
 #include "frmts/image/palette.h"

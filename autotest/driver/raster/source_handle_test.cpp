@@ -4,7 +4,7 @@
 
 #include <filesystem>
 
-#include "alg/raster/reopen.h"
+#include "alg/raster/source/reopen.h"
 #include "autotest/support/pixels.h"
 #include "autotest/support/workspace.h"
 #include "frmts/port/handle.h"

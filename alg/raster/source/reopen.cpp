@@ -1,10 +1,10 @@
-#include "alg/raster/reopen.h"
+#include "alg/raster/source/reopen.h"
 
 #include <gdal_priv.h>
 
 #include <set>
 
-#include "alg/raster/cache_trimmer.h"
+#include "alg/raster/source/cache_trimmer.h"
 #include "frmts/port/error.h"
 #include "frmts/port/file.h"
 #include "frmts/port/platform.h"

@@ -1,4 +1,4 @@
-#include "alg/raster/georeference.h"
+#include "alg/raster/warp/georeference.h"
 
 #include <gdal_alg.h>
 #include <gdal_priv.h>

@@ -1,7 +1,7 @@
-#include "alg/raster/resample.h"
+#include "alg/raster/warp/resample.h"
 
-#include "alg/raster/convolve.h"
-#include "alg/raster/taps.h"
+#include "alg/raster/warp/convolve.h"
+#include "alg/raster/warp/taps.h"
 #include "frmts/port/bytes.h"
 
 namespace tilewright::raster {

@@ -2,8 +2,8 @@
 // interpolated, so that only their corners are transformed exactly.
 #pragma once
 
-#include "alg/raster/georeference.h"
-#include "alg/raster/resample.h"
+#include "alg/raster/warp/georeference.h"
+#include "alg/raster/warp/resample.h"
 
 namespace tilewright::raster {
 

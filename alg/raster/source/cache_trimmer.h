@@ -1,8 +1,8 @@
 // Keeping GDAL's block cache from filling up with blocks of the source that are done with.
 #pragma once
 
-#include "alg/raster/resample.h"
-#include "alg/raster/vrt_sources.h"
+#include "alg/raster/source/vrt_sources.h"
+#include "alg/raster/warp/resample.h"
 
 class GDALDataset;
 

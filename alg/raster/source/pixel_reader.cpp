@@ -1,4 +1,4 @@
-#include "alg/raster/window_reader.h"
+#include "alg/raster/source/pixel_reader.h"
 
 namespace tilewright::raster {
 namespace {

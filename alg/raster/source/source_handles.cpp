@@ -1,8 +1,8 @@
-#include "alg/raster/source_handles.h"
+#include "alg/raster/source/source_handles.h"
 
 #include <array>
 
-#include "alg/raster/reopen.h"
+#include "alg/raster/source/reopen.h"
 
 namespace tilewright::raster {
 

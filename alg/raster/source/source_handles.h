@@ -8,7 +8,7 @@
 #include <string>
 
 #include "alg/common/resources.h"
-#include "alg/raster/cache_trimmer.h"
+#include "alg/raster/source/cache_trimmer.h"
 #include "frmts/port/error.h"
 
 namespace tilewright::raster {

@@ -1,10 +1,10 @@
-#include "alg/raster/bands.h"
+#include "alg/raster/source/bands.h"
 
 #include <gdal_priv.h>
 
 #include <algorithm>
 
-#include "alg/raster/vrt_sources.h"
+#include "alg/raster/source/vrt_sources.h"
 #include "frmts/port/error.h"
 
 namespace tilewright::raster {

@@ -1,9 +1,9 @@
-#include "alg/raster/convolve.h"
+#include "alg/raster/warp/convolve.h"
 
-#include "alg/raster/taps.h"
+#include "alg/raster/warp/taps.h"
 
 #undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "alg/raster/convolve.cpp"
+#define HWY_TARGET_INCLUDE "alg/raster/warp/convolve.cpp"
 #include <hwy/foreach_target.h>
 // Highway requires this include to follow foreach_target.h.
 #include <hwy/highway.h>

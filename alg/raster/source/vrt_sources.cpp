@@ -1,4 +1,4 @@
-#include "alg/raster/vrt_sources.h"
+#include "alg/raster/source/vrt_sources.h"
 
 #include <gdal_proxy.h>
 #include <vrtdataset.h>

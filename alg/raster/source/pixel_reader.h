@@ -1,9 +1,9 @@
 // Reading windows of a source into the few layouts that resampling knows.
 #pragma once
 
-#include "alg/raster/bands.h"
-#include "alg/raster/resample.h"
-#include "alg/raster/source_handles.h"
+#include "alg/raster/source/bands.h"
+#include "alg/raster/source/source_handles.h"
+#include "alg/raster/warp/resample.h"
 
 namespace tilewright::raster {
 

@@ -1,11 +1,11 @@
-#include "alg/raster/halve.h"
+#include "alg/raster/warp/halve.h"
 
 #include <array>
 
 #include "frmts/image/terrain.h"
 
 #undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "alg/raster/halve.cpp"
+#define HWY_TARGET_INCLUDE "alg/raster/warp/halve.cpp"
 #include <hwy/foreach_target.h>
 // Highway requires this include to follow foreach_target.h.
 #include <hwy/highway.h>

@@ -1,7 +1,7 @@
 // The SIMD inner loop of resample(), for every kernel but Mode.
 #pragma once
 
-#include "alg/raster/resample.h"
+#include "alg/raster/warp/resample.h"
 
 namespace tilewright::raster {
 

@@ -1,4 +1,4 @@
-#include "alg/raster/patches.h"
+#include "alg/raster/warp/patches.h"
 
 namespace tilewright::raster {
 namespace {

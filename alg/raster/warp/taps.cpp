@@ -1,4 +1,4 @@
-#include "alg/raster/taps.h"
+#include "alg/raster/warp/taps.h"
 
 namespace tilewright::raster {
 namespace {

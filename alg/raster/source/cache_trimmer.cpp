@@ -1,4 +1,4 @@
-#include "alg/raster/cache_trimmer.h"
+#include "alg/raster/source/cache_trimmer.h"
 
 #include <gdal_proxy.h>
 
