@@ -14,12 +14,12 @@ benchmarks=(/usr/bin/python3 -B -m autotest.bench --data "$cache/data" --root "$
 
 autotest/bench/make-data.sh "$cache/data"
 /usr/bin/python3 -B -m autotest.bench.map_data "$cache/data"
-build release ON gdal_Tilewright tilewright read_archive time_parts
+build release ON gdal_Tilewright tilewright read_archive decode_raster time_parts
 use_plugin
 export PATH=$PATH:$top/build/release/bench
 prepare_root forky build test peers
 in_root "$cache/forky" 'cd /src/tilewright && . scripts/common.sh &&
-    build release ON gdal_Tilewright tilewright read_archive'
+    build release ON gdal_Tilewright tilewright read_archive decode_raster'
 
 # The mounts are made once, so that no command is timed with them.
 # shellcheck disable=SC2016

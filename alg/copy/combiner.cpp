@@ -1,84 +1,73 @@
 #include "alg/copy/combiner.h"
 
-#include "alg/common/projection.h"
-#include "alg/raster/canvas.h"
 #include "frmts/port/error.h"
 #include "frmts/tileset/tile_content.h"
 
 namespace tilewright::copy {
-namespace {
 
-/// A JPEG at the edge of its tileset is filled out with a background, which is no part of the map.
-void clear_outside(const Box& bounds, TileId tile, Image& image) {
-    const Box place = Box::of(tile);
-    const double pixel = place.width() / image.size.width;
-    for (int y = 0; y < image.size.height; ++y) {
-        for (int x = 0; x < image.size.width; ++x) {
-            const Coord centre{place.min_x + (x + 0.5) * pixel, place.min_y + (y + 0.5) * pixel};
-            if (!bounds.contains({centre.x, centre.y, centre.x, centre.y})) image.row(y)[x] = 0;
-        }
-    }
+bool needs_recoding(const Input& input, const ImageOptions& output) {
+    return output.terrain != Terrain::None &&
+           nodata_colour_of(input.survey.metadata.text) != output.nodata_colour;
 }
 
-}  // namespace
-
 Combiner::Combiner(std::span<const Input> inputs, Compression compression,
-                   const ImageOptions& image)
-    : inputs_(inputs), image_(image), compressor_(compression) {}
+                   const ImageOptions& image, Seams* seams)
+    : inputs_(inputs), image_(image), seams_(seams), compressor_(compression) {}
+
+Bytes Combiner::combine_images(TileId tile, std::span<const Version> versions) {
+    const bool has_heights = image_.terrain != Terrain::None;
+    const auto hides_the_rest = [&](const Image& image) {
+        return has_heights ? std::ranges::count(image.pixels, no_height) == 0
+                           : image.bits().is_opaque();
+    };
+    std::vector<Sheet> sheets;
+    for (auto version = versions.rbegin(); version != versions.rend(); ++version) {
+        if (hides_the_rest(
+                sheets.emplace_back(decode_sheet(inputs_[version->source], tile, version->data))
+                    .image))
+            break;
+    }
+    const Input& top = inputs_[versions.back().source];
+    if (sheets.size() == 1 && !needs_recoding(top, image_)) {
+        return unpack_tile(versions.back().data, top.survey.metadata.compression).data;
+    }
+
+    Image image = seams_ != nullptr ? seams_->mended(tile) : Image();
+    if (image.empty()) image = overlay(sheets, has_heights);
+    ImageOptions options = image_;
+    const bool needs_alpha = sheets[0].format == TileFormat::Jpeg && !image.bits().is_opaque();
+    options.format = image_format_for((needs_alpha ? sheets.back() : sheets[0]).format);
+    options.background = top.background.value_or(opaque);
+    return ImageEncoder(options).encode(image);
+}
 
 ByteView Combiner::combine(TileId tile, std::span<const Version> versions) {
-    const Survey& first = inputs_[0].survey;
-    const bool has_vectors = is_vector(first.metadata.format);
-    if (versions.size() > 1 && !has_vectors && !is_image(first.metadata.format)) {
-        throw UsageError("several inputs have tile {}, and tiles of the type {} cannot be joined",
-                         tile.name(), format_name(first.metadata.format));
-    }
-    raster::Options decoding;
-    decoding.tile_size = first.tile_size;
-
-    // From the top down, since an opaque image hides all that is under it.
-    std::vector<TileContent> contents;
-    std::vector<ByteView> layers;
-    Image image;
-    for (auto version = versions.rbegin();
-         version != versions.rend() && (image.empty() || !image.bits().is_opaque()); ++version) {
-        const Input& input = inputs_[version->source];
-        with_context(
+    const TileFormat format = inputs_[0].survey.metadata.format;
+    const auto unpack = [&](const Version& version) {
+        const Input& input = inputs_[version.source];
+        return with_context(
             [&] { return input.reader->name_of(tile); },
-            [&] {
-                const Bytes& data =
-                    contents
-                        .emplace_back(unpack_tile(version->data, input.survey.metadata.compression))
-                        .data;
-                if (versions.size() == 1) return;
-                if (has_vectors) {
-                    const std::vector<ByteView> more = mvt::layer_messages(data);
-                    layers.insert(layers.begin(), more.begin(), more.end());
-                    return;
-                }
-                Image under = raster::decode_tile(data, Compression::None, decoding);
-                if (contents.back().format == TileFormat::Jpeg) {
-                    clear_outside(Box::of(*input.survey.metadata.bounds), tile, under);
-                }
-                if (!image.empty()) {
-                    std::transform(image.pixels.begin(), image.pixels.end(), under.pixels.begin(),
-                                   under.pixels.begin(), over);
-                }
-                image = std::move(under);
-            });
-    }
-
-    if (contents.size() == 1) {
-        result_ = std::move(contents[0].data);
-    } else if (has_vectors) {
+            [&] { return unpack_tile(version.data, input.survey.metadata.compression).data; });
+    };
+    if (versions.size() == 1 && !needs_recoding(inputs_[versions[0].source], image_)) {
+        result_ = unpack(versions[0]);
+    } else if (is_image(format)) {
+        result_ = combine_images(tile, versions);
+    } else if (is_vector(format)) {
+        std::vector<Bytes> tiles;
+        std::vector<ByteView> layers;
+        for (const Version& version : versions) {
+            const Bytes& data = tiles.emplace_back(unpack(version));
+            const std::vector<ByteView> more =
+                with_context([&] { return inputs_[version.source].reader->name_of(tile); },
+                             [&] { return mvt::layer_messages(data); });
+            layers.insert(layers.end(), more.begin(), more.end());
+        }
         result_ = to_bytes(with_context([&] { return "joining tile " + tile.name(); },
                                         [&] { return joiner_.join(layers); }));
     } else {
-        ImageOptions options = image_;
-        const bool needs_alpha =
-            contents[0].format == TileFormat::Jpeg && !image.bits().is_opaque();
-        options.format = image_format_for(contents[needs_alpha ? contents.size() - 1 : 0].format);
-        result_ = ImageEncoder(options).encode(image);
+        throw UsageError("several inputs have tile {}, and tiles of the type {} cannot be joined",
+                         tile.name(), format_name(format));
     }
     return result_.empty() ? ByteView() : compressor_.compress(result_);
 }

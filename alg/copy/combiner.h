@@ -2,30 +2,30 @@
 #pragma once
 
 #include "alg/copy/join.h"
-#include "frmts/archive/survey.h"
-#include "frmts/image/codec.h"
-#include "frmts/tileset/cursor_merge.h"
+#include "alg/copy/seams.h"
 
 namespace tilewright::copy {
 
-struct Input {
-    TileReader* reader;
-    Survey survey;
-};
+/// Whether an input marks its missing heights in another way than the output does.
+bool needs_recoding(const Input& input, const ImageOptions& output);
 
 /// Not thread-safe: give each thread its own.
 class Combiner {
   public:
-    /// A Version's source is a position in `inputs`.
-    Combiner(std::span<const Input> inputs, Compression compression, const ImageOptions& image);
+    /// A Version's source is a position in `inputs`. `seams` may be null.
+    Combiner(std::span<const Input> inputs, Compression compression, const ImageOptions& image,
+             Seams* seams);
 
     /// Joins vector layers, or lays each image over those before it. A single version is only
-    /// compressed anew. Valid until the next call.
+    /// compressed anew, unless needs_recoding(). Valid until the next call.
     ByteView combine(TileId tile, std::span<const Version> versions);
 
   private:
+    Bytes combine_images(TileId tile, std::span<const Version> versions);
+
     std::span<const Input> inputs_;
     ImageOptions image_;
+    Seams* seams_;
     Compressor compressor_;
     TileJoiner joiner_;
     Bytes result_;

@@ -27,11 +27,9 @@ class Copier {
           metadata_(merged_metadata(inputs, resources_.threads)) {
         ZoomRange zooms = *metadata_.zooms;
         for (const Input& input : inputs) zooms = zooms.united(*input.survey.metadata.zooms);
-        zooms = {std::max(zooms.min, request.zooms.min), std::min(zooms.max, request.zooms.max)};
-        if (request.region && zooms.min <= zooms.max) spans_ = request.region->spans(zooms);
-        for (int zoom = zooms.min; !request.region && zoom <= zooms.max; ++zoom) {
-            spans_.push_back(whole_zoom(zoom));
-        }
+        zooms.min = std::max(zooms.min, request.zooms.min);
+        top_zoom_ = zooms.max;
+        spans_ = spans_for({zooms.min, std::min(zooms.max, request.zooms.max)});
 
         if (metadata_.compression == Compression::Zlib) metadata_.compression = Compression::Gzip;
         if (values.has("TILE_COMPRESSION") || values.has("COMPRESS")) {
@@ -65,21 +63,38 @@ class Copier {
     }
 
   private:
+    std::vector<TileSpan> spans_for(ZoomRange zooms) const {
+        if (request_.region && zooms.min <= zooms.max) return request_.region->spans(zooms);
+        std::vector<TileSpan> spans;
+        for (int zoom = zooms.min; zoom <= zooms.max; ++zoom) spans.push_back(whole_zoom(zoom));
+        return spans;
+    }
+
     void copy_tiles(TileSink& sink) {
         ImageOptions image;
+        if (is_image(metadata_.format))
+            image = decoding_for(metadata_, inputs_[0].survey.tile_size).image;
         image.quality = *values_.integer("QUALITY");
-        image.lossless = inputs_[0].survey.lossless || terrain_of(metadata_.text) != Terrain::None;
+        image.lossless = inputs_[0].survey.lossless || image.terrain != Terrain::None;
+        std::optional<Seams> seams;
+        // A height is there or not, so terrain has no seams.
+        if (inputs_.size() > 1 && is_image(metadata_.format) && image.terrain == Terrain::None) {
+            seams.emplace(inputs_, spans_for({std::max(0, request_.zooms.min), top_zoom_ - 1}),
+                          resources_);
+        }
         PerWorker<Combiner> combiners(resources_.threads);
         TileJobs jobs(
             resources_.threads,
             [&](std::size_t worker, TileId tile, std::span<const Version> versions) {
-                return combiners.get(worker, inputs_, metadata_.compression, image)
+                return combiners
+                    .get(worker, inputs_, metadata_.compression, image, seams ? &*seams : nullptr)
                     .combine(tile, versions);
             },
             sink);
         for_each_tile([&](TileSpan span, std::span<const Version> versions) {
             for (const Version& version : versions) check_format(span, version);
-            if (versions.size() == 1 && has_right_compression(versions[0])) {
+            if (versions.size() == 1 && has_right_compression(versions[0]) &&
+                !needs_recoding(inputs_[versions[0].source], image)) {
                 jobs.pass(span, versions[0].data);
             } else {
                 jobs.process(span, versions);
@@ -154,6 +169,7 @@ class Copier {
     const Progress& progress_;
     Resources resources_;
     Metadata metadata_;
+    int top_zoom_ = 0;  ///< Of the inputs.
     std::vector<TileSpan> spans_;
 };
 
@@ -174,6 +190,11 @@ void copy_archives(std::span<TileReader* const> readers, const Request& request,
     for (TileReader* reader : readers) {
         if (inputs.emplace_back(Input{reader, survey(*reader)}).survey.zooms.empty()) {
             throw FormatError("{}: it has no tiles", reader->path());
+        }
+        if (readers.size() > 1 && inputs.back().survey.metadata.format == TileFormat::Jpeg) {
+            inputs.back().background =
+                raster_options(Container::MBTiles, remembered_options(reader->metadata()))
+                    .image.background;
         }
     }
     check_compatible(inputs, request.zooms.max);

@@ -7,7 +7,7 @@
 #include "alg/common/counting_cursor.h"
 #include "alg/options/settings.h"
 #include "alg/output/complete.h"
-#include "alg/raster/pyramid.h"
+#include "alg/raster/refresh.h"
 #include "frmts/port/error.h"
 #include "frmts/port/text.h"
 
@@ -56,13 +56,21 @@ std::vector<TileReader*> gather(std::span<TileReader* const> readers, ShardRecor
     return ordered;
 }
 
-void write_low_zooms(ShardRecord& job, Container container, TileSink& sink) {
+/// Returns the lowest zoom whose tiles are to be taken from the shards.
+int write_low_zooms(ShardRecord& job, std::span<TileReader* const> shards, Container container,
+                    const Resources& resources, TileSink& sink) {
     CPLStringList list;
     for (const auto& [name, value] : job.options) list.AddNameValue(name.c_str(), value.c_str());
     raster::Options options =
         raster_options(container, OptionValues(OptionKind::Create, list.List()));
     options.image.grey = job.grey;
     options.image.terrain = terrain_of(job.tileset.metadata.text);
+    options.image.nodata_colour = nodata_colour_of(job.tileset.metadata.text);
+    if (options.has_wide_overview_kernel() && !shards.empty()) {
+        raster::write_overviews(shards, job.tileset.zooms, options, resources, sink,
+                                [](double /*done*/) {});
+        return job.tileset.zooms.max;
+    }
     for (const Orphan& orphan : job.orphans) {
         if (!orphan.image.empty() && orphan.image.size != options.tile()) {
             throw FormatError("a shard has pixels of the wrong size for tile {}",
@@ -70,6 +78,7 @@ void write_low_zooms(ShardRecord& job, Container container, TileSink& sink) {
         }
     }
     raster::adopt_orphans(std::move(job.orphans), job.tileset.zooms, options, sink);
+    return 0;
 }
 
 }  // namespace
@@ -85,9 +94,12 @@ void merge_shards(std::span<TileReader* const> readers, const std::string& outpu
 
     // Reading zoom by zoom, and within a zoom shard by shard, gives tiles in ascending order. The
     // parents that are made from orphans are merged in on the way.
-    const TempPath temp(resources_for(output, values).scratch);
+    const Resources resources = resources_for(output, values);
+    const TempPath temp(resources.scratch);
     TileSpool low_zooms(temp.path());
-    if (is_image(metadata.format)) write_low_zooms(job, container, low_zooms);
+    const int first_zoom = is_image(metadata.format)
+                               ? write_low_zooms(job, shards, container, resources, low_zooms)
+                               : 0;
     std::optional<TileRun> low = low_zooms.next();
     const auto catch_up = [&](TileIndex limit) {
         for (; low && low->span.first < limit; low = low_zooms.next()) {
@@ -95,7 +107,7 @@ void merge_shards(std::span<TileReader* const> readers, const std::string& outpu
         }
     };
     ReadingProgress reading(total_size(shards), progress);
-    for (int zoom = 0; zoom <= max_zoom; ++zoom) {
+    for (int zoom = first_zoom; zoom <= max_zoom; ++zoom) {
         for (TileReader* shard : shards) {
             for (CountingCursor cursor(shard->scan(TileRange::whole(zoom)), reading);
                  const auto run = cursor.next();) {

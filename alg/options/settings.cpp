@@ -21,7 +21,8 @@ constexpr std::array remembered_names{"EXTENT",         "BUFFER",
                                       "THINNING",       "TILE_FORMAT",
                                       "QUALITY",        "LOSSLESS",
                                       "ZLEVEL",         "DITHER",
-                                      "BACKGROUND",     "OVERVIEW_RESAMPLING"};
+                                      "BACKGROUND",     "OVERVIEW_RESAMPLING",
+                                      "RESAMPLING",     "ELEVATION_PRECISION"};
 
 std::size_t parse_memory(const std::string& text) {
     const std::string value = lower_case(trim(text));
@@ -135,7 +136,10 @@ raster::Options raster_options(Container container, const OptionValues& values) 
     options.overviews = values.text("OVERVIEWS") == "AUTO";
     options.kernel = values.choice<raster::Kernel>("RESAMPLING");
     options.kernel_was_chosen = values.has("RESAMPLING");
-    options.overview_kernel = values.choice<raster::Kernel>("OVERVIEW_RESAMPLING");
+    options.overview_kernel = keeps_classes(options.kernel) && !values.has("OVERVIEW_RESAMPLING")
+                                  ? options.kernel
+                                  : values.choice<raster::Kernel>("OVERVIEW_RESAMPLING");
+    options.nodata_tolerance = values.integer("NODATA_TOLERANCE");
 
     ImageOptions& image = options.image;
     image.lossless = values.flag("LOSSLESS");
@@ -144,6 +148,11 @@ raster::Options raster_options(Container container, const OptionValues& values) 
     if (image.terrain != Terrain::None && values.has("LOSSLESS") && !image.lossless) {
         throw UsageError("heights need tiles without loss: leave out LOSSLESS=NO");
     }
+    if (image.terrain != Terrain::None) {
+        image.nodata_colour = nodata_colour_for(image.terrain, *values.number("NODATA_HEIGHT"));
+    }
+    image.precision = {values.number("ELEVATION_PRECISION").value_or(0),
+                       values.text("ELEVATION_PRECISION") == "AUTO"};
     read_image_options(container, values, image);
     const bool always_lossy = image.format == ImageFormat::Jpeg ||
                               image.format == ImageFormat::PngJpeg ||

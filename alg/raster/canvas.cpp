@@ -14,13 +14,14 @@ Image decode_tile(ByteView stored, Compression declared, const Options& options)
     Image image = is_image(detect_format(stored))
                       ? decode_image(stored)
                       : decode_image(unpack_tile(stored, declared).data);
-    if (options.has_heights()) unpack_heights(image.pixels, options.image.terrain);
+    if (options.has_heights())
+        unpack_heights(image.pixels, options.image.terrain, options.image.nodata_colour);
     if (image.size == options.tile()) return image;
 
     // Some tools store a plain tile as one pixel, or mix tiles for sharp screens with others.
     Image scaled(options.tile(), options.blank());
     const Coord end{static_cast<double>(image.size.width), static_cast<double>(image.size.height)};
-    const Window window{reinterpret_cast<const std::uint8_t*>(image.pixels.data()),
+    const Window window{image.pixels.data(),
                         {0, 0, image.size.width, image.size.height},
                         options.has_heights() ? Window::Layout::Heights : Window::Layout::Rgba};
     const Patch patch{{0, 0, options.tile_size, options.tile_size},

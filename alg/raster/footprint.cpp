@@ -1,7 +1,5 @@
 #include "alg/raster/footprint.h"
 
-#include <gdal_priv.h>
-
 #include <map>
 
 #include "frmts/port/error.h"
@@ -37,9 +35,11 @@ class FootprintFinder {
         const Box whole{0, 0, static_cast<double>(size.width), static_cast<double>(size.height)};
         cover(whole, 0);
         Footprint footprint;
-        for (const auto& [place, share] : blocks_) {
+        for (const auto& [place, block] : blocks_) {
             footprint.blocks.push_back({zoom_, place.second, place.first});
-            footprint.weights.push_back(1 + static_cast<std::uint64_t>(100 * std::min(share, 1.0)));
+            footprint.weights.push_back(
+                1 + static_cast<std::uint64_t>(100 * std::min(block.share, 1.0)));
+            footprint.sources.push_back(block.source);
         }
         footprint.box = seen();
         if (has_gaps_) {
@@ -54,6 +54,11 @@ class FootprintFinder {
     }
 
   private:
+    struct Block {
+        double share = 0;
+        Box source;
+    };
+
     /// Cut at the antimeridian or at Greenwich: whichever leaves the source in one piece.
     Box seen() const {
         return seen_from_pacific_.width() < seen_from_greenwich_.width() - 0.01
@@ -88,7 +93,7 @@ class FootprintFinder {
     bool settle(const std::array<double, 3>& xs, const std::array<double, 3>& ys, int depth) {
         std::array<Coord, 9> points;
         for (std::size_t i = 0; i < points.size(); ++i) points[i] = {xs[i % 3], ys[i / 3]};
-        georeference_.to_world(points);
+        georeference_.to_world_where_valid(points);
         Box box;
         std::size_t placed = 0;
         for (const Coord point : points) {
@@ -105,12 +110,13 @@ class FootprintFinder {
             std::max(box.width(), box.height()) * tiles_across(std::max(zoom_, 3)) <= 1;
         // A part that straddles a projection's seam stays wide on the map however small it gets.
         if (!is_small && depth < zoom_ + rim_depth) return false;
-        add(box, placed < points.size() ? 1 : 0.05);
+        add(box, {xs[0], ys[0], xs[2], ys[2]}, placed < points.size() ? 1 : 0.05);
         return true;
     }
 
-    /// `slack` is how far, as a share of its size, the part may bulge out of its box.
-    void add(const Box& box, double slack) {
+    /// `box` is where the pixels of `part` are on the map. `slack` is how far, as a share of its
+    /// size, they may bulge out of it.
+    void add(const Box& box, const Box& part, double slack) {
         const Box wide = box.grown(slack * std::max(box.width(), box.height()));
         for (int turns = -2; turns <= 2; ++turns) {
             const auto turned = [&](const Box& original, double left) {
@@ -124,7 +130,9 @@ class FootprintFinder {
             if (!turned(wide, 0).has_area()) continue;
             turned(wide, 0).tiles(zoom_).for_each([&](TileId block) {
                 const Box common = turned(box, 0).intersection(Box::of(block));
-                blocks_[{block.y, block.x}] +=
+                Block& found = blocks_[{block.y, block.x}];
+                found.source.add(part);
+                found.share +=
                     common.empty() ? 0 : std::ldexp(common.width() * common.height(), 2 * zoom_);
             });
         }
@@ -139,10 +147,34 @@ class FootprintFinder {
     const Progress& progress_;
     bool has_gaps_ = false;
     std::size_t parts_ = 0;
-    std::map<std::pair<std::uint32_t, std::uint32_t>, double> blocks_;  ///< By row and column.
+    std::map<std::pair<std::uint32_t, std::uint32_t>, Block> blocks_;  ///< By row and column.
     Box seen_from_greenwich_;
     Box seen_from_pacific_;
 };
+
+/// 0 if none of the pixels that it tries is on the map.
+double median_pixel_size(Georeference& georeference) {
+    constexpr int steps = 64;
+    const ImageSize size = georeference.size();
+    std::vector<double> sizes;
+    for (int i = 0; i < steps * steps; ++i) {
+        const int row = i / steps;
+        const Coord at{(i % steps + 0.5) / steps * size.width, (row + 0.5) / steps * size.height};
+        constexpr double step = 0.25;
+        std::array<Coord, 3> points{{at, {at.x + step, at.y}, {at.x, at.y + step}}};
+        georeference.to_world_where_valid(points);
+        if (!std::ranges::all_of(points, is_on_map)) continue;
+        const auto [origin, across, down] = points;
+        sizes.push_back(
+            std::sqrt(std::abs(std::remainder(across.x - origin.x, 1) * (down.y - origin.y) -
+                               std::remainder(down.x - origin.x, 1) * (across.y - origin.y))) /
+            step);
+    }
+    if (sizes.empty()) return 0;
+    const auto middle = sizes.begin() + std::ssize(sizes) / 2;
+    std::ranges::nth_element(sizes, middle);
+    return *middle;
+}
 
 }  // namespace
 
@@ -154,7 +186,7 @@ double pixel_size_on_map(Georeference& georeference) {
         const double share = static_cast<double>(i) / steps;
         points.push_back({share * size.width, share * size.height});
     }
-    georeference.to_world(points);
+    georeference.to_world_where_valid(points);
 
     // Each stretch of the diagonal that is on the map counts from end to end.
     double length = 0;
@@ -170,12 +202,17 @@ double pixel_size_on_map(Georeference& georeference) {
             stretch = {};
         }
     }
+    const double mean =
+        length / (std::hypot(size.width, size.height) * static_cast<double>(counted) / steps);
+    const bool leaves_earth = !std::ranges::all_of(points, &Coord::is_finite);
+    const double median = leaves_earth || counted == 0 ? median_pixel_size(georeference) : 0;
+    if (median > 0 && !(mean < 1.2 * median)) return median;
     if (!(length > 0)) {
         throw UsageError(
             "the source is not on the map: it lies beyond 85.05 degrees of latitude, or its "
             "coordinate system is wrong (-a_srs sets it)");
     }
-    return length / (std::hypot(size.width, size.height) * static_cast<double>(counted) / steps);
+    return mean;
 }
 
 Bounds Footprint::bounds(double map_pixels) const {
@@ -194,30 +231,6 @@ Center Footprint::center(ZoomRange zooms) const {
     wrapped.west = world_to_longitude(box.min_x);
     wrapped.east = world_to_longitude(box.max_x > 1 ? box.max_x - 1 : box.max_x);
     return default_center(wrapped, zooms);
-}
-
-DataTest data_test_for(GDALDataset& source, const Bands& bands) {
-    // Without transparency, what a file leaves out is black, and belongs in the tiles.
-    std::vector<GDALRasterBand*> deciding;
-    if (bands.alpha != 0) {
-        GDALRasterBand* alpha = source.GetRasterBand(bands.alpha);
-        int has_nodata = FALSE;
-        if (alpha->GetNoDataValue(&has_nodata) == 0 || has_nodata == FALSE) deciding = {alpha};
-    } else if (bands.has_mask) {
-        deciding = {source.GetRasterBand(bands.values[0])->GetMaskBand()};
-    } else if (!bands.nodata.empty()) {
-        // A pixel is missing only where every band is, and each band has gaps of its own.
-        for (const int band : bands.values) deciding.push_back(source.GetRasterBand(band));
-    }
-    if (deciding.empty()) return nullptr;
-    return [deciding](const Rect& part) {
-        const QuietErrors quiet;
-        return std::ranges::any_of(deciding, [&](GDALRasterBand* band) {
-            return band->GetDataCoverageStatus(part.x, part.y, part.width, part.height,
-                                               GDAL_DATA_COVERAGE_STATUS_DATA,
-                                               nullptr) != GDAL_DATA_COVERAGE_STATUS_EMPTY;
-        });
-    };
 }
 
 Footprint find_footprint(const DataTest& has_data, Georeference& georeference, int block_zoom,

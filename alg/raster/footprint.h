@@ -2,15 +2,15 @@
 #pragma once
 
 #include "alg/common/progress.h"
-#include "alg/raster/source/bands.h"
+#include "alg/raster/source/gaps.h"
 #include "alg/raster/warp/georeference.h"
-#include "alg/raster/warp/resample.h"
 #include "frmts/tileset/metadata.h"
 
 namespace tilewright::raster {
 
 /// The side of a source pixel in world coordinates, averaged along the source's diagonal. GDAL's
-/// own tools use this measure, so the same source gets the same zoom.
+/// own tools use this measure, so the same source gets the same zoom. Where the diagonal leaves the
+/// Earth and so misleads, it is the median size of the pixels that are on the map.
 double pixel_size_on_map(Georeference& georeference);
 
 struct Footprint {
@@ -19,6 +19,9 @@ struct Footprint {
 
     /// For each block, roughly how much of it has data.
     std::vector<std::uint64_t> weights;
+
+    /// For each block, a box round the pixels of the source that it shows.
+    std::vector<Box> sources;
 
     /// The bounding boxes of the parts with data, and of the whole source. Past the antimeridian, x
     /// goes on beyond 1.
@@ -33,13 +36,6 @@ struct Footprint {
     /// The middle of the data.
     Center center(ZoomRange zooms) const;
 };
-
-/// Whether a rectangle of the source's pixels has anything to tile.
-using DataTest = std::function<bool(const Rect&)>;
-
-/// What GDAL can tell without reading pixels: the gaps of a mosaic or of a sparse file are left
-/// out.
-DataTest data_test_for(GDALDataset& source, const Bands& bands);
 
 /// The parts that `has_data` leaves out cost nothing.
 Footprint find_footprint(const DataTest& has_data, Georeference& georeference, int block_zoom,

@@ -5,7 +5,9 @@
 
 #include "alg/common/thread_pool.h"
 #include "alg/common/tile_batch.h"
+#include "alg/raster/canvas.h"
 #include "alg/raster/reduce.h"
+#include "alg/raster/wide_overviews.h"
 #include "frmts/port/error.h"
 
 namespace tilewright::raster {
@@ -77,15 +79,20 @@ class Builder {
         maker_.make(range, tiles_);
         // Each parent takes the place of an earlier tile, which is done with by then.
         for (std::size_t across = range.max_x - range.min_x + 1;; across /= 2) {
-            std::size_t position = 0;
-            range.for_each([&](TileId tile) { write(tile, tiles_[position++], sink); });
+            // In Hilbert order, in which a PMTiles file keeps them.
+            const TileIndex first =
+                first_index(range.z) + (index_of(block) - first_index(block.z)) * range.count();
+            for (TileIndex index = first; index < first + range.count(); ++index) {
+                const TileId tile = tile_at(index);
+                write(tile, tiles_[(tile.y - range.min_y) * across + tile.x - range.min_x], sink);
+            }
             if (range.z == plan_.zooms.min) return;
             if (across == 1) break;
             range = TileRange::under(block, range.z - 1);
             for (std::size_t parent = 0; parent < range.count(); ++parent) {
-                const Image* first =
+                const Image* child =
                     &tiles_[parent / (across / 2) * 2 * across + parent % (across / 2) * 2];
-                reducer_.reduce({first, first + 1, first + across, first + across + 1}, parent_);
+                reducer_.reduce({child, child + 1, child + across, child + across + 1}, parent_);
                 std::swap(parent_, tiles_[parent]);
             }
         }
@@ -115,7 +122,7 @@ class Builder {
   private:
     void write(TileId tile, const Image& image, TileSink& sink) {
         if (tile.z == plan_.zooms.max && plan_.keeps_top_zoom) return;
-        sink.write({index_of(tile)}, image.empty() ? Bytes() : encoder_.encode(image));
+        sink.write({index_of(tile)}, image.empty() ? Bytes() : encoder_.encode(image, tile.z));
     }
 
     const PyramidPlan& plan_;
@@ -127,18 +134,15 @@ class Builder {
     Image parent_;
 };
 
-}  // namespace
+using MakerFor = std::function<TileMaker&(std::size_t worker)>;
 
-int block_zoom_for(int top_zoom, int tile_size) {
-    int zoom = top_zoom;
-    for (int pixels = 2 * tile_size; pixels <= block_pixels && zoom > 0; pixels *= 2) --zoom;
-    return zoom;
-}
+struct Built {
+    std::vector<Orphan> orphans;
+    bool lost_transparency = false;
+};
 
-std::vector<Orphan> build_pyramid(const PyramidPlan& plan, const Options& options,
-                                  std::size_t threads,
-                                  const std::function<TileMaker&(std::size_t worker)>& maker_for,
-                                  TileSink& sink, const Progress& progress) {
+Built build_in_one_pass(const PyramidPlan& plan, const Options& options, std::size_t threads,
+                        const MakerFor& maker_for, TileSink& sink, const Progress& progress) {
     PendingParents parents;
     for (const TileId block : plan.blocks) parents.expect(block, plan.zooms.min);
     for (const TileId block : plan.foreign_blocks) parents.expect(block, plan.zooms.min);
@@ -162,15 +166,54 @@ std::vector<Orphan> build_pyramid(const PyramidPlan& plan, const Options& option
     }
     jobs.finish();
 
-    bool lost_transparency = false;
+    Built built{parents.take_orphans()};
     builders.for_each(
-        [&](const Builder& builder) { lost_transparency |= builder.lost_transparency(); });
-    if (lost_transparency) {
+        [&](const Builder& builder) { built.lost_transparency |= builder.lost_transparency(); });
+    return built;
+}
+
+Built build_zoom_by_zoom(const PyramidPlan& plan, const Options& options,
+                         const Resources& resources, const MakerFor& maker_for, TileSink& sink,
+                         const Progress& progress) {
+    const double top_share = plan.keeps_top_zoom ? 0 : 0.6;
+    TileCopies top(sink, resources.scratch);
+    Built built;
+    if (!plan.keeps_top_zoom) {
+        built =
+            build_in_one_pass({{plan.zooms.max, plan.zooms.max}, plan.blocks}, options,
+                              resources.threads, maker_for, top, part_of(progress, 0, top_share));
+    }
+    const StoredTile stored = [&](std::size_t worker, TileId tile) {
+        const std::optional<Bytes> bytes = top.read(tile);
+        if (!bytes) return maker_for(worker).unchanged(tile);
+        return bytes->empty() ? Image() : decode_tile(*bytes, Compression::None, options);
+    };
+    built.lost_transparency |= write_wide_overviews(plan.blocks, plan.zooms, options, resources,
+                                                    stored, sink, part_of(progress, top_share, 1));
+    return built;
+}
+
+}  // namespace
+
+int block_zoom_for(int top_zoom, int tile_size) {
+    int zoom = top_zoom;
+    for (int pixels = 2 * tile_size; pixels <= block_pixels && zoom > 0; pixels *= 2) --zoom;
+    return zoom;
+}
+
+std::vector<Orphan> build_pyramid(const PyramidPlan& plan, const Options& options,
+                                  const Resources& resources, const MakerFor& maker_for,
+                                  TileSink& sink, const Progress& progress) {
+    Built built =
+        options.has_wide_overview_kernel() && plan.zooms.min < plan.zooms.max
+            ? build_zoom_by_zoom(plan, options, resources, maker_for, sink, progress)
+            : build_in_one_pass(plan, options, resources.threads, maker_for, sink, progress);
+    if (built.lost_transparency) {
         warn(
             "JPEG has no transparency, so those areas were filled with the BACKGROUND colour; "
             "TILE_FORMAT=WEBP or PNG_JPEG keeps it");
     }
-    return parents.take_orphans();
+    return std::move(built.orphans);
 }
 
 void adopt_orphans(std::vector<Orphan> orphans, ZoomRange zooms, const Options& options,

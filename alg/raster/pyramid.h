@@ -4,6 +4,7 @@
 #include <functional>
 
 #include "alg/common/progress.h"
+#include "alg/common/resources.h"
 #include "alg/options/raster_options.h"
 #include "alg/output/shard_record.h"
 #include "frmts/tileset/tile_writer.h"
@@ -39,10 +40,10 @@ struct PyramidPlan {
 /// The zoom of blocks that are about 1,024 pixels wide at `top_zoom`.
 int block_zoom_for(int top_zoom, int tile_size);
 
-/// Parents are made from their children's pixels in memory, never from encoded tiles. A tile that
+/// Parents are made from their children's pixels in memory, unless the kernel is wide. A tile that
 /// comes out empty is written with no bytes. Each thread asks `maker_for` for its own maker.
 std::vector<Orphan> build_pyramid(const PyramidPlan& plan, const Options& options,
-                                  std::size_t threads,
+                                  const Resources& resources,
                                   const std::function<TileMaker&(std::size_t worker)>& maker_for,
                                   TileSink& sink, const Progress& progress);
 

@@ -11,7 +11,7 @@ namespace {
 class ArchiveMaker : public TileMaker {
   public:
     ArchiveMaker(TileReader& reader, BlockStore* edits, const Options& options)
-        : reader_(reader), edits_(edits), options_(options) {}
+        : readers_{{0, &reader}}, edits_(edits), options_(options) {}
 
     void make(const TileRange& range, std::span<Image> tiles) override {
         Image* image = tiles.data();
@@ -26,19 +26,29 @@ class ArchiveMaker : public TileMaker {
         });
     }
 
+    /// Blocks from this one on along the Hilbert curve are in another archive.
+    void add_shard(TileId first_block, TileReader& reader) {
+        block_zoom_ = first_block.z;
+        readers_[index_of(first_block)] = &reader;
+    }
+
     Image unchanged(TileId tile) override {
+        TileId block = tile;
+        while (block.z > block_zoom_) block = block.parent();
+        TileReader& reader = *std::prev(readers_.upper_bound(index_of(block)))->second;
         std::unique_lock lock(mutex_);
-        const Bytes stored = reader_.read(tile);
+        const Bytes stored = reader.read(tile);
         lock.unlock();
         if (stored.empty()) return {};
         return with_context(
-            [&] { return reader_.name_of(tile); },
-            [&] { return decode_tile(stored, reader_.metadata().compression, options_); });
+            [&] { return reader.name_of(tile); },
+            [&] { return decode_tile(stored, reader.metadata().compression, options_); });
     }
 
   private:
     std::mutex mutex_;
-    TileReader& reader_;
+    std::map<TileIndex, TileReader*> readers_;  ///< By their first block.
+    int block_zoom_ = 0;
     BlockStore* edits_;
     const Options& options_;
 };
@@ -63,24 +73,30 @@ std::unique_ptr<TileMaker> stored_tiles(TileReader& reader, const Options& optio
 }
 
 void write_edits(TileReader& reader, BlockStore& edits, ZoomRange zooms, const Options& options,
-                 std::size_t threads, TileSink& sink) {
+                 const Resources& resources, TileSink& sink) {
     PyramidPlan plan{zooms, {}};
     for (const TileIndex index : edits.keys()) {
         if (zoom_at(index) == zooms.max) plan.blocks.push_back(tile_at(index));
     }
     ArchiveMaker maker(reader, &edits, options);
     build_pyramid(
-        plan, options, threads, [&](std::size_t /*worker*/) -> TileMaker& { return maker; }, sink,
+        plan, options, resources, [&](std::size_t /*worker*/) -> TileMaker& { return maker; }, sink,
         terminal_progress("Updating " + reader.path()));
 }
 
-void write_overviews(TileReader& reader, ZoomRange zooms, const Options& options,
-                     std::size_t threads, TileSink& sink, const Progress& progress) {
+void write_overviews(std::span<TileReader* const> readers, ZoomRange zooms, const Options& options,
+                     const Resources& resources, TileSink& sink, const Progress& progress) {
     PyramidPlan plan{zooms, {}, true};
-    find_blocks(reader, {}, block_zoom_for(zooms.max, options.tile_size), zooms.max, plan.blocks);
-    ArchiveMaker maker(reader, nullptr, options);
+    ArchiveMaker maker(*readers[0], nullptr, options);
+    for (TileReader* reader : readers) {
+        const std::size_t first = plan.blocks.size();
+        find_blocks(*reader, {}, block_zoom_for(zooms.max, options.tile_size), zooms.max,
+                    plan.blocks);
+        if (readers.size() > 1 && first < plan.blocks.size())
+            maker.add_shard(plan.blocks[first], *reader);
+    }
     build_pyramid(
-        plan, options, threads, [&](std::size_t /*worker*/) -> TileMaker& { return maker; }, sink,
+        plan, options, resources, [&](std::size_t /*worker*/) -> TileMaker& { return maker; }, sink,
         progress);
 }
 

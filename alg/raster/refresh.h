@@ -11,10 +11,11 @@ std::unique_ptr<TileMaker> stored_tiles(TileReader& reader, const Options& optio
 
 /// Writes the edited tiles that are at the top of `zooms`, and the ancestors of only those.
 void write_edits(TileReader& reader, BlockStore& edits, ZoomRange zooms, const Options& options,
-                 std::size_t threads, TileSink& sink);
+                 const Resources& resources, TileSink& sink);
 
-/// Writes every zoom of `zooms` but the top, from the tiles that the top has.
-void write_overviews(TileReader& reader, ZoomRange zooms, const Options& options,
-                     std::size_t threads, TileSink& sink, const Progress& progress);
+/// Writes every zoom of `zooms` but the top, from the tiles that the top has. Several readers must
+/// be shards in their order.
+void write_overviews(std::span<TileReader* const> readers, ZoomRange zooms, const Options& options,
+                     const Resources& resources, TileSink& sink, const Progress& progress);
 
 }  // namespace tilewright::raster

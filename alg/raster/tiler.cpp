@@ -2,6 +2,8 @@
 
 #include "alg/common/thread_pool.h"
 #include "alg/raster/refresh.h"
+#include "alg/raster/source/collar.h"
+#include "alg/raster/warp/thin_lines.h"
 #include "alg/raster/warper.h"
 #include "frmts/archive/survey.h"
 #include "frmts/port/error.h"
@@ -27,8 +29,8 @@ std::size_t threads_within(const Resources& resources, const Options& options) {
     return std::clamp<std::size_t>(resources.memory * 3 / 4 / each, 1, resources.threads);
 }
 
-/// Keeps only this shard's blocks in the plan: a range of the Hilbert curve, which is still made
-/// row by row.
+/// Keeps only this shard's blocks in the plan: a range of the Hilbert curve, in the order that
+/// they had.
 void keep_share(const Shard& shard, const std::vector<std::uint64_t>& weights, PyramidPlan& plan) {
     std::vector<std::pair<TileIndex, std::uint64_t>> along_curve;
     for (std::size_t i = 0; i < plan.blocks.size(); ++i) {
@@ -65,38 +67,48 @@ void describe_tiles(const Options& options, Metadata& metadata) {
     metadata.format = options.image.declared_format();
     metadata.compression = Compression::None;
     metadata.text.set(tile_size_key, std::to_string(options.tile_size));
-    if (options.has_heights()) set_terrain(metadata.text, options.image.terrain);
+    if (options.has_heights())
+        set_terrain(metadata.text, options.image.terrain, options.image.nodata_colour);
 }
 
 Tiler::Tiler(GDALDataset& source, const Options& options)
     : source_(source),
       options_(options),
       georeference_(source),
-      bands_(source, options.has_heights() && options.source_terrain != Terrain::None
-                         ? options.source_terrain
-                         : options.image.terrain),
+      bands_(source, options),
       exact_zoom_(-std::log2(pixel_size_on_map(georeference_) * options.tile_size)),
       top_zoom_(top_zoom_for(exact_zoom_, options)) {
-    options_.image.grey = bands_.meaning == Bands::Meaning::Grey;
-    if (bands_.meaning == Bands::Meaning::Palette && !options.kernel_was_chosen) {
-        options_.kernel = Kernel::Nearest;
-    }
+    options_.image.grey = bands_.is_grey();
+    // A palette of colours may be a class map or a scan, and this suits both. Greys are a scan.
+    keeps_thin_lines_ = bands_.meaning == Bands::Meaning::Palette && !bands_.is_grey() &&
+                        !options.kernel_was_chosen;
+    if (keeps_thin_lines_) options_.kernel = Kernel::Nearest;
+    bands_.are_classes = keeps_classes(options_.kernel);
 }
 
 void Tiler::run(const Resources& resources, Output& output, const Progress& progress) {
     progress(0);
-    Footprint footprint = find_footprint(data_test_for(source_, bands_), georeference_,
-                                         block_zoom_for(top_zoom_, options_.tile_size), progress);
+    if (keeps_thin_lines_ && shrink() >= greatest_line_shrink) {
+        warn(
+            "zoom {} is much coarser than the paletted source, and its nearest pixels were taken; "
+            "RESAMPLING=AVERAGE keeps the thin lines of a scan, and MODE suits a class map",
+            top_zoom_);
+    }
+    const Footprint footprint =
+        find_footprint(data_test_for(source_, bands_), georeference_,
+                       block_zoom_for(top_zoom_, options_.tile_size), progress);
     const int low_zoom = lowest_zoom_for(footprint.extent, top_zoom_, options_);
-    PyramidPlan plan{{low_zoom, top_zoom_}, std::move(footprint.blocks)};
+    PyramidPlan plan{{low_zoom, top_zoom_}, footprint.blocks};
     describe(footprint, plan.zooms, output.tileset());
     ShardRecord* const shard = output.shard_record();
     if (shard != nullptr) {
         shard->input = fingerprint(plan.blocks);
         shard->grey = options_.image.grey;
         keep_share(shard->shard, footprint.weights, plan);
+        // A wide kernel reaches into other shards, so the merge makes all the lower zooms.
+        if (options_.has_wide_overview_kernel()) plan.zooms.min = top_zoom_;
     }
-    std::vector<Orphan> orphans = build(plan, resources, nullptr, output, progress);
+    std::vector<Orphan> orphans = build(plan, footprint, resources, nullptr, output, progress);
     if (shard != nullptr) shard->orphans = std::move(orphans);
 }
 
@@ -106,35 +118,77 @@ void Tiler::refresh(const Resources& resources, const DataTest& changed, TileRea
     // leaves a margin.
     const int reach = 1 + static_cast<int>(std::min(4 * std::max(1.0, shrink()), 1e6));
     const auto is_reached = [&](const Rect& part) {
-        return changed(
-            {part.x - reach, part.y - reach, part.width + 2 * reach, part.height + 2 * reach});
+        // One new pixel may join a whole region to the collar.
+        return options_.nodata_tolerance ||
+               changed({part.x - reach, part.y - reach, part.width + 2 * reach,
+                        part.height + 2 * reach});
     };
     const Progress unseen = [](double /*done*/) {};
-    const PyramidPlan plan{{lowest_zoom, top_zoom_},
-                           find_footprint(is_reached, georeference_, top_zoom_, unseen).blocks};
-    build(plan, resources, stored_tiles(archive, options_).get(), sink, unseen);
+    const Footprint footprint = find_footprint(is_reached, georeference_, top_zoom_, unseen);
+    build({{lowest_zoom, top_zoom_}, footprint.blocks}, footprint, resources,
+          stored_tiles(archive, options_).get(), sink, unseen);
 }
 
-std::vector<Orphan> Tiler::build(const PyramidPlan& plan, const Resources& resources,
-                                 TileMaker* unchanged, TileSink& sink, const Progress& progress) {
-    const ImageSize size = reading_size(source_, bands_, shrink());
-    const std::size_t threads = threads_within(resources, options_);
-    SharedSource shared(source_, size, resources);
-    PerWorker<Warper> warpers(threads);
-    std::vector<Orphan> orphans = build_pyramid(
-        plan, options_, threads,
-        [&](std::size_t worker) -> TileMaker& {
-            return warpers.get(worker, shared, bands_, georeference_, size, options_, unchanged);
-        },
-        sink, progress);
-
-    bool rounded = false;
-    warpers.for_each([&](const Warper& warper) { rounded |= warper.rounded_values(); });
-    if (rounded) {
-        warn(
-            "the source's values were rounded to whole numbers; -ot Byte -scale stretches them, "
-            "and ELEVATION_TYPE keeps heights");
+/// The pixels that a block will read, of the source as scaled to `size`. `bound` is the footprint's
+/// box for it, which is sure but loose.
+Rect Tiler::expected_reading(TileId block, const Box& bound, ImageSize size) {
+    const Box place = Box::of(block);
+    std::array<Coord, 9> points;
+    for (std::size_t i = 0; i < points.size(); ++i) {
+        const std::size_t row = i / 3;
+        points[i] = {place.min_x + place.width() * static_cast<double>(i % 3) / 2,
+                     place.min_y + place.height() * static_cast<double>(row) / 2};
     }
+    georeference_.to_pixels(points);
+    Box box = bound;
+    // Nine points say little about a block that is a good part of the globe.
+    if (block.z > 3 && std::ranges::all_of(points, &Coord::is_finite)) {
+        const Box sampled = box_of(points);
+        box = box.intersection(sampled.grown(0.02 * std::min(sampled.width(), sampled.height())));
+    }
+    box = box.grown(4 * std::max(1.0, shrink()));
+    const Coord scale{static_cast<double>(size.width) / georeference_.size().width,
+                      static_cast<double>(size.height) / georeference_.size().height};
+    return Rect::round_out(
+        {box.min_x * scale.x, box.min_y * scale.y, box.max_x * scale.x, box.max_y * scale.y}, size);
+}
+
+std::vector<Orphan> Tiler::build(PyramidPlan plan, const Footprint& footprint, Resources resources,
+                                 TileMaker* unchanged, TileSink& sink, const Progress& progress) {
+    resources.threads = threads_within(resources, options_);
+    const ImageSize size = reading_size(source_, bands_, shrink());
+    const auto first_tile = [&](TileId block) {
+        const TileRange range = TileRange::under(block, top_zoom_);
+        return TileId{range.z, range.min_x, range.min_y};
+    };
+    std::map<TileId, Rect> expected;
+    std::vector<Rect> jobs;
+    // The plan has some of the footprint's blocks, in the same order.
+    for (std::size_t i = 0; const TileId block : plan.blocks) {
+        while (footprint.blocks[i] != block) ++i;
+        jobs.push_back(expected[first_tile(block)] =
+                           expected_reading(block, footprint.sources[i], size));
+    }
+    // From the source's first row to its last, however it is turned on the map.
+    std::ranges::stable_sort(plan.blocks, {},
+                             [&](TileId block) { return expected[first_tile(block)].bottom(); });
+
+    std::optional<Collar> collar;
+    Source::Retouch clear_collar;
+    const double collar_share = options_.nodata_tolerance ? 0.3 : 0;
+    if (options_.nodata_tolerance) {
+        collar.emplace(source_, bands_, size, *options_.nodata_tolerance, resources,
+                       part_of(progress, 0, collar_share));
+        clear_collar = std::bind_front(&Collar::clear, &*collar);
+    }
+    Source source(source_, bands_, size, std::move(jobs), resources, clear_collar);
+    const WarpJob job{source, georeference_, options_, expected, keeps_thin_lines_, unchanged};
+    PerWorker<Warper> warpers(resources.threads);
+    std::vector<Orphan> orphans = build_pyramid(
+        plan, options_, resources,
+        [&](std::size_t worker) -> TileMaker& { return warpers.get(worker, job, worker); }, sink,
+        part_of(progress, collar_share, 1));
+    source.finish().report(bands_);
     return orphans;
 }
 

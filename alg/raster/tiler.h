@@ -22,8 +22,9 @@ class Tiler {
                  int lowest_zoom, TileSink& sink);
 
   private:
-    std::vector<Orphan> build(const PyramidPlan& plan, const Resources& resources,
+    std::vector<Orphan> build(PyramidPlan plan, const Footprint& footprint, Resources resources,
                               TileMaker* unchanged, TileSink& sink, const Progress& progress);
+    Rect expected_reading(TileId block, const Box& bound, ImageSize size);
     void describe(const Footprint& footprint, ZoomRange zooms, TilesetRecord& record) const;
     double shrink() const { return std::exp2(exact_zoom_ - top_zoom_); }
     std::string fingerprint(const std::vector<TileId>& blocks);
@@ -32,9 +33,9 @@ class Tiler {
     Options options_;
     Georeference georeference_;
     Bands bands_;
-    double
-        exact_zoom_;  ///< The zoom, with its fraction, whose pixels are the size of the source's.
+    double exact_zoom_;  ///< The fractional zoom whose pixels are the size of the source's.
     int top_zoom_;
+    bool keeps_thin_lines_ = false;
 };
 
 /// Unless the options say otherwise, the highest zoom at which `extent` is no larger than one tile.

@@ -1,51 +1,51 @@
 #include "alg/raster/warper.h"
 
+#include "alg/raster/warp/thin_lines.h"
+
 namespace tilewright::raster {
 namespace {
 
-/// One read serves many patches. These limit its pixels, and its area over the area that its
-/// patches need.
-constexpr double largest_window = 4 << 20;
+/// One window serves many patches. These limit its pixels, so that they stay in the processor's
+/// cache, and its area over the area that its patches need.
+constexpr double largest_window = 1 << 18;
 constexpr double most_waste = 3;
 
 }  // namespace
 
 void Warper::make(const TileRange& range, std::span<Image> tiles) {
-    patches_.clear();
-    targets_.clear();
     Image* target = tiles.data();
     range.for_each([&](TileId tile) {
+        patches_.clear();
         finder_.find(tile, patches_);
-        targets_.resize(patches_.size(), target++);
+        if (!patches_.empty()) render(patches_, *target);
+        ++target;
     });
-    if (!patches_.empty()) render(0, patches_.size());
+    job_.source.end_job(job_.expected.at({range.z, range.min_x, range.min_y}));
 }
 
-void Warper::render(std::size_t first, std::size_t end) {
-    const Box whole{0, 0, static_cast<double>(size_.width), static_cast<double>(size_.height)};
+void Warper::render(std::span<const Patch> patches, Image& tile) {
+    const Options& options = job_.options;
     Box box;
     double needed = 0;
-    for (std::size_t i = first; i < end; ++i) {
-        const Box reach = patches_[i].reach(options_.kernel).intersection(whole);
-        box.add(reach);
-        needed += reach.width() * reach.height();
+    for (const Patch& patch : patches) {
+        const Rect reach = Rect::round_out(patch.reach(options.kernel), job_.source.size());
+        box.add(reach.box());
+        needed += static_cast<double>(reach.size().area());
     }
-    if (end - first > 1 &&
+    if (patches.size() > 1 &&
         box.width() * box.height() > std::min(largest_window, most_waste * needed)) {
-        const std::size_t middle = (first + end) / 2;
-        render(first, middle);
-        render(middle, end);
+        render(patches.first(patches.size() / 2), tile);
+        render(patches.subspan(patches.size() / 2), tile);
         return;
     }
 
-    const auto x = static_cast<int>(box.min_x);
-    const auto y = static_cast<int>(box.min_y);
     const std::optional<Window> window =
-        reader_.read({x, y, static_cast<int>(std::ceil(box.max_x)) - x,
-                      static_cast<int>(std::ceil(box.max_y)) - y});
-    for (std::size_t i = first; window && i < end; ++i) {
-        if (targets_[i]->empty()) targets_[i]->reset(options_.tile(), options_.blank());
-        resample(*window, patches_[i], options_.kernel, *targets_[i]);
+        job_.source.read(worker_, Rect::round_out(box, job_.source.size()));
+    if (!window) return;
+    if (tile.empty()) tile.reset(options.tile(), options.blank());
+    for (const Patch& patch : patches) {
+        resample(*window, patch, options.kernel, tile);
+        if (job_.keeps_thin_lines) restore_thin_lines(*window, patch, tile);
     }
 }
 

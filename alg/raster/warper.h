@@ -1,40 +1,44 @@
 // Making the tiles of the top zoom from a source in any projection.
 #pragma once
 
+#include <map>
+
 #include "alg/raster/pyramid.h"
-#include "alg/raster/source/pixel_reader.h"
+#include "alg/raster/source/source.h"
 #include "alg/raster/warp/patches.h"
 
 namespace tilewright::raster {
 
+/// What the warpers of all threads share.
+struct WarpJob {
+    Source& source;
+    const Georeference& georeference;
+    const Options& options;
+
+    /// The pixels that each block was expected to read, by its top left tile at the top zoom.
+    const std::map<TileId, Rect>& expected;
+
+    bool keeps_thin_lines;
+    TileMaker* others;  ///< It has the tiles that are not being made. Null if there are none.
+};
+
 class Warper : public TileMaker {
   public:
-    /// `others` has the tiles that are not being made, if there are any.
-    Warper(SharedSource& source, const Bands& bands, const Georeference& georeference,
-           ImageSize reading_size, const Options& options, TileMaker* others)
-        : options_(options),
-          others_(others),
-          size_(reading_size),
-          finder_(georeference, reading_size, options),
-          reader_(source, bands, reading_size) {}
+    Warper(const WarpJob& job, std::size_t worker)
+        : job_(job), worker_(worker), finder_(job.georeference, job.source.size(), job.options) {}
 
     void make(const TileRange& range, std::span<Image> tiles) override;
     Image unchanged(TileId tile) override {
-        return others_ != nullptr ? others_->unchanged(tile) : Image();
+        return job_.others != nullptr ? job_.others->unchanged(tile) : Image();
     }
 
-    bool rounded_values() const { return reader_.rounded_values(); }
-
   private:
-    void render(std::size_t first, std::size_t end);
+    void render(std::span<const Patch> patches, Image& tile);
 
-    const Options& options_;
-    TileMaker* others_;
-    ImageSize size_;
+    const WarpJob& job_;
+    std::size_t worker_;
     PatchFinder finder_;
-    WindowReader reader_;
     std::vector<Patch> patches_;
-    std::vector<Image*> targets_;  ///< For each patch.
 };
 
 }  // namespace tilewright::raster

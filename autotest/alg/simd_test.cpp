@@ -59,12 +59,11 @@ void expect_near(const Image& found, const Image& expected, bool heights) {
 }
 
 TEST(Simd, ResamplingMatchesTheScalarPath) {
-    for (const Layout layout : {Layout::Grey, Layout::Rgb, Layout::OpaqueRgba, Layout::Rgba,
-                                Layout::MaskedRgba, Layout::Heights}) {
+    for (const Layout layout :
+         {Layout::Grey, Layout::Opaque, Layout::Rgba, Layout::MaskedRgba, Layout::Heights}) {
         const bool heights = layout == Layout::Heights;
         const Image source = patchy_image(64, heights);
-        const raster::Window window{
-            reinterpret_cast<const std::uint8_t*>(source.pixels.data()), {0, 0, 64, 63}, layout};
+        const raster::Window window{source.pixels.data(), {0, 0, 64, 63}, layout};
         for (const Kernel kernel : {Kernel::Nearest, Kernel::Bilinear, Kernel::Cubic,
                                     Kernel::CubicSpline, Kernel::Lanczos, Kernel::Average}) {
             for (const double span : {0.75, 1.375, 2.5}) {

@@ -1,8 +1,10 @@
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bench)
 
-add_executable(read_archive read_archive.cpp)
-tilewright_target(read_archive)
-target_link_libraries(read_archive PRIVATE GDAL::GDAL)
+foreach(tool IN ITEMS read_archive decode_raster)
+  add_executable(${tool} ${tool}.cpp)
+  tilewright_target(${tool})
+  target_link_libraries(${tool} PRIVATE GDAL::GDAL)
+endforeach()
 
 pkg_check_modules(REPLACED IMPORTED_TARGET geos zlib libdeflate spng)
 if(NOT REPLACED_FOUND)

@@ -10,13 +10,14 @@ from typing import Callable
 
 from osgeo import gdal
 
-from . import own_parts, reading, scaling, true_maps, writing
+from . import own_parts, reading, scaling, sources, true_maps, writing
 from .measure import Bench
 
 GROUPS: dict[str, dict[str, Callable[[Bench], None]]] = {
     "writing": {name: functools.partial(writing.run, name=name) for name in writing.WORKLOADS},
     "fidelity": {f"{name}-map": functools.partial(true_maps.run, name=name)
                  for name in true_maps.TARGETS},
+    "sources": {name: functools.partial(sources.run, name=name) for name in sources.SOURCES},
     "reading": {"read": reading.read_all, "count": reading.count, "copy": reading.copy},
     "scaling": {"large-vector": scaling.vector, "large-raster": scaling.raster,
                 "large-archive": scaling.archives, "shards": scaling.shards,
@@ -24,7 +25,7 @@ GROUPS: dict[str, dict[str, Callable[[Bench], None]]] = {
     "micro": {"parts": own_parts.run},
 }
 STEPS = {name: step for group in GROUPS.values() for name, step in group.items()}
-USUAL = ["writing", "fidelity", "reading"]
+USUAL = ["writing", "fidelity", "sources", "reading"]
 
 
 def main() -> int:
@@ -46,7 +47,7 @@ def main() -> int:
     gdal.UseExceptions()
     with tempfile.TemporaryDirectory(dir=arguments.root / "tmp") as folder:
         bench = Bench(arguments.root, Path(folder))
-        for pattern in ("*.fgb", "*.geojsonl", "*.tif"):
+        for pattern in ("*.fgb", "*.geojsonl", "*.tif", "*.vrt", "scene.[jp]*"):
             for source in arguments.data.glob(pattern):
                 os.link(source, bench.folder / source.name)
         for name in names:

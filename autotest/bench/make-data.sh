@@ -8,13 +8,18 @@
 #   ocean.fgb     Natural Earth 1:10m ocean: huge polygons, mostly full tiles
 #   scene.tif     12,000 x 12,000 RGB in UTM 25S: a Landsat 7 crop, mirrored to size
 #   cog.tif       the same as a DEFLATE COG without overviews
+#   scene.jpg     the same as one JPEG; scene.png as a PNG; strips.tif in LZW strips
+#   scene.jp2     a quarter of it as JPEG 2000
+#   mosaic.vrt    the same as 900 DEFLATE files
+#   deep.tif      the same with 16 bits, from 0 to 4,000
 #   world.tif     10,800 x 5,400 RGB in EPSG:4326: NASA Blue Marble, enlarged
 #   dem.tif       6,000 x 6,000 Float32 in UTM 25S: an SRTM crop, mirrored to size
 set -euo pipefail
 mkdir -p "${1:?usage: make-data.sh DIR}"
 cd "$1"
-[ -e .complete ] && [ -e cog.tif ] && exit 0
+[ -e .complete ] && [ -e mosaic.vrt ] && exit 0
 
+rm -f .complete
 mkdir -p src
 (cd src && apt-get download -qq libmagics++-data marble-qt-data qgis-common r-cran-stars 2>/dev/null &&
   for deb in *.deb; do dpkg-deb -x "$deb" . && rm "$deb"; done)
@@ -50,7 +55,18 @@ def mirrored(name, source, bands, size, options):
 
 
 mirrored("scene.tif", "L7_ETMs.tif", [3, 2, 1], 12000, ["PHOTOMETRIC=RGB"])
+parts = []
+for y, x in numpy.ndindex(30, 30):
+    parts.append(f"part-{y}-{x}.tif")
+    gdal.Translate(parts[-1], "scene.tif", srcWin=[400 * x, 400 * y, 400, 400],
+                   creationOptions=["COMPRESS=DEFLATE"])
+gdal.BuildVRT("mosaic.vrt", parts)
 mirrored("dem.tif", "olinda_dem_utm25s.tif", [1], 6000, [])
 PY
 gdal_translate -q -of COG -co COMPRESS=DEFLATE -co OVERVIEWS=NONE scene.tif cog.tif
+gdal_translate -q -co QUALITY=85 scene.tif scene.jpg
+gdal_translate -q -co ZLEVEL=1 scene.tif scene.png
+gdal_translate -q -co COMPRESS=LZW scene.tif strips.tif
+gdal_translate -q -of JP2OpenJPEG -srcwin 0 0 6000 6000 scene.tif scene.jp2
+gdal_translate -q -ot UInt16 -scale 0 255 0 4000 -co TILED=YES scene.tif deep.tif
 touch .complete

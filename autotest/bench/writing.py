@@ -56,6 +56,13 @@ WORKLOADS = {
 }
 
 
+def peer_tiling(source: str, tile_format: str, zooms: list[int]) -> str:
+    """It writes the folder `tiles`."""
+    return (f"gdal raster tile -q -f {tile_format} --skip-blank -r bilinear "
+            f"--overview-resampling average --webviewer none --min-zoom {min(zooms)} "
+            f"--max-zoom {max(zooms)} {source} tiles")
+
+
 def peer_archive(name: str) -> str:
     return f"peer-{name}.mbtiles"
 
@@ -95,11 +102,8 @@ def run(bench: Bench, name: str) -> None:
                      workload.most_bytes)
         return
 
-    zooms = [z for z, _, _ in tiles]
-    peer = bench.once(
-        f"gdal raster tile -q -f {workload.tile_format} --skip-blank -r bilinear "
-        f"--overview-resampling average --webviewer none --min-zoom {min(zooms)} "
-        f"--max-zoom {max(zooms)} {workload.source} tiles", "tiles", Side.PEER)
+    peer = bench.once(peer_tiling(workload.source, workload.tile_format, [z for z, _, _ in tiles]),
+                      "tiles", Side.PEER)
     seconds = time_ours(bench, name, peer, tiles)
     check_raster(bench, bench.folder / workload.source, tiles, read_folder(bench.folder / "tiles"),
                  workload.most_bytes, workload.tile_format == "PNG")

@@ -4,6 +4,7 @@ window.onerror = (message) => post(message);
 maplibregl.addProtocol("pmtiles", new pmtiles.Protocol().tile);
 
 const stem = location.search.slice(1);
+const kind = stem.split("-")[0];
 const url = `pmtiles://${location.origin}/${stem}.pmtiles`;
 const [source, layer] = {
   image: [{ type: "raster", tileSize: 256 }, { type: "raster", paint: { "raster-fade-duration": 0 } }],
@@ -15,7 +16,15 @@ const [source, layer] = {
       paint: { "color-relief-color": ["interpolate", ["linear"], ["elevation"], 0, "black", 510, "white"] },
     },
   ],
-}[stem];
+  // A pit is red, and sea level is the grey 50.
+  voids: [
+    { type: "raster-dem", tileSize: 256, encoding: "terrarium" },
+    {
+      type: "color-relief",
+      paint: { "color-relief-color": ["interpolate", ["linear"], ["elevation"], -101, "red", -100, "black", 410, "white"] },
+    },
+  ],
+}[kind];
 const map = new maplibregl.Map({
   container: "map",
   bounds: [0, 0, 4, 4],

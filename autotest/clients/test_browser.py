@@ -6,10 +6,11 @@ import signal
 import subprocess
 from pathlib import Path
 
+import numpy
 from PIL import Image
 
 from ..docs.pages import first_map
-from .fixtures import HEIGHTS, QUARTERS, ClientTest
+from .fixtures import HEIGHTS, QUARTERS, ClientTest, at
 
 FLAGS = [
     "--headless", "--use-angle=swiftshader", "--enable-unsafe-swiftshader", "--no-first-run",
@@ -64,6 +65,20 @@ class BrowserTest(ClientTest):
 
     def test_terrain(self):
         self.assert_quarters(self.draw("dem"), [[height / 2] * 3 for height in HEIGHTS])
+
+    def test_terrain_is_flat_in_its_voids_and_past_its_edge(self):
+        # The picture reaches past the source on the right. The void is the top left quarter.
+        for tile_format in ("PNG", "WEBP"):
+            name = f"voids-{tile_format}"
+            subprocess.run(f"gdal_translate -q -a_nodata {HEIGHTS[0]} -srcwin 0 0 510 600 dem.tif "
+                           f"{name}.pmtiles -co ELEVATION_TYPE=terrarium -co BOUNDS=0,0,4,4 "
+                           f"-co TILE_FORMAT={tile_format}", shell=True, check=True,
+                           cwd=self.folder)
+            image = self.draw(name)
+            self.assert_quarters(image, [[50 + height / 2] * 3 for height in (0, *HEIGHTS[1:])])
+            numpy.testing.assert_allclose(at(image, 3.7, 1), [50] * 3, atol=3)
+            pixels = numpy.asarray(image.convert("RGB"))
+            self.assertGreaterEqual(pixels[..., 1].min(), 47)
 
     def test_vector(self):
         self.assert_frame(self.draw("frame"))

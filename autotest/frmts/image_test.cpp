@@ -49,6 +49,38 @@ TEST_F(PngFiles, WeReadEveryKindThatLibpngWrites) {
     EXPECT_EQ(alpha_of(keyed.pixels[1]), 255);
 }
 
+class PngSize : public Workspace {};
+
+TEST_F(PngSize, IsNearLibpngsForMapsScansAndPhotographsAtAnyEnlargement) {
+    std::mt19937 random(3);
+    std::normal_distribution<double> grain(0, 3);
+    std::vector<double> grains(300 * 300 * 3);
+    for (double& level : grains) level = grain(random);
+    const auto map = [](int band, int x, int y) {
+        const bool is_ink =
+            (x * x / 90 + y) % 37 < 2 || (x / 3 % 4 == 0 && y % 50 < 7 && (x * 7 + y) % 5 < 3);
+        return is_ink ? 30.0 : 235 - 9 * band - (x / 70 + y / 90) % 2 * 40 * (band % 2);
+    };
+    const std::map<std::string, std::function<double(int, int, int)>> kinds{
+        {"map", map},
+        {"scan", [&](int band, int x, int y) { return map(band, x, y) + grains[y * 300 + x]; }},
+        {"photograph", [&](int band, int x, int y) {
+             return 120 + 50 * std::sin(x / 11.0 + band) * std::cos(y / 17.0) +
+                    2 * grains[(y * 300 + x) * 3 + band % 3];
+         }}};
+    for (const auto& [kind, value] : kinds) {
+        const std::string source = raster("in.tif", {.size = {300, 300}, .value = value});
+        for (const int side : {256, 100, 40}) {
+            const std::string peer =
+                translate(source, "peer.png",
+                          fmt::format("-srcwin 0 0 {0} {0} -outsize 256 256 -r bilinear", side));
+            EXPECT_LE(png::Encoder(0).encode(read_rgba(peer), 3).size(),
+                      contents_of(peer).size() * 1.06)
+                << kind << side;
+        }
+    }
+}
+
 TEST(Palette, IsExactForFewColoursAndKeepsTransparencyForMany) {
     std::mt19937 random(6);
     Image image = noisy_image(random, {16, 16}, 4);
@@ -69,15 +101,15 @@ TEST(Palette, IsExactForFewColoursAndKeepsTransparencyForMany) {
 
 TEST(Terrain, FollowsThePublishedFormulas) {
     std::vector pixels{std::bit_cast<Pixel>(2523.265625F), no_height};
-    pack_heights(pixels, Terrain::Terrarium);
+    pack_heights(pixels, Terrain::Terrarium, {});
     // height = R * 256 + G + B / 256 - 32768
     EXPECT_THAT(pixels, ElementsAre(rgba(137, 219, 68), rgba(128, 0, 0, 0)));
     // height = -10000 + (R * 65536 + G * 256 + B) / 10
     pixels = {rgba(1, 150, 136)};
-    unpack_heights(pixels, Terrain::Mapbox);
+    unpack_heights(pixels, Terrain::Mapbox, {});
     EXPECT_FLOAT_EQ(height_of(pixels[0]), 407.2F);
     pixels = {std::bit_cast<Pixel>(-10001.0F)};
-    EXPECT_THROW(pack_heights(pixels, Terrain::Mapbox), UsageError);
+    EXPECT_THROW(pack_heights(pixels, Terrain::Mapbox, {}), UsageError);
 }
 
 TEST(Images, HalfAFileIsAnErrorInEveryFormat) {

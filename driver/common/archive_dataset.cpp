@@ -13,7 +13,7 @@ bool is_usual_item(const std::string& name) {
     constexpr std::array<std::string_view, 8> names{
         "name", "description", "type", "version", "bounds", "center", "attribution", "encoding"};
     return std::ranges::count(names, name) > 0 || name.starts_with("generator") ||
-           name.starts_with("tilewright") || name == "elevation_type";
+           name.starts_with("tilewright") || name == "elevation_type" || name == "nodata_color";
 }
 
 }  // namespace
@@ -86,9 +86,11 @@ CPLErr ArchiveDataset::SetMetadata(StringList items, const char* domain) {
         // must take nothing away; and if that source is another tileset, none of it is meant for
         // this one.
         const bool is_tileset_list = wanted["ZOOM_LEVEL"] != nullptr;
-        if (is_tileset_list && differs("name") && differs("bounds") && differs("center")) {
-            return CE_None;
-        }
+        const bool is_elsewhere = differs("name") && differs("bounds") && differs("center");
+        const bool is_other_terrain =
+            (differs("nodata_color") || (differs("encoding") && differs("elevation_type"))) &&
+            (differs("name") || differs("bounds"));
+        if (is_tileset_list && (is_elsewhere || is_other_terrain)) return CE_None;
 
         CPLErr result = CE_None;
         for (const std::string& name : names_of_items(wanted.List())) {

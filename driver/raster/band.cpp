@@ -1,5 +1,6 @@
 #include "driver/raster/band.h"
 
+#include "alg/raster/source/height_unit.h"
 #include "driver/common/guard.h"
 #include "driver/raster/dataset.h"
 #include "frmts/port/error.h"
@@ -105,6 +106,15 @@ CPLErr Band::SetColorTable(GDALColorTable* palette) {
 
 const char* Band::GetUnitType() {
     return dataset_.has_heights() ? "m" : GDALPamRasterBand::GetUnitType();
+}
+
+CPLErr Band::SetUnitType(const char* unit) {
+    if (!dataset_.has_heights()) return GDALPamRasterBand::SetUnitType(unit);
+    if (unit == nullptr || *unit == '\0' || raster::parse_unit(unit) == 1) return CE_None;
+    warn(
+        "{}: its heights are in metres, and values in \"{}\" are not converted as they are written",
+        dataset_.GetDescription(), unit);
+    return CE_Warning;
 }
 
 int Band::GetOverviewCount() {

@@ -20,6 +20,7 @@ class Band final : public GDALPamRasterBand {
     /// Tiles hold colours, so there is no palette to set.
     CPLErr SetColorTable(GDALColorTable* palette) override;
     const char* GetUnitType() override;
+    CPLErr SetUnitType(const char* unit) override;
     int GetOverviewCount() override;
     GDALRasterBand* GetOverview(int position) override;
 

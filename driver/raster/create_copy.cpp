@@ -44,16 +44,36 @@ raster::Options tiling_options(const OptionValues& values, Output& output) {
     raster::Options options = raster_options(container, values);
     Items& text = output.tileset().metadata.text;
     options.source_terrain = terrain_of(text);
+    options.source_nodata_colour = nodata_colour_of(text);
     if (values.text("ELEVATION_TYPE") == "NONE") set_terrain(text, Terrain::None);
     if (!values.has("ELEVATION_TYPE")) {
         options.image.terrain = options.source_terrain;
         read_image_options(container, values, options.image);
     }
+    if (options.has_heights()) {
+        const bool inherits = !values.has("NODATA_HEIGHT") && options.source_nodata_colour &&
+                              options.source_terrain != Terrain::None;
+        options.image.nodata_colour = nodata_colour_for(
+            options.image.terrain,
+            inherits ? nodata_height_of(options.source_terrain, *options.source_nodata_colour)
+                     : *values.number("NODATA_HEIGHT"));
+    }
+    for (const char* name : {"NODATA_HEIGHT", "ELEVATION_PRECISION"}) {
+        if (values.has(name) && !options.has_heights()) {
+            throw UsageError("{} is for heights, and needs ELEVATION_TYPE", name);
+        }
+    }
+    if (options.nodata_tolerance && options.has_heights()) {
+        throw UsageError("NODATA_TOLERANCE is for colours, and these are heights");
+    }
     return options;
 }
 
 void warn_of_blank(const std::string& path) {
-    warn("{}: the source is wholly transparent, so the archive is blank", path);
+    warn(
+        "{}: the source is wholly transparent, or smaller than a pixel of the top zoom, so the "
+        "archive is blank",
+        path);
 }
 
 void write_raster(GDALDataset& source, const raster::Options& options, const OptionValues& values,

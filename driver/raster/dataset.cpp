@@ -27,6 +27,9 @@ raster::Options options_of(const OpenArchive& archive) {
     options.image.terrain = values.text("ELEVATION_TYPE") == "AUTO"
                                 ? terrain_of(survey.metadata.text)
                                 : values.choice<Terrain>("ELEVATION_TYPE");
+    options.image.nodata_colour = options.image.terrain == terrain_of(survey.metadata.text)
+                                      ? nodata_colour_of(survey.metadata.text)
+                                      : std::nullopt;
     if (!archive.for_update()) return options;
 
     read_image_options(container, values, options.image);
@@ -126,6 +129,20 @@ CPLErr RasterDataset::flush(bool at_closing) {
     return result;
 }
 
+CPLErr RasterDataset::close(GDALProgressFunc /*progress*/, void* /*progress_data*/) {
+    const CPLErr result = flush(true);
+    // This is what gdalwarp does with a source of one band, and nothing tells us that it was grey.
+    if (layout().count >= 3 && written_bands_.contains(1) && !written_bands_.contains(2) &&
+        !written_bands_.contains(3) && result == CE_None) {
+        warn(
+            "{}: only the red band was painted; if the source is grey or paletted, make a VRT of "
+            "it "
+            "with gdal_translate -b 1 -b 1 -b 1 or -expand rgba, and paint that over it",
+            GetDescription());
+    }
+    return result;
+}
+
 ZoomRange RasterDataset::zooms_to_refresh(const Metadata& metadata) const {
     const std::vector<int>& existing = archive_->survey().zooms;
     ZoomRange zooms{grid().zoom(), grid().zoom()};
@@ -141,18 +158,19 @@ void RasterDataset::save_edits(TileSink& sink, Metadata& metadata) {
     const std::vector<int>& existing = archive_->survey().zooms;
     TileReader& reader = archive_->reader();
     BlockStore& edits = canvas_->edits_for(reader);
-    const std::size_t threads = archive_->resources().threads;
+    const Resources resources = archive_->resources();
 
-    ZoomRange zooms = zooms_to_refresh(metadata);
-    SkippingSink undrawn(sink, drawn_);
-    raster::write_edits(reader, edits, zooms, options_, threads, undrawn);
+    TileTally tally(sink);
+    SkippingSink undrawn(tally, drawn_);
+    raster::write_edits(reader, edits, zooms_to_refresh(metadata), options_, resources, undrawn);
     for (const auto& [zoom, overview] : zoom_datasets_) {
         if (!edits.has_any(first_index(zoom), first_index(zoom + 1) - 1)) continue;
-        raster::write_edits(reader, edits, {zoom, zoom}, options_, threads, sink);
-        zooms.min = std::min(zooms.min, zoom);
+        raster::write_edits(reader, edits, {zoom, zoom}, options_, resources, tally);
     }
 
-    metadata.zooms = existing.empty() ? zooms : metadata.zooms->united(zooms);
+    if (const std::optional<ZoomRange> written = tally.zooms()) {
+        metadata.zooms = existing.empty() ? *written : metadata.zooms->united(*written);
+    }
     Box box = painted_;
     if (!box.empty() &&
         (!metadata.bounds || !Box::of(*metadata.bounds).grown(1e-12).contains(box))) {

@@ -32,6 +32,10 @@ class RasterDataset final : public ZoomDataset {
     void note_painted(const Box& box) { painted_.add(box); }
     void note_drawn(TileId tile) { drawn_.insert(index_of(tile)); }
 
+    void note_written(std::span<const int> bands) {
+        written_bands_.insert(bands.begin(), bands.end());
+    }
+
     /// The tiles of overviews that the caller has written. They no longer follow the top zoom.
     std::set<TileIndex>& drawn() { return drawn_; }
 
@@ -45,9 +49,7 @@ class RasterDataset final : public ZoomDataset {
     CPLErr flush(bool at_closing) override;
 
   protected:
-    CPLErr close(GDALProgressFunc /*progress*/, void* /*progress_data*/) override {
-        return flush(true);
-    }
+    CPLErr close(GDALProgressFunc progress, void* progress_data) override;
     CPLErr IBuildOverviews(const char* resampling, int count, const int* factors, int band_count,
                            const int* bands, GDALProgressFunc progress, void* progress_data,
                            CSLConstList options) override;
@@ -69,6 +71,7 @@ class RasterDataset final : public ZoomDataset {
         zoom_datasets_;  ///< Never shrinks, since callers hold their bands.
     std::vector<ZoomDataset*> overviews_;
     Box painted_;
+    std::set<int> written_bands_;
     std::set<TileIndex> drawn_;
     InterruptionWatch watch_;
     bool has_failed_ = false;

@@ -49,12 +49,20 @@ void rebuild_overviews(const OpenArchive& archive, int top, const OverviewReques
     const int lowest = std::max(0, top - request.levels);
     for (int zoom = request.levels == 0 ? 0 : lowest; zoom < top; ++zoom) editor.clear_zoom(zoom);
     options.overview_kernel = request.kernel;
+    TileTally tally(editor);
     if (lowest < top) {
-        raster::write_overviews(archive.reader(), {lowest, top}, options,
-                                archive.resources().threads, editor, progress);
+        raster::write_overviews(std::array{&archive.reader()}, {lowest, top}, options,
+                                archive.resources(), tally, progress);
     }
     ZoomRange range = metadata.zooms.value_or(ZoomRange{top, top});
-    range.min = request.levels == 0 ? top : std::min(lowest, range.min);
+    if (zooms.empty()) {
+        range.min = request.levels == 0 ? top : std::min(lowest, range.min);
+    } else if (request.levels > 0 && zooms.front() < lowest) {
+        range.min = zooms.front();
+    } else {
+        // A small image fades away before the lowest zoom that was asked for.
+        range.min = tally.zooms().value_or(ZoomRange{top, top}).min;
+    }
     metadata.zooms = range;
     fit_center(metadata);
     progress(1);

@@ -76,6 +76,7 @@ bool StagingArchive::save_whole(GDALDataset& source, const MetadataEdits& edits,
     const std::unique_ptr<Output> output = start_output(edits);
     if (is_picture(source)) set_terrain(output->tileset().metadata.text, Terrain::None);
     options_ = tiling_options(values_, *output);
+    options_.source_is_staged = true;
     follow_requests(options_);
     write_raster(source, options_, values_, *output, progress);
     zooms_ = output->tileset().zooms;
@@ -97,7 +98,7 @@ void StagingArchive::save_part(GDALDataset& source, const raster::DataTest& chan
         edits.apply_to(metadata);
         // What the tiles hold was settled when they were first made.
         if (options_.has_heights() || is_picture(source)) {
-            set_terrain(metadata.text, options_.image.terrain);
+            set_terrain(metadata.text, options_.image.terrain, options_.image.nodata_colour);
         }
         complete_metadata(path_, metadata);
         if (!changed) return;

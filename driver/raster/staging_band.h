@@ -27,8 +27,11 @@ class StagingBand : public GDALPamRasterBand {
     double GetNoDataValue(int* has_one) override;
     CPLErr SetNoDataValue(double value) override { return set(nodata_, value); }
     CPLErr DeleteNoDataValue() override { return set(nodata_, std::nullopt); }
-    GDALColorInterp GetColorInterpretation() override { return meaning_; }
+    GDALColorInterp GetColorInterpretation() override {
+        return is_assumed_ && hides_assumed_ ? GCI_Undefined : meaning_;
+    }
     CPLErr SetColorInterpretation(GDALColorInterp meaning) override {
+        is_assumed_ = false;
         return set(meaning_, meaning);
     }
     GDALColorTable* GetColorTable() override { return palette_.get(); }
@@ -46,6 +49,14 @@ class StagingBand : public GDALPamRasterBand {
     GDALRasterBand* GetMaskBand() override {
         return mask_ != nullptr ? mask_ : GDALRasterBand::GetMaskBand();
     }
+
+    /// Labels the band as alpha until the caller labels it. While that is hidden, the tiler takes
+    /// it as a guess, and warns if it looks wrong.
+    void assume_alpha() {
+        meaning_ = GCI_AlphaBand;
+        is_assumed_ = true;
+    }
+    void hide_assumed_alpha(bool hides) { hides_assumed_ = hides; }
 
     /// Sets the mask that is used during tiling. Null removes it.
     void use_mask(StagingBand* mask) { mask_ = mask; }
@@ -98,6 +109,8 @@ class StagingBand : public GDALPamRasterBand {
     BlockStore blocks_;
     std::optional<double> nodata_;
     GDALColorInterp meaning_ = GCI_Undefined;
+    bool is_assumed_ = false;
+    bool hides_assumed_ = false;
     std::unique_ptr<GDALColorTable> palette_;
     double scale_ = 1;
     double offset_ = 0;

@@ -5,6 +5,26 @@
 #include "frmts/port/error.h"
 
 namespace tilewright::driver {
+namespace {
+
+/// Refuses what no pixels or labels could mend, before a caller spends time on it.
+void check_bands(int count, GDALDataType type, const OptionValues& values) {
+    if (count > 4) {
+        throw UsageError(
+            "tiles have at most 4 bands, and this raster has {}; choose one or three "
+            "first, with gdal_translate -b",
+            count);
+    }
+    if (GDALDataTypeIsComplex(type) != 0) throw UsageError("complex numbers are not a picture");
+    if (values.has("ELEVATION_TYPE") && values.text("ELEVATION_TYPE") != "NONE" && count > 2 &&
+        type != GDT_Byte) {
+        throw UsageError(
+            "ELEVATION_TYPE needs one band of heights, or three bands of bytes that are already "
+            "encoded");
+    }
+}
+
+}  // namespace
 
 /// A scope guard for tiling: it hides the overviews, masks unwritten blocks and supplies a default
 /// CRS.
@@ -18,6 +38,9 @@ class StagingDataset::Tiling {
         assumes_crs_ =
             dataset.crs_.IsEmpty() && (dataset.zoom_of_pixels() || dataset.archive_.is_open());
         if (assumes_crs_) dataset.crs_ = web_mercator();
+        // gdalwarp labels a band only if it is alpha. On the tiles' own grid, which is all that
+        // GDAL's driver takes, a caller may rely on the label that the band starts with.
+        dataset.bands_.back()->hide_assumed_alpha(!dataset.zoom_of_pixels());
         if (!std::ranges::all_of(dataset.bands_, &StagingBand::is_complete)) {
             for (StagingBand* band : dataset.bands_) band->use_mask(&mask_);
         }
@@ -25,6 +48,7 @@ class StagingDataset::Tiling {
 
     ~Tiling() {
         if (assumes_crs_) dataset_.crs_.Clear();
+        dataset_.bands_.back()->hide_assumed_alpha(false);
         for (StagingBand* band : dataset_.bands_) band->use_mask(nullptr);
         dataset_.flush_blocks(false);
     }
@@ -45,6 +69,7 @@ StagingDataset::StagingDataset(const std::string& path, Container container, Ima
       resources_(resources_for(path, options)),
       archive_(path, container, values()),
       container_(container) {
+    check_bands(band_count, type, options);
     nRasterXSize = size.width;
     nRasterYSize = size.height;
     // The sidecar is saved only beside an archive.
@@ -54,7 +79,7 @@ StagingDataset::StagingDataset(const std::string& path, Container container, Ima
     for (int band = 1; band <= band_count; ++band) {
         SetBand(band, bands_.emplace_back(new StagingBand(*this, band, type, resources_)));
     }
-    if (band_count == 2 || band_count == 4) bands_.back()->SetColorInterpretation(GCI_AlphaBand);
+    if (band_count == 2 || band_count == 4) bands_.back()->assume_alpha();
 }
 
 CPLErr StagingDataset::SetSpatialRef(const OGRSpatialReference* crs) {
@@ -98,8 +123,7 @@ bool StagingDataset::has_pixels() const {
 }
 
 bool StagingDataset::tiles_have_its_values() {
-    return nBands <= 4 && bands_[0]->GetColorTable() == nullptr &&
-           !archive_.has_heights(*this, metadata_edits());
+    return bands_[0]->GetColorTable() == nullptr && !archive_.has_heights(*this, metadata_edits());
 }
 
 /// The zoom whose pixels are the size of these, if there is one.

@@ -122,6 +122,7 @@ void ZoomDataset::read_window(const raster::Rect& window, const Buffer& buffer,
 
 void ZoomDataset::write_window(const raster::Rect& window, const Buffer& buffer) {
     const BandLayout bands = layout();
+    owner_.note_written(buffer.bands);
     try {
         grid_.tiles_under(window).for_each([&](TileId tile) {
             owner_.canvas().edit(tile, [&](Image& image, bool is_stored) {

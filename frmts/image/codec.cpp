@@ -1,5 +1,7 @@
 #include "frmts/image/codec.h"
 
+#include <algorithm>
+
 #include "frmts/image/avif.h"
 #include "frmts/image/jpeg.h"
 #include "frmts/image/png_decoder.h"
@@ -56,11 +58,14 @@ ImageEncoder::ImageEncoder(const ImageOptions& options) : options_(options), png
     if (options.format == ImageFormat::Avif) avif::require_library();
 }
 
-Bytes ImageEncoder::encode(const Image& image) {
+Bytes ImageEncoder::encode(const Image& image, int zoom) {
     const Image* colours = &image;
     if (options_.terrain != Terrain::None) {
+        if (std::ranges::all_of(image.pixels, [](Pixel pixel) { return pixel == no_height; }))
+            return {};
         scratch_ = image;
-        pack_heights(scratch_.pixels, options_.terrain);
+        pack_heights(scratch_.pixels, options_.terrain, options_.nodata_colour,
+                     options_.precision.step_at(zoom, image.size.width));
         colours = &scratch_;
     }
     const Image::Bits bits = colours->bits();
@@ -90,7 +95,10 @@ Bytes ImageEncoder::encode_colours(const Image& image, bool is_opaque) {
     lost_transparency_ = true;
     const Pixel background = options_.background;
     scratch_ = image;
-    for (Pixel& pixel : scratch_.pixels) pixel = over(pixel, background);
+    for (Pixel& pixel : scratch_.pixels) {
+        const unsigned alpha = alpha_of(pixel);
+        if (alpha != 255) pixel = alpha == 0 ? background : over(pixel, background);
+    }
     const bool grey_background =
         background ==
         rgba(channel_of(background, 0), channel_of(background, 0), channel_of(background, 0));

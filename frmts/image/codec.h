@@ -28,9 +28,11 @@ struct ImageOptions {
     int zlevel = 0;  ///< See png::Encoder.
     bool dither = false;
     bool lossless = false;
-    bool grey = false;                ///< Every pixel is grey, so one channel will do.
-    Pixel background = opaque;        ///< What shows through in a JPEG.
-    Terrain terrain = Terrain::None;  ///< Unless None, images hold heights.
+    bool grey = false;                        ///< Every pixel is grey, so one channel will do.
+    Pixel background = opaque;                ///< What shows through in a JPEG.
+    Terrain terrain = Terrain::None;          ///< Unless None, images hold heights.
+    std::optional<Pixel> nodata_colour = {};  ///< For a missing height. Without it, that is clear.
+    HeightPrecision precision = {};
 
     /// What the metadata should say.
     TileFormat declared_format() const;
@@ -41,8 +43,8 @@ class ImageEncoder {
   public:
     explicit ImageEncoder(const ImageOptions& options);
 
-    /// Empty if the image is wholly transparent.
-    Bytes encode(const Image& image);
+    /// Empty if the image is wholly transparent. The zoom matters only to the precision of heights.
+    Bytes encode(const Image& image, int zoom = max_zoom);
 
     /// A wholly transparent tile, or for JPEG one of the background.
     Bytes encode_clear(ImageSize size) { return encode_colours(Image(size), false); }

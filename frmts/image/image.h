@@ -24,6 +24,16 @@ constexpr unsigned alpha_of(Pixel pixel) {
     return pixel >> 24;
 }
 
+/// Whether no channel of two colours differs by more than `levels`.
+constexpr bool is_within(int levels, Pixel a, Pixel b) {
+    const auto is_near = [&](int channel) {
+        const int step =
+            static_cast<int>(channel_of(a, channel)) - static_cast<int>(channel_of(b, channel));
+        return step >= -levels && step <= levels;
+    };
+    return is_near(0) && is_near(1) && is_near(2);
+}
+
 struct ImageSize {
     int width = 0;
     int height = 0;

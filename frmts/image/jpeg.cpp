@@ -87,6 +87,21 @@ std::vector<JSAMPROW> rows_of(const Image& image) {
     return rows;
 }
 
+/// Huffman tables of a tile's own take longer to make than all the rest of its encoding. They save
+/// a tenth or more on smooth and drawn images, but under 2% on the kind that the standard tables
+/// were made for: a photograph with texture nearly everywhere, at a usual quality.
+bool suits_standard_tables(const Image& image, int quality) {
+    constexpr std::size_t stride = 61;
+    std::size_t textured = 0;
+    std::size_t all = 0;
+    for (std::size_t at = 1; at < image.pixels.size(); at += stride, ++all) {
+        const int step = static_cast<int>(channel_of(image.pixels[at], 1)) -
+                         static_cast<int>(channel_of(image.pixels[at - 1], 1));
+        textured += std::abs(step) >= 2 ? 1 : 0;
+    }
+    return quality >= 70 && quality <= 85 && 2 * textured > all;
+}
+
 /// From CMYK, without a colour profile. As Adobe's programs and GDAL store it, 255 is no ink.
 void inks_to_colours(Image& image) {
     for (Pixel& pixel : image.pixels) {
@@ -126,7 +141,7 @@ Bytes encode(const Image& image, int quality, bool grey) {
         jpeg_set_defaults(&info);
         if (grey) jpeg_set_colorspace(&info, JCS_GRAYSCALE);
         jpeg_set_quality(&info, quality, TRUE);
-        info.optimize_coding = TRUE;
+        info.optimize_coding = suits_standard_tables(image, quality) ? FALSE : TRUE;
         jpeg_start_compress(&info, TRUE);
         jpeg_write_scanlines(&info, rows.data(), info.image_height);
         jpeg_finish_compress(&info);

@@ -2,6 +2,7 @@
 
 #include <libdeflate.h>
 
+#include <algorithm>
 #include <array>
 
 #include "frmts/image/png_filter.h"
@@ -49,19 +50,42 @@ class Chunks {
     Bytes file_;
 };
 
-/// Whether an image is drawn rather than photographed: where it changes at all, it changes by
-/// steps. Drawings repeat their shapes, which only a full search for matches finds.
-bool looks_drawn(ByteView scanlines) {
-    constexpr std::size_t stride = 61;
-    std::size_t small = 0;
-    std::size_t large = 0;
-    std::size_t all = 0;
-    for (std::size_t at = 1; at < scanlines.size(); at += stride, ++all) {
-        const unsigned magnitude = std::min<std::uint8_t>(scanlines[at], -scanlines[at]);
-        small += magnitude == 1 || magnitude == 2 ? 1 : 0;
-        large += magnitude > 2 ? 1 : 0;
+/// Whether Paeth-filtered scanlines repeat themselves in ways that only a search for matches finds.
+/// That search takes ten times as long, and gains nothing on most photographs. The shares below are
+/// where it starts to save 5% on maps, scans, photographs and terrain, at many enlargements.
+bool has_repeats(const Image& image, ByteView scanlines, int channels) {
+    constexpr std::size_t stride = 31;
+    const auto width = static_cast<std::size_t>(image.size.width);
+    const std::size_t colours = channels < 3 ? 1 : 3;
+    // Of a sample of the visible pixels, by how they differ from what the filter predicts.
+    int pixels = 0;
+    int zero_channels = 0;
+    int changes = 0;
+    int sharp_changes = 0;
+    int even_changes = 0;
+    for (std::size_t i = 0; i < image.pixels.size(); i += stride) {
+        if (alpha_of(image.pixels[i]) == 0) continue;
+        const ByteView change = scanlines.subspan(i * channels + i / width + 1, colours);
+        int largest = 0;
+        for (const std::uint8_t byte : change) {
+            largest = std::max<int>(largest, std::min<std::uint8_t>(byte, -byte));
+            zero_channels += byte == 0 ? 1 : 0;
+        }
+        ++pixels;
+        if (largest == 0) continue;
+        ++changes;
+        sharp_changes += largest > 2 ? 1 : 0;
+        even_changes += colours == 3 && change[0] == change[1] && change[1] == change[2] ? 1 : 0;
     }
-    return 2 * (small + large) < all && small <= 2 * large;
+    const auto share = [](int part, int whole) { return whole == 0 ? 1.0 : 1.0 * part / whole; };
+    const bool is_drawn = share(changes, pixels) < 0.55 && share(sharp_changes, changes) > 0.22;
+    const bool is_smooth_grey = colours == 1 && share(changes, pixels) < 0.55;
+    // In a scan, all three channels change alike.
+    const bool is_scanned = share(even_changes, changes) > 0.3;
+    // In terrain, only the lowest channel changes, and by much.
+    const bool is_coded =
+        share(zero_channels, 3 * pixels) > 0.5 && share(sharp_changes, changes) > 0.9;
+    return is_drawn || is_smooth_grey || is_scanned || is_coded;
 }
 
 }  // namespace
@@ -96,12 +120,8 @@ void Encoder::filter(const Image& image, int channels, bool choose_filters) {
 }
 
 Bytes Encoder::encode(const Image& image, int channels) {
-    bool search = level_ > 0;
-    if (!search) {
-        filter(image, channels, false);
-        search = looks_drawn(scanlines_);
-    }
-    if (search) filter(image, channels, true);
+    filter(image, channels, level_ > 0);
+    const bool search = level_ > 0 || has_repeats(image, scanlines_, channels);
     const ByteView data = search ? compressor_.compress(scanlines_) : runs_.compress(scanlines_);
     constexpr std::array<std::uint8_t, 4> colour_types{0, 4, 2, 6};
     return Chunks(image.size, colour_types[channels - 1], data.size()).finish(data);

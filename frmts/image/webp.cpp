@@ -9,8 +9,9 @@
 namespace tilewright::webp {
 namespace {
 
-// On libwebp's scales of effort. Higher ones take several times as long to save a few percent.
-constexpr int lossy_method = 2;
+// On libwebp's scales of effort. Higher ones take up to several times as long to save a few
+// percent.
+constexpr int lossy_method = 1;
 constexpr int lossless_level = 1;
 
 }  // namespace

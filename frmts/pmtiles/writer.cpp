@@ -32,10 +32,7 @@ class Writer : public TileWriter {
     void write(TileSpan span, ByteView data) override {
         if (data.empty()) return;
         spool_.write(span, data);
-        if (spool_.ordered() && spool_.data_size() - synced_ >= sync_interval) {
-            staged_.start_sync();
-            synced_ = spool_.data_size();
-        }
+        sync_some();
     }
 
     void finish(const Metadata& metadata) override {
@@ -52,11 +49,17 @@ class Writer : public TileWriter {
             return;
         }
         Writer clustered(path_, scratch_, internal_compression_);
-        spool_.replay(clustered);
+        spool_.move_to(clustered.spool_, [&] { clustered.sync_some(); });
         clustered.seal(metadata, json, make_way);
     }
 
   private:
+    void sync_some() {
+        if (!spool_.ordered() || spool_.data_size() - synced_ < sync_interval) return;
+        staged_.start_sync();
+        synced_ = spool_.data_size();
+    }
+
     Header header_for(const Metadata& metadata) const {
         Header header;
         for (const Entry& entry : spool_.entries()) header.addressed_tiles += entry.run_length;

@@ -266,4 +266,41 @@ void release_free_memory() {
 
 #endif
 
+#ifdef __linux__
+
+KernelCopy::KernelCopy(const std::string& from, const std::string& to)
+    : from_(open(from.c_str(), O_RDONLY | O_CLOEXEC)),
+      to_(open(to.c_str(), O_WRONLY | O_CLOEXEC)) {}
+
+KernelCopy::~KernelCopy() {
+    for (const int file : {from_, to_}) {
+        if (file >= 0) close(file);
+    }
+}
+
+bool KernelCopy::copy(std::uint64_t from_offset, std::uint64_t to_offset,
+                      std::uint64_t length) const {
+    auto from = static_cast<loff_t>(from_offset);
+    auto to = static_cast<loff_t>(to_offset);
+    while (length > 0) {
+        const ssize_t copied = copy_file_range(from_, &from, to_, &to, length, 0);
+        if (copied <= 0) return false;
+        length -= copied;
+    }
+    return true;
+}
+
+#else
+
+KernelCopy::KernelCopy(const std::string& /*from*/, const std::string& /*to*/) {}
+
+KernelCopy::~KernelCopy() = default;
+
+bool KernelCopy::copy(std::uint64_t /*from_offset*/, std::uint64_t /*to_offset*/,
+                      std::uint64_t /*length*/) const {
+    return false;
+}
+
+#endif
+
 }  // namespace tilewright::platform

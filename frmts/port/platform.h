@@ -47,6 +47,22 @@ bool sync(const std::string& path);
 /// Starts putting a local file on the disk without waiting, so that a later sync is short.
 void start_sync(const std::string& path);
 
+/// Copies bytes from one local file into another that exists, inside the kernel.
+class KernelCopy {
+  public:
+    KernelCopy(const std::string& from, const std::string& to);
+    ~KernelCopy();
+    KernelCopy(const KernelCopy&) = delete;
+    KernelCopy& operator=(const KernelCopy&) = delete;
+
+    /// Returns false if the system cannot do that, or if it fails.
+    bool copy(std::uint64_t from_offset, std::uint64_t to_offset, std::uint64_t length) const;
+
+  private:
+    [[maybe_unused]] int from_ = -1;  ///< File descriptors, on Linux.
+    [[maybe_unused]] int to_ = -1;
+};
+
 /// Whether a person is watching the standard error stream.
 bool stderr_is_terminal();
 

@@ -4,6 +4,7 @@
 
 #include "frmts/port/error.h"
 #include "frmts/port/limits.h"
+#include "frmts/port/platform.h"
 
 namespace tilewright {
 namespace {
@@ -18,6 +19,7 @@ constexpr std::size_t remembered_tiles = std::size_t{1} << 21;
 constexpr std::uint64_t page_size = 16384;
 constexpr std::size_t cached_pages = 2048;
 
+constexpr std::uint64_t longest_stretch = 4 * limits::mebibyte;
 constexpr std::uint32_t longest_run = std::numeric_limits<std::uint32_t>::max();
 
 }  // namespace
@@ -26,8 +28,10 @@ TileSpool::TileSpool(const std::string& path, std::uint64_t start)
     : file_(path, File::Mode::Create), start_(start) {}
 
 void TileSpool::write(TileSpan span, ByteView data) {
-    const std::uint64_t offset = store(data);
-    const auto length = static_cast<std::uint32_t>(data.size());
+    add_entries(span, store(data), static_cast<std::uint32_t>(data.size()));
+}
+
+void TileSpool::add_entries(TileSpan span, std::uint64_t offset, std::uint32_t length) {
     if (!entries_.empty() && span.first < entries_.back().span().end()) ordered_ = false;
     while (span.count > 0) {
         const Entry* last = entries_.empty() ? nullptr : &entries_.back();
@@ -50,6 +54,8 @@ std::uint64_t TileSpool::store(ByteView data) {
         ++content_count_;
         append(buffer_, data);
         if (buffer_.size() >= buffer_size) file();
+    } else {
+        repeated_.insert(known->second);
     }
     return known->second;
 }
@@ -78,7 +84,7 @@ ByteView TileSpool::load(const Entry& entry) {
     return ByteView(page.bytes).subspan(entry.offset - page.offset, entry.length);
 }
 
-std::optional<TileRun> TileSpool::next() {
+std::optional<Entry> TileSpool::take_entry() {
     if (pages_.empty()) {
         file().flush();
         offsets_ = {};
@@ -95,7 +101,51 @@ std::optional<TileRun> TileSpool::next() {
         throw Error("tile {} was written twice", tile_at(entry.index).name());
     }
     replayed_ = entry.span().end();
-    return TileRun{entry.span(), load(entry)};
+    return entry;
+}
+
+std::optional<TileRun> TileSpool::next() {
+    const std::optional<Entry> entry = take_entry();
+    return entry ? std::optional(TileRun{entry->span(), load(*entry)}) : std::nullopt;
+}
+
+void TileSpool::move_to(TileSpool& ordered, const std::function<void()>& moved) {
+    std::optional<platform::KernelCopy> kernel;
+    if (is_native_path(file_.path()) && is_native_path(ordered.file_.path())) {
+        kernel.emplace(file_.path(), ordered.file_.path());
+    }
+    Section stretch;
+    const auto move_stretch = [&] {
+        if (stretch.length >= page_size && kernel &&
+            kernel->copy(start_ + stretch.offset, ordered.start_ + ordered.data_size(),
+                         stretch.length)) {
+            ordered.file();
+            ordered.flushed_ += stretch.length;
+        } else if (stretch.length > 0) {
+            append(ordered.buffer_,
+                   load({0, stretch.offset, static_cast<std::uint32_t>(stretch.length), 1}));
+            if (ordered.buffer_.size() >= buffer_size) ordered.file();
+        }
+        moved();
+    };
+    std::unordered_map<std::uint64_t, std::uint64_t> new_offsets;  // Of the repeated tiles.
+    while (const std::optional<Entry> entry = take_entry()) {
+        std::uint64_t offset = ordered.data_size() + stretch.length;
+        bool is_new = true;
+        if (repeated_.contains(entry->offset)) {
+            const auto known = new_offsets.try_emplace(entry->offset, offset);
+            std::tie(offset, is_new) = std::pair(known.first->second, known.second);
+        }
+        ordered.add_entries(entry->span(), offset, entry->length);
+        if (!is_new) continue;
+        ++ordered.content_count_;
+        if (entry->offset != stretch.end() || stretch.length >= longest_stretch) {
+            move_stretch();
+            stretch = {entry->offset, 0};
+        }
+        stretch.length += entry->length;
+    }
+    move_stretch();
 }
 
 void TileSpool::replay(TileSink& sink) {

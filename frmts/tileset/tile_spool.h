@@ -4,6 +4,7 @@
 #include <deque>
 #include <string>
 #include <unordered_map>
+#include <unordered_set>
 
 #include "frmts/port/file.h"
 #include "frmts/port/hash.h"
@@ -40,6 +41,10 @@ class TileSpool : public TileSink, public TileCursor {
     std::optional<TileRun> next() override;
     void replay(TileSink& sink);
 
+    /// The same as replay() onto a new spool, but the bytes move in long stretches and are not
+    /// looked at. `moved` is called after each stretch. Nothing may be written to either after.
+    void move_to(TileSpool& ordered, const std::function<void()>& moved);
+
     /// The file, with all that has been written in it.
     File& file();
 
@@ -49,6 +54,8 @@ class TileSpool : public TileSink, public TileCursor {
         Bytes bytes;
     };
 
+    void add_entries(TileSpan span, std::uint64_t offset, std::uint32_t length);
+    std::optional<Entry> take_entry();
     std::uint64_t store(ByteView data);
     ByteView load(const Entry& entry);
 
@@ -59,6 +66,7 @@ class TileSpool : public TileSink, public TileCursor {
     std::deque<Entry> entries_;
     std::unordered_map<Digest, std::uint64_t, Digest::Hash> offsets_;
     std::uint64_t content_count_ = 0;
+    std::unordered_set<std::uint64_t> repeated_;  ///< The offsets of tiles that came again.
     bool ordered_ = true;
     std::vector<Page> pages_;
     TileIndex replayed_ = 0;

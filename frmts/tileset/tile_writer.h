@@ -54,6 +54,7 @@ class TileTally : public TileSink {
     void write(TileSpan span, ByteView data) override;
 
     bool empty() const { return !zooms_; }
+    const std::optional<ZoomRange>& zooms() const { return zooms_; }
 
     /// Sets the zooms, and whichever of the bounds and the centre are not set yet. The bounds are
     /// the part of `data_bounds` that has tiles.

@@ -4,8 +4,10 @@
 
 #include <algorithm>
 
+#include "alg/raster/source/height_unit.h"
 #include "alg/raster/source/vrt_sources.h"
 #include "frmts/port/error.h"
+#include "frmts/port/text.h"
 
 namespace tilewright::raster {
 namespace {
@@ -43,7 +45,10 @@ void choose_bands(GDALDataset& source, Bands& bands) {
         throw UsageError("the source is CMYK; convert it to RGB first");
     }
     // With nothing to go by, the number of bands decides, as it does in a PNG.
-    if (bands.alpha == 0 && (count == 2 || count == 4)) bands.alpha = count;
+    if (bands.alpha == 0 && (count == 2 || count == 4)) {
+        bands.alpha = count;
+        bands.alpha_origin = Bands::AlphaOrigin::Guessed;
+    }
     for (int band = 1; band <= count; ++band) {
         if (band != bands.alpha) bands.values.push_back(band);
     }
@@ -74,6 +79,18 @@ std::vector<Pixel> palette_of(const GDALColorTable& table) {
     return palette;
 }
 
+/// In a grey image of under 8 bits, the highest value is white. Empty for any other band.
+std::vector<Pixel> ramp_of(GDALRasterBand& band) {
+    const char* item = band.GetMetadataItem("NBITS", "IMAGE_STRUCTURE");
+    const std::int64_t bits = parse_integer(item == nullptr ? "" : item).value_or(8);
+    if (bits < 1 || bits >= 8 || band.GetRasterDataType() != GDT_Byte) return {};
+    const unsigned white = (1U << bits) - 1;
+    std::vector<Pixel> ramp(256, rgba(255, 255, 255));
+    for (unsigned value = 0; value < white; ++value)
+        ramp[value] = value * 255 / white * 0x010101 | opaque;
+    return ramp;
+}
+
 bool holds_unsigned_bytes(GDALRasterBand& band) {
     if (GDALDataTypeIsComplex(band.GetRasterDataType()) != 0) {
         throw UsageError("the source has complex numbers, which are not a picture");
@@ -92,7 +109,11 @@ unsigned to_byte(double value) {
         value);
 }
 
-Bands::Bands(GDALDataset& source, Terrain wanted_terrain) : terrain(wanted_terrain) {
+Bands::Bands(GDALDataset& source, const Options& options) : terrain(options.image.terrain) {
+    if (options.has_heights() && options.source_terrain != Terrain::None) {
+        terrain = options.source_terrain;
+        nodata_colour = options.source_nodata_colour;
+    }
     choose_bands(source, *this);
     for (const int number : values) {
         GDALRasterBand& band = *source.GetRasterBand(number);
@@ -102,7 +123,13 @@ Bands::Bands(GDALDataset& source, Terrain wanted_terrain) : terrain(wanted_terra
         if (has_nodata != FALSE) nodata.push_back(value);
     }
     if (nodata.size() != values.size()) nodata.clear();
-    if (alpha != 0) are_bytes = holds_unsigned_bytes(*source.GetRasterBand(alpha)) && are_bytes;
+    if (alpha != 0) {
+        GDALRasterBand& band = *source.GetRasterBand(alpha);
+        const bool is_byte = holds_unsigned_bytes(band);
+        are_bytes = are_bytes && is_byte;
+        if (!doubts_alpha() && Wrapped(band).is_stretched()) alpha_origin = AlphaOrigin::Stretched;
+        if (!doubts_alpha() && !is_byte) alpha_origin = AlphaOrigin::Wide;
+    }
 
     GDALRasterBand& first = *source.GetRasterBand(values[0]);
     const int flags = first.GetMaskFlags();
@@ -115,12 +142,25 @@ Bands::Bands(GDALDataset& source, Terrain wanted_terrain) : terrain(wanted_terra
                 "already encoded");
         }
         meaning = values.size() == 3 ? Meaning::PackedHeights : Meaning::Heights;
-        scale = first.GetScale();
-        offset = first.GetOffset();
+        const double unit = meaning == Meaning::Heights
+                                ? metres_per_unit(source, first, options.source_is_staged)
+                                : 1;
+        scale = first.GetScale() * unit;
+        offset = first.GetOffset() * unit;
     } else if (values.size() == 1) {
-        meaning = first.GetColorTable() != nullptr ? Meaning::Palette : Meaning::Grey;
-        if (meaning == Meaning::Palette) palette = palette_of(*first.GetColorTable());
+        palette =
+            first.GetColorTable() != nullptr ? palette_of(*first.GetColorTable()) : ramp_of(first);
+        meaning =
+            first.GetColorTable() != nullptr || !palette.empty() ? Meaning::Palette : Meaning::Grey;
     }
+}
+
+bool Bands::is_grey() const {
+    const auto is_level = [](Pixel colour) {
+        return (colour & ~opaque) == channel_of(colour, 0) * 0x010101;
+    };
+    return meaning == Meaning::Grey ||
+           (meaning == Meaning::Palette && std::ranges::all_of(palette, is_level));
 }
 
 }  // namespace tilewright::raster

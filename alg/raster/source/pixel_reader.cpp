@@ -1,9 +1,11 @@
 #include "alg/raster/source/pixel_reader.h"
 
+#include "alg/raster/source/chunk_grid.h"
+#include "alg/raster/source/interleave.h"
+
 namespace tilewright::raster {
 namespace {
 
-using Layout = Window::Layout;
 using Meaning = Bands::Meaning;
 
 /// When the tiles are more than twice this many times coarser than the source, GDAL averages it
@@ -12,21 +14,6 @@ constexpr double greatest_shrink = 16;
 
 ImageSize size_of(GDALRasterBand& band) {
     return {band.GetXSize(), band.GetYSize()};
-}
-
-GDALRasterBand* level_of(GDALRasterBand& band, ImageSize size) {
-    if (size_of(band) == size) return &band;
-    for (int i = 0; i < band.GetOverviewCount(); ++i) {
-        GDALRasterBand* overview = band.GetOverview(i);
-        if (overview != nullptr && size_of(*overview) == size) return overview;
-    }
-    return nullptr;
-}
-
-std::vector<int> with_alpha(const Bands& bands) {
-    std::vector<int> numbers = bands.values;
-    if (bands.alpha != 0) numbers.push_back(bands.alpha);
-    return numbers;
 }
 
 /// The nodata colour, if every band's nodata value fits a byte.
@@ -38,7 +25,7 @@ std::optional<Pixel> nodata_colour(const Bands& bands) {
         if (!(value >= 0 && value <= 255) || value != std::floor(value)) return std::nullopt;
         colour |= static_cast<Pixel>(value) << 8 * i;
     }
-    return colour;
+    return bands.nodata.size() == 1 ? colour * 0x010101 : colour;
 }
 
 /// The largest float is often written with too few digits to be read back as itself.
@@ -63,10 +50,12 @@ ImageSize reading_size(GDALDataset& source, const Bands& bands, double shrink) {
     GDALRasterBand& band = *source.GetRasterBand(bands.values[0]);
     ImageSize size = size_of(band);
     const double wanted_width = size.width / shrink;
-    // Overviews of encoded heights are usually averages of their colours, which mean nothing.
-    for (int i = 0;
-         shrink > 1 && bands.meaning != Meaning::PackedHeights && i < band.GetOverviewCount();
-         ++i) {
+    // Overviews of encoded heights are usually averages of their colours, which mean nothing. Those
+    // of a paletted source have lost its thin lines.
+    const bool trusts_overviews =
+        bands.meaning != Meaning::PackedHeights &&
+        (bands.meaning != Meaning::Palette || bands.are_classes || shrink >= 2 * greatest_shrink);
+    for (int i = 0; shrink > 1 && trusts_overviews && i < band.GetOverviewCount(); ++i) {
         GDALRasterBand* overview = band.GetOverview(i);
         if (overview == nullptr || overview->GetXSize() >= size.width ||
             overview->GetXSize() < 0.99 * wanted_width) {
@@ -83,84 +72,119 @@ ImageSize reading_size(GDALDataset& source, const Bands& bands, double shrink) {
     return size;
 }
 
-CPLErr WindowReader::read_band(GDALRasterBand& band, const Rect& rect, const Target& target) const {
-    const GSpacing line = GSpacing{target.pixel_size} * rect.width;
-    if (GDALRasterBand* level = level_of(band, size_)) {
+PixelReader::PixelReader(SharedSource& source, const Bands& bands, const View& view)
+    : handle_(source),
+      bands_(bands),
+      view_(view),
+      scale_{static_cast<double>(view.dataset->GetRasterXSize()) / view.size.width,
+             static_cast<double>(view.dataset->GetRasterYSize()) / view.size.height},
+      reads_interleaved_(view.is_stored_interleaved && source.can_reopen()) {}
+
+CPLErr PixelReader::read_band(GDALRasterBand& band, const Rect& rect, const Target& target) const {
+    if (GDALRasterBand* level = level_of(band, view_.size)) {
         return level->RasterIO(GF_Read, rect.x, rect.y, rect.width, rect.height, target.data,
-                               rect.width, rect.height, target.type, target.pixel_size, line,
-                               nullptr);
+                               rect.width, rect.height, target.type, 0, 0, nullptr);
     }
     GDALRasterIOExtraArg exact;
     INIT_RASTERIO_EXTRA_ARG(exact);
-    const bool are_codes =
-        bands_.meaning == Meaning::Palette || bands_.meaning == Meaning::PackedHeights;
+    const bool are_codes = bands_.are_classes || bands_.meaning == Meaning::Palette ||
+                           bands_.meaning == Meaning::PackedHeights;
     exact.eResampleAlg = are_codes ? GRIORA_NearestNeighbour : GRIORA_Average;
     exact.bFloatingPointWindowValidity = TRUE;
-    const double x_scale = static_cast<double>(band.GetXSize()) / size_.width;
-    const double y_scale = static_cast<double>(band.GetYSize()) / size_.height;
-    exact.dfXOff = rect.x * x_scale;
-    exact.dfYOff = rect.y * y_scale;
-    exact.dfXSize = std::min(rect.width * x_scale, band.GetXSize() - exact.dfXOff);
-    exact.dfYSize = std::min(rect.height * y_scale, band.GetYSize() - exact.dfYOff);
-    const auto x = static_cast<int>(exact.dfXOff);
-    const auto y = static_cast<int>(exact.dfYOff);
-    const int width =
-        std::min(band.GetXSize(), static_cast<int>(std::ceil(exact.dfXOff + exact.dfXSize))) - x;
-    const int height =
-        std::min(band.GetYSize(), static_cast<int>(std::ceil(exact.dfYOff + exact.dfYSize))) - y;
-    return band.RasterIO(GF_Read, x, y, width, height, target.data, rect.width, rect.height,
-                         target.type, target.pixel_size, line, &exact);
+    exact.dfXOff = rect.x * scale_.x;
+    exact.dfYOff = rect.y * scale_.y;
+    exact.dfXSize = std::min(rect.width * scale_.x, band.GetXSize() - exact.dfXOff);
+    exact.dfYSize = std::min(rect.height * scale_.y, band.GetYSize() - exact.dfYOff);
+    const Rect whole = Rect::round_out(
+        {exact.dfXOff, exact.dfYOff, exact.dfXOff + exact.dfXSize, exact.dfYOff + exact.dfYSize},
+        size_of(band));
+    return band.RasterIO(GF_Read, whole.x, whole.y, whole.width, whole.height, target.data,
+                         rect.width, rect.height, target.type, 0, 0, &exact);
 }
 
-void WindowReader::read_bands(std::vector<int> numbers, const Rect& rect, const Target& target) {
-    const int sample_size = GDALGetDataTypeSizeBytes(target.type);
-    handle_.use(rect, [&](GDALDataset& source) {
-        if (size_of(*source.GetRasterBand(1)) == size_) {
-            return source.RasterIO(
-                GF_Read, rect.x, rect.y, rect.width, rect.height, target.data, rect.width,
-                rect.height, target.type, static_cast<int>(numbers.size()), numbers.data(),
-                target.pixel_size, GSpacing{target.pixel_size} * rect.width, sample_size, nullptr);
+void PixelReader::read_bands(const Rect& rect, const Target& target) {
+    std::vector<int> numbers = view_.numbers;
+    const auto count = static_cast<int>(numbers.size());
+    const GSpacing sample = GDALGetDataTypeSizeBytes(target.type);
+    const GSpacing step = target.is_interleaved ? sample * count : sample;
+    const GSpacing plane = sample * rect.width * rect.height;
+    handle_.use(cached_, [&](GDALDataset& source) {
+        if (scale_ == Coord{1, 1}) {
+            return source.RasterIO(GF_Read, rect.x, rect.y, rect.width, rect.height, target.data,
+                                   rect.width, rect.height, target.type, count, numbers.data(),
+                                   step, step * rect.width, target.is_interleaved ? sample : plane,
+                                   nullptr);
         }
         CPLErr result = CE_None;
-        for (std::size_t i = 0; i < numbers.size() && result == CE_None; ++i) {
+        for (int i = 0; i < count && result == CE_None; ++i) {
             result = read_band(*source.GetRasterBand(numbers[i]), rect,
-                               {static_cast<std::uint8_t*>(target.data) + i * sample_size,
-                                target.type, target.pixel_size});
+                               {static_cast<std::uint8_t*>(target.data) + i * plane, target.type});
         }
         return result;
     });
 }
 
-void WindowReader::read_bytes(const Rect& rect) {
-    read_bands(with_alpha(bands_), rect, {window_.data(), GDT_Byte, sizeof(Pixel)});
+/// Fills bytes_ as read_bands() would.
+void PixelReader::read_through_tables(const Rect& rect) {
+    words_.resize(bytes_.size());
+    read_bands(rect, {words_.data(), view_.tables_are_signed ? GDT_Int16 : GDT_UInt16,
+                      reads_interleaved_});
+    const std::size_t area = rect.size().area();
+    const std::size_t step = reads_interleaved_ ? view_.tables.size() : 1;
+    const std::size_t band_step = reads_interleaved_ ? 1 : area;
+    for (std::size_t band = 0; band < view_.tables.size(); ++band) {
+        const std::uint8_t* table = view_.tables[band].data();
+        const std::uint16_t* from = &words_[band * band_step];
+        std::uint8_t* to = &bytes_[band * band_step];
+        for (std::size_t i = 0; i < area * step; i += step) to[i] = table[from[i]];
+    }
+}
+
+void PixelReader::read_bytes(const Rect& rect, std::span<Pixel> pixels) {
+    const auto count = static_cast<int>(view_.numbers.size());
+    bytes_.resize(pixels.size() * count);
+    if (view_.tables.empty()) {
+        read_bands(rect, {bytes_.data(), GDT_Byte, reads_interleaved_});
+    } else {
+        read_through_tables(rect);
+    }
+    interleave(bytes_.data(), count, reads_interleaved_, pixels);
+    if (bands_.doubts_alpha()) findings_.count_alpha(pixels);
+
     const std::optional<Pixel> nodata = nodata_colour(bands_);
-    const Pixel missing = nodata.value_or(opaque);
-    if (bands_.values.size() == 3) {
-        const Pixel fill = bands_.alpha == 0 ? opaque : 0;
-        if (!nodata && fill == 0) return;
-        for (Pixel& pixel : window_) pixel = (pixel & ~opaque) == missing ? 0 : pixel | fill;
+    const std::size_t step = reads_interleaved_ ? count : 1;
+    for (std::size_t i = 0; nodata && view_.inner_nodata && i < pixels.size(); ++i) {
+        findings_.stretched_to_nodata |=
+            (pixels[i] & ~opaque) == *nodata && words_[i * step] != view_.inner_nodata;
+    }
+    bytes_to_colours(pixels);
+}
+
+/// Applies the palette and nodata.
+void PixelReader::bytes_to_colours(std::span<Pixel> pixels) const {
+    const std::optional<Pixel> nodata = nodata_colour(bands_);
+    if (bands_.meaning != Meaning::Palette) {
+        if (!nodata) return;
+        for (Pixel& pixel : pixels) pixel = (pixel & ~opaque) == *nodata ? 0 : pixel;
         return;
     }
     std::array<Pixel, 256> colours{};
     for (Pixel value = 0; value < colours.size(); ++value) {
-        if (value != missing) {
-            colours[value] = bands_.meaning == Meaning::Palette ? palette_entry(bands_, value)
-                                                                : rgba(value, value, value);
-        }
+        if (value * 0x010101 != nodata) colours[value] = palette_entry(bands_, value);
     }
     if (bands_.alpha == 0) {
-        for (Pixel& pixel : window_) pixel = colours[channel_of(pixel, 0)];
+        for (Pixel& pixel : pixels) pixel = colours[channel_of(pixel, 0)];
     } else {
-        for (Pixel& pixel : window_) {
-            pixel = with_alpha_scaled(colours[channel_of(pixel, 0)], channel_of(pixel, 1));
+        for (Pixel& pixel : pixels) {
+            pixel = with_alpha_scaled(colours[channel_of(pixel, 0)], alpha_of(pixel));
         }
     }
 }
 
-Pixel WindowReader::colour_from(const float* values) {
+Pixel PixelReader::colour_from(const std::array<float, 4>& values) {
     const auto byte = [&](std::size_t i) {
         const unsigned whole = to_byte(values[i]);
-        rounded_values_ |= static_cast<float>(whole) != values[i];
+        findings_.rounded_values |= static_cast<float>(whole) != values[i];
         return whole;
     };
     const std::size_t count = bands_.values.size();
@@ -169,15 +193,14 @@ Pixel WindowReader::colour_from(const float* values) {
                              : rgba(byte(0), byte(count / 2), byte(count - 1));
     if (bands_.alpha == 0) return colour;
     // In a 16-bit file, opaque may be 255 or 65535.
-    return with_alpha_scaled(colour,
-                             values[count] > 255 ? to_byte(values[count] / 257) : byte(count));
+    const unsigned alpha = values[count] > 255 ? to_byte(values[count] / 257) : byte(count);
+    findings_.count_alpha(alpha);
+    return with_alpha_scaled(colour, alpha);
 }
 
-void WindowReader::read_numbers(const Rect& rect) {
-    const std::vector<int> numbers = with_alpha(bands_);
-    numbers_.resize(window_.size() * numbers.size());
-    read_bands(numbers, rect,
-               {numbers_.data(), GDT_Float32, static_cast<int>(sizeof(float) * numbers.size())});
+void PixelReader::read_numbers(const Rect& rect, std::span<Pixel> pixels) {
+    numbers_.resize(pixels.size() * view_.numbers.size());
+    read_bands(rect, {numbers_.data(), GDT_Float32});
     // Through GDAL's own conversion, so that it matches the pixels even past the range of a float.
     std::array<float, 3> nodata{};
     nodata.fill(std::numeric_limits<float>::quiet_NaN());
@@ -185,69 +208,61 @@ void WindowReader::read_numbers(const Rect& rect) {
                   sizeof(float), static_cast<int>(bands_.nodata.size()));
 
     const std::size_t count = bands_.values.size();
-    const bool heights = bands_.meaning == Meaning::Heights;
-    for (std::size_t i = 0; i < window_.size(); ++i) {
-        const float* values = &numbers_[i * numbers.size()];
-        const bool missing = std::equal(values, values + count, nodata.begin(), is_nodata) ||
-                             std::isnan(values[0]) || (bands_.alpha != 0 && values[count] == 0) ||
-                             (bands_.has_mask && mask_[i] == 0);
-        if (heights) {
-            window_[i] = missing ? no_height
-                                 : std::bit_cast<Pixel>(static_cast<float>(
-                                       values[0] * bands_.scale + bands_.offset));
-        } else {
-            window_[i] = missing ? 0 : colour_from(values);
+    if (bands_.meaning == Meaning::Heights) {
+        for (std::size_t i = 0; i < pixels.size(); ++i) {
+            const float value = numbers_[i];
+            const bool missing = is_nodata(value, nodata[0]) || std::isnan(value) ||
+                                 (bands_.alpha != 0 && numbers_[pixels.size() + i] == 0);
+            const auto height = static_cast<float>(value * bands_.scale + bands_.offset);
+            pixels[i] = missing ? no_height : std::bit_cast<Pixel>(height);
         }
+        return;
+    }
+    std::array<float, 4> values{};
+    for (std::size_t i = 0; i < pixels.size(); ++i) {
+        for (std::size_t band = 0; band < view_.numbers.size(); ++band) {
+            values[band] = numbers_[band * pixels.size() + i];
+        }
+        const bool missing =
+            std::equal(values.begin(), values.begin() + count, nodata.begin(), is_nodata) ||
+            std::isnan(values[0]) || (bands_.alpha != 0 && values[count] == 0) ||
+            (bands_.has_mask && mask_[i] == 0);
+        pixels[i] = missing ? 0 : colour_from(values);
     }
 }
 
-std::optional<Layout> WindowReader::classify() const {
-    if (bands_.terrain != Terrain::None) {
-        const bool any = std::any_of(window_.begin(), window_.end(),
-                                     [](Pixel pixel) { return pixel != no_height; });
-        return any ? std::optional(Layout::Heights) : std::nullopt;
-    }
-    const Image::Bits bits = Image::Bits::of(window_);
-    if (bits.is_clear()) return std::nullopt;
-    if (bits.is_opaque()) return Layout::OpaqueRgba;
-    return bands_.has_graded_alpha() ? Layout::Rgba : Layout::MaskedRgba;
-}
-
-std::optional<Window> WindowReader::read(const Rect& rect) {
-    const std::size_t area = rect.size().area();
-    pixels_.resize(std::max(pixels_.size(), area + 1));
-    window_ = std::span(pixels_).first(area);
-    Window window{reinterpret_cast<const std::uint8_t*>(pixels_.data()), rect};
-
-    const bool is_plain = bands_.are_bytes && !bands_.may_be_transparent() &&
-                          (bands_.meaning == Meaning::Grey || bands_.meaning == Meaning::Rgb);
-    if (is_plain) {
-        window.layout = bands_.meaning == Meaning::Grey ? Layout::Grey : Layout::Rgb;
-        read_bands(bands_.values, rect, {pixels_.data(), GDT_Byte, window.pixel_size()});
-        return window;
-    }
-
+void PixelReader::read(Rect rect, std::span<Pixel> pixels) {
+    rect.x += view_.left;
+    rect.y += view_.top;
+    cached_.add(
+        {rect.x * scale_.x, rect.y * scale_.y, rect.right() * scale_.x, rect.bottom() * scale_.y});
     if (bands_.has_mask) {
-        mask_.resize(area);
-        handle_.use(rect, [&](GDALDataset& source) {
-            return read_band(*source.GetRasterBand(bands_.values[0])->GetMaskBand(), rect,
-                             {mask_.data(), GDT_Byte, 1});
+        mask_.resize(pixels.size());
+        handle_.use(cached_, [&](GDALDataset& source) {
+            return read_band(*source.GetRasterBand(view_.masked_band)->GetMaskBand(), rect,
+                             {mask_.data(), GDT_Byte});
         });
     }
-    if (bands_.are_bytes && bands_.meaning != Meaning::Heights) {
-        read_bytes(rect);
-        for (std::size_t i = 0; bands_.has_mask && i < area; ++i) {
-            window_[i] = mask_[i] == 0 ? 0 : window_[i];
-        }
+    const bool has_heights = bands_.meaning == Meaning::Heights;
+    if (bands_.are_bytes && !has_heights) {
+        read_bytes(rect, pixels);
     } else {
-        read_numbers(rect);
+        read_numbers(rect, pixels);
     }
-    if (bands_.meaning == Meaning::PackedHeights) unpack_heights(window_, bands_.terrain);
+    const Pixel blank = has_heights ? no_height : 0;
+    for (std::size_t i = 0; bands_.has_mask && i < pixels.size(); ++i) {
+        pixels[i] = mask_[i] == 0 ? blank : pixels[i];
+    }
+    if (bands_.meaning == Meaning::PackedHeights)
+        unpack_heights(pixels, bands_.terrain, bands_.nodata_colour);
+}
 
-    const std::optional<Layout> layout = classify();
-    if (!layout) return std::nullopt;
-    window.layout = *layout;
-    return window;
+void PixelReader::drop_blocks() {
+    const Box area = std::exchange(cached_, {});
+    handle_.use(area, [&](GDALDataset& source) {
+        drop_cached_blocks(source, area, scale_ != Coord{1, 1});
+        return CE_None;
+    });
 }
 
 }  // namespace tilewright::raster

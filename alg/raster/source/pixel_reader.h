@@ -1,9 +1,12 @@
-// Reading windows of a source into the few layouts that resampling knows.
+// Reading a rectangle of a source's bands as RGBA pixels, or as heights.
 #pragma once
 
-#include "alg/raster/source/bands.h"
+#include "alg/common/projection.h"
+#include "alg/raster/source/findings.h"
 #include "alg/raster/source/source_handles.h"
-#include "alg/raster/warp/resample.h"
+#include "alg/raster/source/view.h"
+#include "alg/raster/warp/rect.h"
+#include "frmts/port/bytes.h"
 
 namespace tilewright::raster {
 
@@ -12,41 +15,46 @@ namespace tilewright::raster {
 ImageSize reading_size(GDALDataset& source, const Bands& bands, double shrink);
 
 /// One thread's reader.
-class WindowReader {
+class PixelReader {
   public:
-    /// Windows are in pixels of the source as scaled to `size`.
-    WindowReader(SharedSource& source, const Bands& bands, ImageSize size)
-        : handle_(source), bands_(bands), size_(size) {}
+    /// `source` shares the dataset of `view`.
+    PixelReader(SharedSource& source, const Bands& bands, const View& view);
 
-    /// Valid until the next call. Nothing if the whole window is transparent. Throws a UsageError
-    /// for a value that does not fit a byte.
-    std::optional<Window> read(const Rect& rect);
+    /// `rect` is in pixels of the source at its reading size. Throws a UsageError for a value that
+    /// does not fit a byte.
+    void read(Rect rect, std::span<Pixel> pixels);
 
-    /// Whether some value had a fraction.
-    bool rounded_values() const { return rounded_values_; }
+    /// Call it when no block that has been read will be needed again.
+    void drop_blocks();
+
+    const Findings& findings() const { return findings_; }
 
   private:
     struct Target {
         void* data;
         GDALDataType type;
-        int pixel_size;
+        bool is_interleaved = false;  ///< Otherwise each band follows the last one.
     };
 
-    void read_bands(std::vector<int> numbers, const Rect& rect, const Target& target);
+    void read_bands(const Rect& rect, const Target& target);
     CPLErr read_band(GDALRasterBand& band, const Rect& rect, const Target& target) const;
-    void read_bytes(const Rect& rect);
-    void read_numbers(const Rect& rect);
-    Pixel colour_from(const float* values);
-    std::optional<Window::Layout> classify() const;
+    void read_through_tables(const Rect& rect);
+    void read_bytes(const Rect& rect, std::span<Pixel> pixels);
+    void bytes_to_colours(std::span<Pixel> pixels) const;
+    void read_numbers(const Rect& rect, std::span<Pixel> pixels);
+    Pixel colour_from(const std::array<float, 4>& values);
 
     SourceHandle handle_;
     const Bands& bands_;
-    ImageSize size_;
-    std::vector<Pixel> pixels_;
-    std::span<Pixel> window_;  ///< The part of pixels_ that is in use.
+    const View& view_;
+    Coord scale_;  ///< Pixels of the dataset for each that is read.
+    bool reads_interleaved_;
+    Box cached_;  ///< Round the pixels of the dataset that may be in GDAL's cache.
+    Bytes bytes_;
+    std::vector<std::uint16_t> words_;
     std::vector<float> numbers_;
     Bytes mask_;
-    bool rounded_values_ = false;
+    Findings findings_;
 };
 
 }  // namespace tilewright::raster

@@ -2,9 +2,10 @@
 
 #include <gdal_priv.h>
 
+#include <map>
 #include <set>
 
-#include "alg/raster/source/cache_trimmer.h"
+#include "alg/raster/source/vrt_sources.h"
 #include "frmts/port/error.h"
 #include "frmts/port/file.h"
 #include "frmts/port/platform.h"
@@ -62,16 +63,29 @@ bool is_unchanged_file(GDALDataset& dataset) {
            (is_remote_path(files[0]) || is_held_open(files[0]));
 }
 
-/// GDAL writes a scale or a look-up table to XML with only six digits.
-bool survives_as_xml(std::string_view xml) {
-    for (const std::string_view tag : {"<ScaleOffset>", "<ScaleRatio>"}) {
-        for (std::size_t at = 0; (at = xml.find(tag, at)) != std::string_view::npos;) {
-            at += tag.size();
-            if (!parse_integer(xml.substr(at, xml.find('<', at) - at))) return false;
+/// GDAL writes a scale, an exponent or a look-up table to XML with only six digits. This gives the
+/// scales all of theirs, and is empty if the XML still would not mean the same.
+std::string exact_xml_of(GDALDataset& vrt) {
+    std::string xml = xml_of(vrt);
+    if (xml.find("<Exponent>") != std::string::npos || xml.find("<LUT>") != std::string::npos) {
+        return "";
+    }
+    std::map<std::string, std::string> exact;
+    for (GDALRasterBand* band : vrt.GetBands()) {
+        for (const VrtSource& source : sources_of(*band).value_or(std::vector<VrtSource>())) {
+            const auto [offset, ratio] = source.scaling();
+            for (const auto& [tag, value] :
+                 {std::pair("ScaleOffset", offset), {"ScaleRatio", ratio}}) {
+                const std::string whole = fmt::format("<{}>{}<", tag, value);
+                const auto known = exact.emplace(fmt::format("<{}>{:g}<", tag, value), whole).first;
+                if (known->second != whole) return "";
+            }
         }
     }
-    return xml.find("<Exponent>") == std::string_view::npos &&
-           xml.find("<LUT>") == std::string_view::npos;
+    for (const auto& [rounded, whole] : exact) {
+        if (rounded != whole) xml = CPLString(xml).replaceAll(rounded, whole);
+    }
+    return xml;
 }
 
 bool has_same_colours(GDALRasterBand& a, GDALRasterBand& b) {
@@ -115,15 +129,19 @@ class VrtCheck {
   public:
     /// Whether all that a band of a VRT reads is in files, as they are on disk.
     bool has_only_files(GDALRasterBand& band, GDALDataset& vrt) {
-        const auto sources = open_sources_of(band);
+        const auto sources = sources_of(band);
         // A warped VRT's source cannot be inspected. Trust it only if the VRT was read from a file,
         // and so opened its source by name.
         if (!sources) return vrt.GetAccess() == GA_ReadOnly;
         return std::ranges::all_of(*sources, [&](const VrtSource& source) {
-            GDALDataset* dataset = source.band->GetDataset();
+            if (source.band_if_open() == nullptr) return true;
+            GDALDataset* dataset = source.band()->GetDataset();
             if (dataset == nullptr) return false;
             if (!checked_.insert(dataset).second) return true;
-            if (source.is_opened_by_name()) return is_unchanged_name(dataset->GetDescription());
+            if (source.is_opened_by_name()) {
+                return !checked_names_.insert(dataset->GetDescription()).second ||
+                       is_unchanged_name(dataset->GetDescription());
+            }
             return is_vrt(*dataset) ? is_unchanged_vrt(*dataset) : is_unchanged_source(*dataset);
         });
     }
@@ -150,6 +168,7 @@ class VrtCheck {
     }
 
     std::set<GDALDataset*> checked_;
+    std::set<std::string> checked_names_;
 };
 
 }  // namespace
@@ -170,14 +189,9 @@ bool has_same_bands(GDALDataset& a, GDALDataset& b) {
 std::string name_to_reopen(GDALDataset& source) {
     if (is_vrt(source)) {
         // It may exist only in memory, or have changed since it was read. Flushing would save it.
-        const std::string xml = VrtCheck().has_only_files(source) ? xml_of(source) : "";
-        return survives_as_xml(xml) ? xml : "";
+        return VrtCheck().has_only_files(source) ? exact_xml_of(source) : "";
     }
-    // Compressed strips are decoded whole, so one handle with one cache does the least work.
-    const bool is_plain = EQUAL(source.GetDriverName(), "GTiff") &&
-                          source.GetMetadataItem("COMPRESSION", "IMAGE_STRUCTURE") == nullptr;
-    const bool gains = is_plain || !is_in_strips(*source.GetRasterBand(1));
-    return gains && is_unchanged_file(source) ? source.GetDescription() : "";
+    return is_unchanged_file(source) ? source.GetDescription() : "";
 }
 
 }  // namespace tilewright::raster

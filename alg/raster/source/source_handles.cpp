@@ -3,32 +3,56 @@
 #include <array>
 
 #include "alg/raster/source/reopen.h"
+#include "alg/raster/source/vrt_sources.h"
 
 namespace tilewright::raster {
+namespace {
 
-SharedSource::SharedSource(GDALDataset& dataset, ImageSize size, const Resources& resources)
-    : dataset_(dataset),
-      size_(size),
-      cache_budget_(resources.memory / 32 / resources.threads),
-      name_(name_to_reopen(dataset)),
-      driver_(dataset.GetDriverName()),
-      open_options_(CSLDuplicate(dataset.GetOpenOptions())),
-      trimmer_(trimmer_for(&dataset)) {
-    if (driver_ == "VRT") {
-        open_options_.SetNameValue("ROOT_PATH", CPLGetDirname(dataset.GetDescription()));
+void drop_blocks(GDALRasterBand& band, const Box& read, bool with_overviews) {
+    if (const auto sources = sources_of(band)) {
+        for (const VrtSource& source : *sources) {
+            if (!source.place().intersection(read).has_area() || source.band_if_open() == nullptr) {
+                continue;
+            }
+            drop_blocks(*source.band(), source.to_source(read), with_overviews);
+        }
+        return;
+    }
+    // Dropping a block that the caller has changed would write it, perhaps with loss.
+    GDALDataset* owner = band.GetDataset();
+    if (owner != nullptr && owner->GetAccess() == GA_Update) return;
+    band.FlushCache();
+    for (int i = 0; with_overviews && i < band.GetOverviewCount(); ++i) {
+        if (GDALRasterBand* overview = band.GetOverview(i)) drop_blocks(*overview, read, false);
     }
 }
 
-std::optional<CacheTrimmer> SharedSource::trimmer_for(GDALDataset* dataset) const {
+}  // namespace
+
+void drop_cached_blocks(GDALDataset& dataset, const Box& read, bool with_overviews) {
     // If the user has set GDAL_CACHEMAX, the cache is left to fill.
-    if (dataset == nullptr || CPLGetConfigOption("GDAL_CACHEMAX", nullptr) != nullptr) {
-        return std::nullopt;
+    if (CPLGetConfigOption("GDAL_CACHEMAX", nullptr) != nullptr) return;
+    for (GDALRasterBand* band : dataset.GetBands()) drop_blocks(*band, read, with_overviews);
+    GDALRasterBand& first = *dataset.GetRasterBand(1);
+    if ((first.GetMaskFlags() & (GMF_PER_DATASET | GMF_ALPHA)) == GMF_PER_DATASET &&
+        dataset.GetAccess() == GA_ReadOnly) {
+        drop_blocks(*first.GetMaskBand(), read, with_overviews);
     }
-    return CacheTrimmer(*dataset, size_, cache_budget_);
+}
+
+SharedSource::SharedSource(GDALDataset& dataset, Handles handles)
+    : dataset_(dataset),
+      name_(handles != Handles::One ? name_to_reopen(dataset) : ""),
+      is_local_(name_.find("/vsi") == std::string::npos),
+      driver_(dataset.GetDriverName()),
+      open_options_(CSLDuplicate(dataset.GetOpenOptions())) {
+    if (driver_ == "VRT") {
+        open_options_.SetNameValue("ROOT_PATH", CPLGetDirname(dataset.GetDescription()));
+        if (handles == Handles::Needed) mosaic_ = Mosaic::of(dataset, name_);
+    }
 }
 
 GDALDatasetUniquePtr SharedSource::reopen() {
-    if (name_.empty()) return nullptr;
     // The caller already got any warnings when it opened the source.
     const QuietErrors quiet;
     // Uncompressed TIFFs bypass the block cache, and the files of a VRT are not shared.
@@ -41,20 +65,30 @@ GDALDatasetUniquePtr SharedSource::reopen() {
     return copy && has_same_bands(dataset_, *copy) ? std::move(copy) : nullptr;
 }
 
-void SourceHandle::use(const Rect& window, const std::function<CPLErr(GDALDataset&)>& read) {
-    if (own_) {
+GDALDataset* SourceHandle::own_dataset(const Box& area) {
+    if (source_.mosaic_) return part_.open(*source_.mosaic_, area, source_.mutex_);
+    if (!whole_) whole_ = source_.reopen();
+    return whole_.get();
+}
+
+void SourceHandle::use(const Box& area, const std::function<CPLErr(GDALDataset&)>& read) {
+    if (source_.can_reopen() && !has_failed_) {
+        // GDAL lists a folder for each file of a mosaic that it opens, to look for side files. On a
+        // disk it is quicker to ask for those by name, as it does once the list passes this limit.
+        std::optional<CPLConfigOptionSetter> short_lists;
+        if (source_.is_local_) short_lists.emplace("GDAL_READDIR_LIMIT_ON_OPEN", "16", true);
         const QuietErrors quiet;
-        if (read(*own_) == CE_None && quiet.failure().empty()) {
+        GDALDataset* own = own_dataset(area);
+        if (own != nullptr && read(*own) == CE_None && quiet.failure().empty()) {
             if (!quiet.warnings().empty()) {
                 const std::lock_guard lock(source_.mutex_);
                 source_.warnings_.add(quiet.warnings());
             }
-            if (trimmer_) trimmer_->note(window);
             return;
         }
         // The shared handle may have what ours lacks, such as a password.
-        trimmer_.reset();
-        own_.reset();
+        has_failed_ = true;
+        whole_.reset();
     }
     const QuietErrors quiet;
     const std::lock_guard lock(source_.mutex_);
@@ -63,7 +97,6 @@ void SourceHandle::use(const Rect& window, const std::function<CPLErr(GDALDatase
     if (result != CE_None || !quiet.failure().empty()) {
         throw IoError("cannot read the source: {}", quiet.failure());
     }
-    if (source_.trimmer_) source_.trimmer_->note(window);
 }
 
 }  // namespace tilewright::raster

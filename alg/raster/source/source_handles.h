@@ -5,10 +5,10 @@
 
 #include <functional>
 #include <mutex>
+#include <optional>
 #include <string>
 
-#include "alg/common/resources.h"
-#include "alg/raster/source/cache_trimmer.h"
+#include "alg/raster/source/mosaic.h"
 #include "frmts/port/error.h"
 
 namespace tilewright::raster {
@@ -17,26 +17,31 @@ namespace tilewright::raster {
 /// thread that destroys this.
 class SharedSource {
   public:
-    /// Windows will be in pixels of the dataset as scaled to `size`.
-    SharedSource(GDALDataset& dataset, ImageSize size, const Resources& resources);
+    enum class Handles : std::uint8_t {
+        One,     ///< All threads use the caller's.
+        Whole,   ///< Each opens the whole dataset, which has the overviews.
+        Needed,  ///< Of a mosaic, each opens only the files that it reads.
+    };
+
+    SharedSource(GDALDataset& dataset, Handles handles);
     ~SharedSource() { warnings_.emit(); }
     SharedSource(const SharedSource&) = delete;
     SharedSource& operator=(const SharedSource&) = delete;
+
+    bool can_reopen() const { return !name_.empty(); }
 
   private:
     friend class SourceHandle;
 
     GDALDatasetUniquePtr reopen();
-    std::optional<CacheTrimmer> trimmer_for(GDALDataset* dataset) const;
 
     GDALDataset& dataset_;
-    ImageSize size_;
-    std::size_t cache_budget_;  ///< For each handle.
     std::mutex mutex_;
     std::string name_;  ///< What to open for another handle. Empty if there is no such thing.
+    bool is_local_;
     std::string driver_;
     CPLStringList open_options_;
-    std::optional<CacheTrimmer> trimmer_;
+    std::optional<Mosaic> mosaic_;
     WarningLog warnings_;
 };
 
@@ -44,16 +49,23 @@ class SharedSource {
 /// otherwise the shared handle under a lock.
 class SourceHandle {
   public:
-    explicit SourceHandle(SharedSource& source)
-        : source_(source), own_(source.reopen()), trimmer_(source.trimmer_for(own_.get())) {}
+    explicit SourceHandle(SharedSource& source) : source_(source) {}
 
-    /// `read` is to read `window`. Throws an IoError with GDAL's message if it fails.
-    void use(const Rect& window, const std::function<CPLErr(GDALDataset&)>& read);
+    /// `read` may read the pixels in `area`. Throws an IoError with GDAL's message if it fails.
+    void use(const Box& area, const std::function<CPLErr(GDALDataset&)>& read);
 
   private:
+    GDALDataset* own_dataset(const Box& area);
+
     SharedSource& source_;
-    GDALDatasetUniquePtr own_;
-    std::optional<CacheTrimmer> trimmer_;
+    bool has_failed_ = false;
+    GDALDatasetUniquePtr whole_;
+    MosaicPart part_;
 };
+
+/// Drops a dataset's blocks from GDAL's cache, where they would only waste memory. The cache's size
+/// is a setting of the whole process, and so is left alone. `read` bounds the pixels whose blocks
+/// may be there.
+void drop_cached_blocks(GDALDataset& dataset, const Box& read, bool with_overviews);
 
 }  // namespace tilewright::raster

@@ -2,36 +2,76 @@
 #pragma once
 
 #include <optional>
+#include <string>
 #include <vector>
 
+#include "alg/common/projection.h"
+
 class GDALRasterBand;
+class VRTSimpleSource;
 
 namespace tilewright::raster {
 
-/// The rows from `top` up to `bottom`.
-struct Rows {
-    double top = 0;
-    double bottom = 0;
+/// One of the rasters that a band of a VRT is made of.
+class VrtSource {
+  public:
+    explicit VrtSource(VRTSimpleSource& source) : source_(&source) {}
 
-    bool overlaps(const Rows& other) const { return top < other.bottom && other.top < bottom; }
-};
+    VRTSimpleSource& get() const { return *source_; }
 
-struct VrtSource {
-    GDALRasterBand* band;
-    double offset;  ///< From a row of the VRT to a row of the band.
-    double scale;
+    /// Null if it cannot be opened.
+    GDALRasterBand* band() const;
 
-    Rows rows_under(const Rows& rows) const {
-        return {offset + scale * rows.top, offset + scale * rows.bottom};
-    }
+    /// Null until the VRT has needed it. A mosaic may have a million files, too many to open.
+    GDALRasterBand* band_if_open() const;
 
     /// Whether the VRT opens it by name as it needs it, rather than holding someone's dataset.
     bool is_opened_by_name() const;
+
+    /// Whether it is a simple or a complex source. Other kinds compute values from several pixels.
+    bool is_plain() const;
+
+    const std::string& file_name() const;
+    int band_number() const;
+
+    /// A new source, for VRTSourcedRasterBand::AddSource(), that does with another band what this
+    /// plain one does with its own. The band's dataset must not be shared, and must outlive it.
+    VRTSimpleSource* copy_onto(GDALRasterBand& band) const;
+
+    /// The pixels of the VRT that it may fill.
+    Box place() const;
+
+    /// From pixels of the VRT to pixels of band().
+    Box to_source(const Box& box) const;
+
+    /// The offset and ratio of its linear scaling: 0 and 1 if it has none.
+    std::pair<double, double> scaling() const;
+
+  private:
+    VRTSimpleSource* source_;
 };
 
-/// Those that have been opened so far; asking opens no more. Nothing unless the band's pixels come
-/// from a list of other bands alone.
-std::optional<std::vector<VrtSource>> open_sources_of(GDALRasterBand& band);
+/// Nothing unless the band's pixels come from a list of other bands alone.
+std::optional<std::vector<VrtSource>> sources_of(GDALRasterBand& band);
+
+/// For a band that shows one other band, perhaps cut, resized or stretched. gdal_translate wraps
+/// its source in such bands for nearly any option.
+std::optional<VrtSource> only_source_of(GDALRasterBand& band);
+
+/// A band, and the chain of wrappers round it.
+struct Wrapped {
+    explicit Wrapped(GDALRasterBand& outer);
+
+    GDALRasterBand* inner;
+    std::vector<VrtSource> chain;  ///< From the outside in. Empty if the band is no wrapper.
+
+    Box to_inner(Box box) const;
+
+    /// Whether the inner band is all that these pixels of the outer one show.
+    bool fills(Box box) const;
+
+    bool is_stretched() const;
+};
 
 /// Whether it has no label and shows a mask, as a band from gdal_translate -b mask does.
 bool is_copy_of_mask(GDALRasterBand& band);

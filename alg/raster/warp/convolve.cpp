@@ -29,7 +29,7 @@ struct Axis {
     std::span<const float> table;
     float first;  ///< The window's first and last pixels.
     float last;
-    std::int32_t step;  ///< In bytes.
+    std::int32_t step;  ///< In pixels of the window.
 
     HWY_INLINE Mask holds(Floats position) const {
         return hn::And(hn::Ge(position, hn::Set(df, first)),
@@ -59,13 +59,31 @@ struct Axis {
             hn::Min(entry, hn::Set(di, static_cast<std::int32_t>(table.size() - 1))));
     }
 
+    HWY_INLINE Floats first_tap(Floats position) const {
+        const Floats centre = hn::Sub(position, hn::Set(df, 0.5F));
+        return hn::Add(hn::Floor(hn::Sub(centre, hn::Set(df, taps.radius))), hn::Set(df, 1));
+    }
+
+    /// Fills in the weights of taps that are all in the window, and returns their sum.
+    template <int count>
+    HWY_INLINE Floats weigh_inside(Floats position, Floats* weights) const {
+        const Floats centre = hn::Sub(position, hn::Set(df, 0.5F));
+        Floats pixel = first_tap(position);
+        Floats sum = hn::Zero(df);
+#pragma GCC unroll 3
+        for (int tap = 0; tap < count; ++tap, pixel = hn::Add(pixel, hn::Set(df, 1))) {
+            weights[tap] = weight_at(hn::Abs(hn::Sub(pixel, centre)));
+            sum = hn::Add(sum, weights[tap]);
+        }
+        return sum;
+    }
+
     /// Fills in each tap's weight and offset, and returns the sum of the weights.
     HWY_INLINE Floats weigh(Floats position, int count, Floats* weights, Ints* offsets) const {
         const Floats centre = hn::Sub(position, hn::Set(df, 0.5F));
-        Floats pixel = hn::Floor(hn::Sub(centre, hn::Set(df, taps.radius)));
+        Floats pixel = first_tap(position);
         Floats sum = hn::Zero(df);
-        for (int tap = 0; tap < count; ++tap) {
-            pixel = hn::Add(pixel, hn::Set(df, 1));
+        for (int tap = 0; tap < count; ++tap, pixel = hn::Add(pixel, hn::Set(df, 1))) {
             const Floats clamped = clamp(pixel);
             weights[tap] = hn::IfThenElseZero(hn::Eq(clamped, pixel),
                                               weight_at(hn::Abs(hn::Sub(pixel, centre))));
@@ -87,18 +105,9 @@ HWY_INLINE Ints alpha_in(Ints pixels) {
 }
 
 HWY_INLINE Ints to_byte(Floats value) {
-    return hn::NearestInt(hn::Min(hn::Max(value, hn::Zero(df)), hn::Set(df, 255)));
-}
-
-/// Gives pixels as the tile holds them.
-template <Layout layout>
-HWY_INLINE Ints widen(Ints pixels) {
-    if constexpr (layout == Layout::Grey) {
-        pixels = hn::Mul(hn::And(pixels, hn::Set(di, 0xFF)), hn::Set(di, 0x010101));
-    }
-    return layout <= Layout::OpaqueRgba
-               ? hn::Or(pixels, hn::Set(di, static_cast<std::int32_t>(opaque)))
-               : pixels;
+    // Adding 2^23 leaves the nearest whole number in the low bits.
+    const Floats clamped = hn::Min(hn::Max(value, hn::Zero(df)), hn::Set(df, 255));
+    return hn::And(hn::BitCast(di, hn::Add(clamped, hn::Set(df, 0x1p23F))), hn::Set(di, 0xFF));
 }
 
 template <Layout layout>
@@ -128,7 +137,7 @@ struct Sums {
             weight = hn::Add(weight, hn::IfThenElseZero(present, tap_weight));
             return;
         }
-        if constexpr (layout > Layout::OpaqueRgba) {
+        if constexpr (layout > Layout::Opaque) {
             tap_weight = hn::Mul(tap_weight, hn::ConvertTo(df, alpha_in(pixels)));
             weight = hn::Add(weight, tap_weight);
         }
@@ -140,7 +149,7 @@ struct Sums {
 
     /// `full_weight` is what the taps would weigh if every pixel were there. Narrows `valid`.
     HWY_INLINE Ints result(Floats full_weight, Mask& valid) const {
-        const Floats total = layout > Layout::OpaqueRgba ? weight : full_weight;
+        const Floats total = layout > Layout::Opaque ? weight : full_weight;
         valid = hn::And(valid, hn::Gt(total, hn::Mul(full_weight, hn::Set(df, 1e-5F))));
         const Floats scale = hn::Div(hn::Set(df, 1), hn::IfThenElse(valid, total, hn::Set(df, 1)));
         if constexpr (layout == Layout::Heights) {
@@ -161,30 +170,79 @@ struct Sums {
             valid = hn::And(valid, hn::RebindMask(df, hn::Gt(alpha, hn::Zero(di))));
             return hn::Or(pixels, hn::ShiftLeft<24>(alpha));
         }
-        return widen<std::min(layout, Layout::Rgb)>(pixels);
+        if constexpr (layout == Layout::Grey) pixels = hn::Mul(pixels, hn::Set(di, 0x010101));
+        return hn::Or(pixels, hn::Set(di, static_cast<std::int32_t>(opaque)));
     }
 };
 
-/// Resamples a vector of pixels. `fixed_taps` is the count on both axes, or 0 for any; knowing it
-/// lets the compiler keep everything in registers.
-template <Layout layout, int fixed_taps>
-HWY_INLINE Ints sample(const Window& window, const Axis& across, const Axis& down, Floats x,
-                       Floats y, Mask& valid) {
-    const auto* data = reinterpret_cast<const std::int32_t*>(window.data);
-    const bool nearest = fixed_taps == 1;
-    Floats base = hn::Zero(df);
-    Ints centre = hn::Zero(di);
-    if (nearest || layout > Layout::OpaqueRgba) {
-        const Ints offset = hn::Add(across.offset_of(across.clamp(hn::Floor(x))),
-                                    down.offset_of(down.clamp(hn::Floor(y))));
-        centre = widen<layout>(hn::GatherOffset(di, data, offset));
-        if (nearest || (window.keeps_outline && across.kernel != Kernel::Average)) {
-            valid = hn::And(valid, exists<layout>(centre));
-        }
-        if (nearest) return centre;
-        base = hn::IfThenElseZero(exists<layout>(centre), hn::BitCast(df, centre));
+/// The two vectors of a window's pixels that start at an offset. Picking lanes from them is several
+/// times quicker than a gather.
+struct Stretch {
+    Ints low;
+    Ints high;
+
+    HWY_INLINE explicit Stretch(const std::int32_t* first)
+        : low(hn::LoadU(di, first)), high(hn::LoadU(di, first + hn::Lanes(di))) {}
+
+    HWY_INLINE Ints at(Ints offsets) const {
+        const Ints last = hn::Set(di, static_cast<std::int32_t>(hn::Lanes(di)) - 1);
+        const auto lanes = hn::IndicesFromVec(di, hn::And(offsets, last));
+        return hn::IfThenElse(hn::Gt(offsets, last), hn::TableLookupLanes(high, lanes),
+                              hn::TableLookupLanes(low, lanes));
+    }
+};
+
+/// Adds up the taps without gathers, and sets `full_weight`. That works away from the window's
+/// edges, where the source is about upright and about as fine as the tile, so that each tap's
+/// pixels lie close together in one row or in two. Otherwise it returns false, having done nothing.
+template <Layout layout, int taps>
+HWY_INLINE bool add_from_stretches(const Window& window, const Axis& across, const Axis& down,
+                                   Floats x, Floats y, Sums<layout>& sums, Floats& full_weight) {
+    const Floats columns = across.first_tap(x);
+    const Floats rows = down.first_tap(y);
+    const float left = hn::GetLane(columns);
+    const float top = std::min(hn::GetLane(rows), hn::GetLane(hn::Reverse(df, rows)));
+    const auto reach = static_cast<float>(2 * hn::Lanes(df));
+    const Floats right = hn::Sub(columns, hn::Set(df, left));
+    const Floats lower = hn::Sub(rows, hn::Set(df, top));
+    const Mask is_near = hn::And(
+        hn::And(hn::Ge(hn::Min(right, lower), hn::Zero(df)), hn::Le(lower, hn::Set(df, 1))),
+        hn::Le(right,
+               hn::Min(hn::Set(df, reach - taps), hn::Set(df, across.last + 1 - taps - left))));
+    // A stretch may run on into the next row, which must be there.
+    if (!hn::AllTrue(df, is_near) || left < across.first || top < down.first ||
+        top + taps + 1 > down.last || static_cast<float>(down.step) < reach) {
+        return false;
     }
 
+    Floats column_weights[taps];
+    Floats row_weights[taps];
+    full_weight = hn::Mul(across.weigh_inside<taps>(x, column_weights),
+                          down.weigh_inside<taps>(y, row_weights));
+    const Ints offsets = hn::ConvertTo(di, right);
+    const auto is_lower = hn::RebindMask(di, hn::Gt(lower, hn::Zero(df)));
+    const auto* first = reinterpret_cast<const std::int32_t*>(window.pixels) +
+                        static_cast<std::ptrdiff_t>(top - down.first) * down.step +
+                        static_cast<std::ptrdiff_t>(left - across.first);
+    const bool has_two_rows = !hn::AllFalse(di, is_lower);
+#pragma GCC unroll 3
+    for (int row = 0; row < taps; ++row, first += down.step) {
+        const Stretch upper(first);
+#pragma GCC unroll 3
+        for (int column = 0; column < taps; ++column) {
+            const Ints lanes = hn::Add(offsets, hn::Set(di, column));
+            Ints pixels = upper.at(lanes);
+            if (has_two_rows)
+                pixels = hn::IfThenElse(is_lower, Stretch(first + down.step).at(lanes), pixels);
+            sums.add(pixels, hn::Mul(row_weights[row], column_weights[column]));
+        }
+    }
+    return true;
+}
+
+template <Layout layout, int fixed_taps>
+HWY_INLINE Floats add_by_gathers(const Window& window, const Axis& across, const Axis& down,
+                                 Floats x, Floats y, Sums<layout>& sums) {
     constexpr int room = fixed_taps > 0 ? fixed_taps : most_taps;
     const int columns = fixed_taps > 0 ? fixed_taps : across.taps.count;
     const int rows = fixed_taps > 0 ? fixed_taps : down.taps.count;
@@ -194,13 +252,45 @@ HWY_INLINE Ints sample(const Window& window, const Axis& across, const Axis& dow
     Ints row_offsets[room];
     const Floats full_weight = hn::Mul(across.weigh(x, columns, column_weights, column_offsets),
                                        down.weigh(y, rows, row_weights, row_offsets));
-    Sums<layout> sums(base);
+    const auto* data = reinterpret_cast<const std::int32_t*>(window.pixels);
     for (int row = 0; row < rows; ++row) {
         for (int column = 0; column < columns; ++column) {
-            sums.add(hn::GatherOffset(di, data, hn::Add(row_offsets[row], column_offsets[column])),
+            sums.add(hn::GatherIndex(di, data, hn::Add(row_offsets[row], column_offsets[column])),
                      hn::Mul(row_weights[row], column_weights[column]));
         }
     }
+    return full_weight;
+}
+
+/// Resamples a vector of pixels. `fixed_taps` is the count on both axes, or 0 for any; knowing it
+/// lets the compiler keep everything in registers.
+template <Layout layout, int fixed_taps>
+HWY_INLINE Ints sample(const Window& window, const Axis& across, const Axis& down, Floats x,
+                       Floats y, Mask& valid) {
+    const auto* data = reinterpret_cast<const std::int32_t*>(window.pixels);
+    const bool nearest = fixed_taps == 1;
+    Floats base = hn::Zero(df);
+    Ints centre = hn::Zero(di);
+    if (nearest || layout > Layout::Opaque) {
+        const Ints offset = hn::Add(across.offset_of(across.clamp(hn::Floor(x))),
+                                    down.offset_of(down.clamp(hn::Floor(y))));
+        centre = hn::GatherIndex(di, data, offset);
+        if (nearest || (window.keeps_outline && across.kernel != Kernel::Average)) {
+            valid = hn::And(valid, exists<layout>(centre));
+        }
+        if (nearest) return centre;
+        base = hn::IfThenElseZero(exists<layout>(centre), hn::BitCast(df, centre));
+    }
+
+    Sums<layout> sums(base);
+    Floats full_weight = hn::Zero(df);
+    bool is_summed = false;
+    if constexpr (fixed_taps > 1 && HWY_TARGET != HWY_SCALAR) {
+        is_summed =
+            add_from_stretches<layout, fixed_taps>(window, across, down, x, y, sums, full_weight);
+    }
+    if (!is_summed)
+        full_weight = add_by_gathers<layout, fixed_taps>(window, across, down, x, y, sums);
     const Mask wanted = valid;
     const Ints pixels = sums.result(full_weight, valid);
     if (layout != Layout::Heights || across.table.empty()) return pixels;
@@ -256,10 +346,8 @@ void convolve_as(const Window& window, const Patch& patch, Kernel kernel, Image&
                     static_cast<float>(first + size - 1),
                     step};
     };
-    const Axis across =
-        axis(x_taps, window.rect.x - origin.x, window.rect.width, window.pixel_size());
-    const Axis down = axis(y_taps, window.rect.y - origin.y, window.rect.height,
-                           window.pixel_size() * window.rect.width);
+    const Axis across = axis(x_taps, window.rect.x - origin.x, window.rect.width, 1);
+    const Axis down = axis(y_taps, window.rect.y - origin.y, window.rect.height, window.rect.width);
     const int taps = kernel == Kernel::Nearest ? 1 : std::max({2, x_taps.count, y_taps.count});
     const auto fill = taps == 1   ? fill_patch<layout, 1>
                       : taps == 2 ? fill_patch<layout, 2>
@@ -269,9 +357,9 @@ void convolve_as(const Window& window, const Patch& patch, Kernel kernel, Image&
 }
 
 void convolve_any(const Window& window, const Patch& patch, Kernel kernel, Image& tile) {
-    constexpr std::array by_layout{convolve_as<Layout::Grey>,       convolve_as<Layout::Rgb>,
-                                   convolve_as<Layout::Rgb>,        convolve_as<Layout::Rgba>,
-                                   convolve_as<Layout::MaskedRgba>, convolve_as<Layout::Heights>};
+    constexpr std::array by_layout{convolve_as<Layout::Grey>, convolve_as<Layout::Opaque>,
+                                   convolve_as<Layout::Rgba>, convolve_as<Layout::MaskedRgba>,
+                                   convolve_as<Layout::Heights>};
     by_layout[static_cast<std::size_t>(window.layout)](window, patch, kernel, tile);
 }
 

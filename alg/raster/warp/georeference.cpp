@@ -75,6 +75,24 @@ void Georeference::to_world(std::span<Coord> coords) {
     projection_.to_world(coords);
 }
 
+void Georeference::to_world_where_valid(std::span<Coord> coords) {
+    through_grid(coords, false);
+    const std::vector<Coord> projected(coords.begin(), coords.end());
+    projection_.to_world(coords);
+    if (projection_.is_continuous() || projection_.period() > 0) return;
+    for (std::size_t i = 0; i < coords.size(); ++i) {
+        if (!(coords[i].y >= 0 && coords[i].y <= 1)) continue;
+        // A point on the projection's seam may come back at its other side, unless it is nudged.
+        const auto comes_back = [&](double nudge) {
+            std::array back{Coord{coords[i].x + nudge, coords[i].y}};
+            projection_.from_world(back);
+            return !(std::hypot(back[0].x - projected[i].x, back[0].y - projected[i].y) >
+                     projection_.long_way() / 100);
+        };
+        if (!std::ranges::any_of(std::array{0.0, -1e-6, 1e-6}, comes_back)) coords[i] = {NAN, NAN};
+    }
+}
+
 void Georeference::to_pixels(std::span<Coord> coords) {
     projection_.from_world(coords);
     // A source that runs from 0 to 360, or from 170 to 190, has -175 at 185.

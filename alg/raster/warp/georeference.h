@@ -24,6 +24,10 @@ class Georeference {
     void to_world(std::span<Coord> coords);
     void to_pixels(std::span<Coord> coords);
 
+    /// Beyond the outline of a projection such as the sinusoidal, PROJ goes on round the globe
+    /// again. This makes those points NaN too.
+    void to_world_where_valid(std::span<Coord> coords);
+
   private:
     void through_grid(std::span<Coord> coords, bool to_pixels) const;
 

@@ -2,7 +2,6 @@
 
 #include "alg/raster/warp/convolve.h"
 #include "alg/raster/warp/taps.h"
-#include "frmts/port/bytes.h"
 
 namespace tilewright::raster {
 namespace {
@@ -10,11 +9,7 @@ namespace {
 using Layout = Window::Layout;
 
 std::optional<Pixel> pixel_at(const Window& window, int x, int y) {
-    const std::size_t position =
-        static_cast<std::size_t>(y - window.rect.y) * window.rect.width + (x - window.rect.x);
-    const auto pixel = load<Pixel>(window.data + position * window.pixel_size());
-    if (window.layout == Layout::Grey) return (pixel & 0xFF) * 0x010101 | opaque;
-    if (window.layout <= Layout::OpaqueRgba) return pixel | opaque;
+    const Pixel pixel = window.at(x, y);
     const bool missing =
         window.layout == Layout::Heights ? std::isnan(height_of(pixel)) : alpha_of(pixel) == 0;
     return missing ? std::nullopt : std::optional(pixel);

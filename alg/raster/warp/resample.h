@@ -5,38 +5,30 @@
 
 #include "alg/common/projection.h"
 #include "alg/options/raster_options.h"
+#include "alg/raster/warp/rect.h"
 
 namespace tilewright::raster {
 
-struct Rect {
-    int x = 0;
-    int y = 0;
-    int width = 0;
-    int height = 0;
-
-    ImageSize size() const { return {width, height}; }
-    bool empty() const { return width <= 0 || height <= 0; }
-};
-
-/// Pixels to read from. At least three bytes after the last must be readable.
+/// Pixels to read from.
 struct Window {
     enum class Layout : std::uint8_t {
-        Grey,        ///< One byte a pixel.
-        Rgb,         ///< Three bytes.
-        OpaqueRgba,  ///< Four, as are the rest.
+        Grey,  ///< Opaque, with three equal channels.
+        Opaque,
         Rgba,
         MaskedRgba,  ///< Alpha says only whether a pixel exists, and edges stay sharp.
         Heights,
     };
 
-    const std::uint8_t* data = nullptr;
+    const Pixel* pixels = nullptr;
     Rect rect;  ///< Where it lies in the source.
     Layout layout = Layout::Rgba;
 
     /// Whether a pixel whose centre falls on a missing one is missing too, as in gdalwarp.
     bool keeps_outline = true;
 
-    int pixel_size() const { return layout == Layout::Grey ? 1 : layout == Layout::Rgb ? 3 : 4; }
+    Pixel at(int x, int y) const {
+        return pixels[std::ptrdiff_t{y - rect.y} * rect.width + (x - rect.x)];
+    }
 };
 
 /// A part of a tile over which source coordinates change evenly enough to interpolate.

@@ -128,8 +128,7 @@ void time_resampling(const std::vector<Bytes>& tiles) {
     const auto ours = [&] {
         double sum = 0;
         for (const Image& image : images) {
-            const raster::Window window{reinterpret_cast<const std::uint8_t*>(image.pixels.data()),
-                                        whole, raster::Window::Layout::OpaqueRgba};
+            const raster::Window window{image.pixels.data(), whole, raster::Window::Layout::Opaque};
             raster::resample(window, patch, raster::Kernel::Bilinear, target);
             sum += red_of_middle(target);
         }

@@ -1,0 +1,17 @@
+// The parts of a source that are known to be empty without reading them.
+#pragma once
+
+#include <functional>
+
+#include "alg/raster/source/bands.h"
+#include "alg/raster/warp/rect.h"
+
+namespace tilewright::raster {
+
+/// Whether a rectangle of the source's pixels has anything to tile.
+using DataTest = std::function<bool(const Rect&)>;
+
+/// It leaves out the gaps of a mosaic or of a sparse file. Null if the source can have none.
+DataTest data_test_for(GDALDataset& source, const Bands& bands);
+
+}  // namespace tilewright::raster
