@@ -86,11 +86,16 @@ CPLErr ArchiveDataset::SetMetadata(StringList items, const char* domain) {
         // must take nothing away; and if that source is another tileset, none of it is meant for
         // this one.
         const bool is_tileset_list = wanted["ZOOM_LEVEL"] != nullptr;
-        const bool is_elsewhere = differs("name") && differs("bounds") && differs("center");
-        const bool is_other_terrain =
-            (differs("nodata_color") || (differs("encoding") && differs("elevation_type"))) &&
-            (differs("name") || differs("bounds"));
-        if (is_tileset_list && (is_elsewhere || is_other_terrain)) return CE_None;
+        if (is_tileset_list && differs("name") && differs("bounds") && differs("center")) {
+            return CE_None;
+        }
+        // Nor is the list of a copy in another encoding, which would change what the colours mean.
+        if (is_tileset_list && current["encoding"] != nullptr &&
+            (differs("nodata_color") || (differs("encoding") && differs("elevation_type")))) {
+            warn("{}: it keeps its metadata, since the new list encodes heights in another way",
+                 GetDescription());
+            return CE_None;
+        }
 
         CPLErr result = CE_None;
         for (const std::string& name : names_of_items(wanted.List())) {

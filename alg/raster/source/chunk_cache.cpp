@@ -174,19 +174,19 @@ void ChunkCache::load_unit(Key key, ChunkReader& reader, Lock& lock) {
     const Interval down = grid_.rows.unit_of(key.first);
     count_uses_above(down.end);
     std::vector<std::vector<Key>> slices;
-    std::size_t area = slice_pixels;
+    const int width = grid_.columns.start(across.end) - grid_.columns.start(across.first);
     for (int row = down.first; row < down.end; ++row) {
+        const auto is_past = [&](const std::vector<Key>& slice) {
+            const int height = grid_.rows.start(row) - grid_.rows.start(slice.front().first);
+            return ImageSize{width, height}.area() >= slice_pixels;
+        };
         const auto end = chunks_.lower_bound({row, across.end});
         for (auto chunk = chunks_.lower_bound({row, across.first}); chunk != end; ++chunk) {
             if (!chunk->second.is_absent()) continue;
             chunk->second.is_loading = true;
             ++chunk->second.uses;
-            if (area >= slice_pixels && (slices.empty() || slices.back().back().first != row)) {
-                slices.emplace_back();
-                area = 0;
-            }
+            if (slices.empty() || is_past(slices.back())) slices.emplace_back();
             slices.back().push_back(chunk->first);
-            area += place_of(chunk->first).size().area();
         }
     }
     for (std::size_t i = 1; i <= slices.size(); ++i) {

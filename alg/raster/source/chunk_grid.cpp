@@ -67,13 +67,19 @@ struct Edges {
         if (along_y) add(ys, place.min_y, place.max_y, whole_blocks(rows, block.y));
     }
 
-    void cut_evenly(double side) {
-        for (std::set<int>* edges : {&xs, &ys}) add(*edges, 0, INT32_MAX, side);
-    }
-
     void cut_round(const Box& place) {
         for (const double x : {place.min_x, place.max_x}) add(xs, x);
         for (const double y : {place.min_y, place.max_y}) add(ys, y);
+    }
+
+    /// Cuts evenly between any two edges that are further apart than this.
+    void cut_gaps(double longest, double side) {
+        for (std::set<int>* edges : {&xs, &ys}) {
+            const std::vector old(edges->begin(), edges->end());
+            for (std::size_t i = 1; i < old.size(); ++i) {
+                if (old[i] - old[i - 1] > longest) add(*edges, old[i - 1], old[i], side);
+            }
+        }
     }
 
     /// Whether no edge passes through the box.
@@ -127,9 +133,13 @@ Edges cut_mosaic(const std::vector<VrtSource>& files, const Placement& placement
         edges = Edges(size);
         const double side =
             std::clamp(4 * std::max(typical.width(), typical.height()), 1024.0, 4096.0);
-        edges.cut_evenly(std::ceil(side / ChunkGrid::step) * ChunkGrid::step);
+        edges.cut_gaps(0, std::ceil(side / ChunkGrid::step) * ChunkGrid::step);
         return edges;
     }
+
+    double longest = 0;
+    for (const Box& place : places) longest = std::max({longest, place.width(), place.height()});
+    edges.cut_gaps(longest + 2, ChunkGrid::step);
 
     const QuietErrors quiet;
     const VrtSource& sample = files[files.size() / 2];

@@ -108,7 +108,8 @@ TEST_F(Heights, VoidsSurviveUpdatesShardsAndRetiling) {
         EXPECT_EQ(metadata_of(path("again.mbtiles")).text.get("nodata_color"), "1,136,149");
     }
 
-    EXPECT_EQ(run("gdalwarp -q again.mbtiles whole.mbtiles").output, "");
+    EXPECT_THAT(run("gdalwarp -q again.mbtiles whole.mbtiles").output,
+                HasSubstr("keeps its metadata"));
     EXPECT_EQ(read_band(*open(whole)), expected);
 }
 
