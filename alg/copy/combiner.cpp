@@ -21,11 +21,13 @@ Bytes Combiner::combine_images(TileId tile, std::span<const Version> versions) {
                            : image.bits().is_opaque();
     };
     std::vector<Sheet> sheets;
-    for (auto version = versions.rbegin(); version != versions.rend(); ++version) {
+    for (std::size_t i = versions.size(); i-- > 0;) {
+        const Version& version = versions[i];
         if (hides_the_rest(
-                sheets.emplace_back(decode_sheet(inputs_[version->source], tile, version->data))
-                    .image))
+                sheets.emplace_back(decode_sheet(inputs_[version.source], tile, version.data))
+                    .image)) {
             break;
+        }
     }
     const Input& top = inputs_[versions.back().source];
     if (sheets.size() == 1 && !needs_recoding(top, image_)) {

@@ -72,8 +72,9 @@ class Copier {
 
     void copy_tiles(TileSink& sink) {
         ImageOptions image;
-        if (is_image(metadata_.format))
+        if (is_image(metadata_.format)) {
             image = decoding_for(metadata_, inputs_[0].survey.tile_size).image;
+        }
         image.quality = *values_.integer("QUALITY");
         image.lossless = inputs_[0].survey.lossless || image.terrain != Terrain::None;
         std::optional<Seams> seams;

@@ -36,8 +36,9 @@ std::vector<bool> seam_of(std::span<const Sheet> sheets) {
         }
     }
     std::vector<bool> seam(area);
-    for (std::size_t i = 0; i < area; ++i)
+    for (std::size_t i = 0; i < area; ++i) {
         seam[i] = edges[i] > 1 && (!is_covered[i] || is_spoilt[i]);
+    }
     return seam;
 }
 
@@ -62,14 +63,16 @@ Seams::Seams(std::span<const Input> inputs, std::span<const TileSpan> spans,
 
         std::vector<std::unique_ptr<TileCursor>> scans;
         std::vector<TileCursor*> cursors;
-        for (const Input& input : inputs)
+        for (const Input& input : inputs) {
             cursors.push_back(scans.emplace_back(input.reader->scan_spans(wanted)).get());
+        }
         std::vector<std::pair<TileSpan, Sources>> shared;
         merge_cursors(cursors, [&](TileSpan span, std::span<const Version> versions) {
             Sources sources;
             for (const Version& version : versions) sources.push_back(version.source);
-            if (sources.size() > 1 && std::ranges::all_of(sources, has_children))
+            if (sources.size() > 1 && std::ranges::all_of(sources, has_children)) {
                 shared.emplace_back(span, std::move(sources));
+            }
         });
         scans.clear();
 
@@ -96,14 +99,15 @@ Image Seams::mended(TileId tile) {
 /// From the top down, as far as the first that is opaque.
 std::vector<Sheet> Seams::sheets_at(TileId tile, const Sources& sources) {
     std::vector<Sheet> sheets;
-    for (auto source = sources.rbegin(); source != sources.rend(); ++source) {
+    for (std::size_t i = sources.size(); i-- > 0;) {
+        const Input& input = inputs_[sources[i]];
         std::unique_lock lock(reading_);
-        const Bytes stored = inputs_[*source].reader->read(tile);
+        const Bytes stored = input.reader->read(tile);
         lock.unlock();
-        if (!stored.empty() && sheets.emplace_back(decode_sheet(inputs_[*source], tile, stored))
-                                   .image.bits()
-                                   .is_opaque())
+        if (!stored.empty() &&
+            sheets.emplace_back(decode_sheet(input, tile, stored)).image.bits().is_opaque()) {
             break;
+        }
     }
     return sheets;
 }
@@ -129,8 +133,9 @@ void Seams::mend(TileId tile, const Sources& sources) {
     Image image = overlay(sheets, false);
     for (std::size_t i = 0; i < seam.size(); ++i) {
         // An extract may lack the children of a part of its tile.
-        if (seam[i] && alpha_of(rebuilt.pixels[i]) >= alpha_of(image.pixels[i]))
+        if (seam[i] && alpha_of(rebuilt.pixels[i]) >= alpha_of(image.pixels[i])) {
             image.pixels[i] = rebuilt.pixels[i];
+        }
     }
     mended_.put(index_of(tile), std::as_bytes(std::span(image.pixels)));
 }

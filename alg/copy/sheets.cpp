@@ -50,8 +50,9 @@ void clear_background(Pixel background, Image& image) {
     const int side = image.size.width;
     const Image distances = distances_from(background, image);
     raster::Regions regions(0, rounding, side);
-    for (int y = 0; y < side; ++y)
+    for (int y = 0; y < side; ++y) {
         regions.add(y, 0, {distances.row(y), static_cast<std::size_t>(side)});
+    }
     regions.label(side, true, true);
     std::vector<bool> marks(image.pixels.size());
     for (int y = 0; y < side; ++y) {

@@ -14,8 +14,9 @@ Image decode_tile(ByteView stored, Compression declared, const Options& options)
     Image image = is_image(detect_format(stored))
                       ? decode_image(stored)
                       : decode_image(unpack_tile(stored, declared).data);
-    if (options.has_heights())
+    if (options.has_heights()) {
         unpack_heights(image.pixels, options.image.terrain, options.image.nodata_colour);
+    }
     if (image.size == options.tile()) return image;
 
     // Some tools store a plain tile as one pixel, or mix tiles for sharp screens with others.

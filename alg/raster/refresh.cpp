@@ -92,8 +92,9 @@ void write_overviews(std::span<TileReader* const> readers, ZoomRange zooms, cons
         const std::size_t first = plan.blocks.size();
         find_blocks(*reader, {}, block_zoom_for(zooms.max, options.tile_size), zooms.max,
                     plan.blocks);
-        if (readers.size() > 1 && first < plan.blocks.size())
+        if (readers.size() > 1 && first < plan.blocks.size()) {
             maker.add_shard(plan.blocks[first], *reader);
+        }
     }
     build_pyramid(
         plan, options, resources, [&](std::size_t /*worker*/) -> TileMaker& { return maker; }, sink,

@@ -67,8 +67,9 @@ void describe_tiles(const Options& options, Metadata& metadata) {
     metadata.format = options.image.declared_format();
     metadata.compression = Compression::None;
     metadata.text.set(tile_size_key, std::to_string(options.tile_size));
-    if (options.has_heights())
+    if (options.has_heights()) {
         set_terrain(metadata.text, options.image.terrain, options.image.nodata_colour);
+    }
 }
 
 Tiler::Tiler(GDALDataset& source, const Options& options)

@@ -27,8 +27,9 @@ std::vector<TileIndex> parents_reached_by(std::span<const TileIndex> children) {
         const TileId child = tile_at(index);
         for (const int right : {0, child.x % 2 == 0 ? -1 : 1}) {
             for (const int down : {0, child.y % 2 == 0 ? -1 : 1}) {
-                if (const auto parent = tile_near(child.parent(), right, down))
+                if (const auto parent = tile_near(child.parent(), right, down)) {
                     parents.push_back(index_of(*parent));
+                }
             }
         }
     }
@@ -93,8 +94,9 @@ struct ZoomPass {
 void TileCopies::write(TileSpan span, ByteView data) {
     sink_.write(span, data);
     file_.write(size_, data);
-    for (TileIndex index = span.first; index < span.end(); ++index)
+    for (TileIndex index = span.first; index < span.end(); ++index) {
         places_[index] = {size_, data.size()};
+    }
     size_ += data.size();
 }
 

@@ -54,7 +54,7 @@ class PngSize : public Workspace {};
 TEST_F(PngSize, IsNearLibpngsForMapsScansAndPhotographsAtAnyEnlargement) {
     std::mt19937 random(3);
     std::normal_distribution<double> grain(0, 3);
-    std::vector<double> grains(300 * 300 * 3);
+    std::vector<double> grains(std::size_t{300} * 300 * 3);
     for (double& level : grains) level = grain(random);
     const auto map = [](int band, int x, int y) {
         const bool is_ink =

@@ -61,8 +61,9 @@ ImageEncoder::ImageEncoder(const ImageOptions& options) : options_(options), png
 Bytes ImageEncoder::encode(const Image& image, int zoom) {
     const Image* colours = &image;
     if (options_.terrain != Terrain::None) {
-        if (std::ranges::all_of(image.pixels, [](Pixel pixel) { return pixel == no_height; }))
+        if (std::ranges::all_of(image.pixels, [](Pixel pixel) { return pixel == no_height; })) {
             return {};
+        }
         scratch_ = image;
         pack_heights(scratch_.pixels, options_.terrain, options_.nodata_colour,
                      options_.precision.step_at(zoom, image.size.width));

@@ -86,8 +86,9 @@ std::vector<Pixel> ramp_of(GDALRasterBand& band) {
     if (bits < 1 || bits >= 8 || band.GetRasterDataType() != GDT_Byte) return {};
     const unsigned white = (1U << bits) - 1;
     std::vector<Pixel> ramp(256, rgba(255, 255, 255));
-    for (unsigned value = 0; value < white; ++value)
+    for (unsigned value = 0; value < white; ++value) {
         ramp[value] = value * 255 / white * 0x010101 | opaque;
+    }
     return ramp;
 }
 

@@ -65,8 +65,9 @@ std::vector<ChunkCache::Key> ChunkCache::keys_under(const Rect& rect) const {
     const Interval across = grid_.columns.chunks_over(rect.x, rect.right());
     const Interval down = grid_.rows.chunks_over(rect.y, rect.bottom());
     for (int row = down.first; row < down.end; ++row) {
-        for (int column = across.first; column < across.end; ++column)
+        for (int column = across.first; column < across.end; ++column) {
             keys.emplace_back(row, column);
+        }
     }
     return keys;
 }

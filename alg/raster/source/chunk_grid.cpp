@@ -126,8 +126,9 @@ struct Placement {
 Edges cut_mosaic(const std::vector<VrtSource>& files, const Placement& placement, ImageSize size) {
     Edges edges(size);
     std::vector<Box> places;
-    for (const VrtSource& file : files)
+    for (const VrtSource& file : files) {
         edges.cut_round(places.emplace_back(placement(file.place())));
+    }
     const Box& typical = places[places.size() / 2];
     if (!std::ranges::all_of(places, [&](const Box& place) { return edges.spare(place); })) {
         edges = Edges(size);

@@ -19,8 +19,9 @@ class DecidingBand {
   public:
     DecidingBand(GDALRasterBand& band, double clear) : band_(&band), wrapped_(band), clear_(clear) {
         // GDAL would open every file of a mosaic to answer.
-        if (const auto files = sources_of(*wrapped_.inner); files && files->size() > 1)
+        if (const auto files = sources_of(*wrapped_.inner); files && files->size() > 1) {
             files_.emplace(*files);
+        }
     }
 
     bool is_gap(const Rect& part) const {

@@ -88,8 +88,9 @@ std::optional<double> parse_unit(const char* text) {
         std::string_view word = words[i];
         if (word.size() > 4 && word.ends_with('s')) word.remove_suffix(1);
         const auto unit = units.find(word);
-        if (unit != units.end())
+        if (unit != units.end()) {
             return unit->second == foot && is_survey ? us_survey_foot : unit->second;
+        }
     }
     return std::nullopt;
 }
@@ -116,8 +117,9 @@ double metres_per_unit(GDALDataset& source, GDALRasterBand& band, bool is_staged
     double ratio = band.GetScale();
     for (const VrtSource& wrapper : wrapped.chain) ratio *= wrapper.scaling().second;
     if (is_about(unit, foot)) {
-        if (!is_about(ratio, foot))
+        if (!is_about(ratio, foot)) {
             return of_crs || has_grid_in_feet || !may_be_converted(name, is_staged) ? unit : 1;
+        }
         warn("the heights are labelled as feet but scaled by {:g}, so they were taken as metres",
              ratio);
         return 1;

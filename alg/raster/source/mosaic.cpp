@@ -64,8 +64,9 @@ GDALDataset* MosaicPart::open(const Mosaic& mosaic, const Box& area, std::mutex&
         for (const VrtSource& file : from.files.sources_in(area)) {
             GDALDataset* dataset = file_named(file.file_name(), earlier);
             const int number = file.band_number();
-            if (dataset == nullptr || number < 1 || number > dataset->GetRasterCount())
+            if (dataset == nullptr || number < 1 || number > dataset->GetRasterCount()) {
                 return nullptr;
+            }
             const std::lock_guard lock(mutex);
             to.AddSource(file.copy_onto(*dataset->GetRasterBand(number)));
         }

@@ -253,8 +253,9 @@ void PixelReader::read(Rect rect, std::span<Pixel> pixels) {
     for (std::size_t i = 0; bands_.has_mask && i < pixels.size(); ++i) {
         pixels[i] = mask_[i] == 0 ? blank : pixels[i];
     }
-    if (bands_.meaning == Meaning::PackedHeights)
+    if (bands_.meaning == Meaning::PackedHeights) {
         unpack_heights(pixels, bands_.terrain, bands_.nodata_colour);
+    }
 }
 
 void PixelReader::drop_blocks() {

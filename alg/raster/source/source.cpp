@@ -39,14 +39,16 @@ std::optional<Window> Source::read(std::size_t worker, const Rect& rect) {
     Image::Bits bits = cache_->read(rect, pixels.data(), workers_[worker]);
 
     if (bands_.terrain != Terrain::None) {
-        if (std::ranges::all_of(pixels, [](Pixel pixel) { return pixel == no_height; }))
+        if (std::ranges::all_of(pixels, [](Pixel pixel) { return pixel == no_height; })) {
             return std::nullopt;
+        }
         return Window{pixels.data(), rect, Layout::Heights};
     }
     if (!bits.is_opaque() && !bits.is_clear()) bits = Image::Bits::of(pixels);
     if (bits.is_clear()) return std::nullopt;
-    if (bits.is_opaque())
+    if (bits.is_opaque()) {
         return Window{pixels.data(), rect, is_grey_ ? Layout::Grey : Layout::Opaque};
+    }
     return Window{pixels.data(), rect,
                   bands_.has_graded_alpha() ? Layout::Rgba : Layout::MaskedRgba};
 }

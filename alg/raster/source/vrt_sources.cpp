@@ -106,8 +106,9 @@ std::optional<VrtSource> only_source_of(GDALRasterBand& band) {
     // A derived band computes new values, perhaps from several pixels.
     if (typeid(band) != typeid(VRTSourcedRasterBand)) return std::nullopt;
     const auto sources = vrt_sources_of(static_cast<VRTSourcedRasterBand&>(band));
-    if (sources.size() != 1 || !static_cast<bool>(sources.front()->IsSimpleSource()))
+    if (sources.size() != 1 || !static_cast<bool>(sources.front()->IsSimpleSource())) {
         return std::nullopt;
+    }
     const VrtSource only(static_cast<VRTSimpleSource&>(*sources.front()));
     const QuietErrors quiet;
     return only.is_plain() && only.band() != nullptr ? std::optional(only) : std::nullopt;

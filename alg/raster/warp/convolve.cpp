@@ -232,8 +232,9 @@ HWY_INLINE bool add_from_stretches(const Window& window, const Axis& across, con
         for (int column = 0; column < taps; ++column) {
             const Ints lanes = hn::Add(offsets, hn::Set(di, column));
             Ints pixels = upper.at(lanes);
-            if (has_two_rows)
+            if (has_two_rows) {
                 pixels = hn::IfThenElse(is_lower, Stretch(first + down.step).at(lanes), pixels);
+            }
             sums.add(pixels, hn::Mul(row_weights[row], column_weights[column]));
         }
     }
@@ -289,8 +290,9 @@ HWY_INLINE Ints sample(const Window& window, const Axis& across, const Axis& dow
         is_summed =
             add_from_stretches<layout, fixed_taps>(window, across, down, x, y, sums, full_weight);
     }
-    if (!is_summed)
+    if (!is_summed) {
         full_weight = add_by_gathers<layout, fixed_taps>(window, across, down, x, y, sums);
+    }
     const Mask wanted = valid;
     const Ints pixels = sums.result(full_weight, valid);
     if (layout != Layout::Heights || across.table.empty()) return pixels;

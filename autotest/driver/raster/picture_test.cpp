@@ -23,8 +23,9 @@ class Picture : public Workspace {
             const GDALColorEntry entry{level(0), level(1), level(2), 255};
             table.SetColorEntry(i++, &entry);
         }
-        if (!palette.empty())
+        if (!palette.empty()) {
             open(name, "", GDAL_OF_UPDATE)->GetRasterBand(1)->SetColorTable(&table);
+        }
         return name;
     }
 
@@ -195,8 +196,9 @@ TEST_F(Picture, ACollarIsClearedAsAFloodFillWouldClearIt) {
         std::vector<std::pair<int, int>> stack;
         for (int y = 0; y < 700; ++y) {
             for (int x = 0; x < 2200; ++x) {
-                if (x % 2199 == 0 || y % 699 == 0 || (has_nodata && image.row(y)[x] == opaque))
+                if (x % 2199 == 0 || y % 699 == 0 || (has_nodata && image.row(y)[x] == opaque)) {
                     stack.emplace_back(x, y);
+                }
             }
         }
         while (!stack.empty()) {
@@ -205,8 +207,9 @@ TEST_F(Picture, ACollarIsClearedAsAFloodFillWouldClearIt) {
             if (x < 0 || y < 0 || x >= 2200 || y >= 700) continue;
             Pixel& pixel = expected.row(y)[x];
             if (pixel == 0 ||
-                std::max({channel_of(pixel, 0), channel_of(pixel, 1), channel_of(pixel, 2)}) > 12)
+                std::max({channel_of(pixel, 0), channel_of(pixel, 1), channel_of(pixel, 2)}) > 12) {
                 continue;
+            }
             pixel = 0;
             for (int i = 0; i < 9; ++i) stack.emplace_back(x + i % 3 - 1, y + i / 3 - 1);
         }

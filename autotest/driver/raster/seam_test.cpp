@@ -62,8 +62,9 @@ RasterSpec turned_scene() {
 
 TEST_F(Seam, SheetsThatAbutMergeToTheWholeScene) {
     const std::string merged = merge_quarters(turned_scene(), "");
-    for (int zoom = 9; zoom <= 12; ++zoom)
+    for (int zoom = 9; zoom <= 12; ++zoom) {
         EXPECT_LE(difference_from_whole(merged, zoom), 1) << zoom;
+    }
     EXPECT_LE(difference_from_whole(merge_quarters(turned_scene(), "", "--maxzoom 10"), 10), 1);
 }
 
@@ -73,8 +74,9 @@ TEST_F(Seam, JpegSheetsLoseTheirBackgrounds) {
         const std::string merged = merge_quarters(
             turned_scene(),
             fmt::format("-co TILE_FORMAT=JPEG -co QUALITY=90 -co BACKGROUND={}", background));
-        for (int zoom = 9; zoom <= 11; ++zoom)
+        for (int zoom = 9; zoom <= 11; ++zoom) {
             EXPECT_LE(difference_from_whole(merged, zoom), 30) << zoom << background;
+        }
     }
 }
 
@@ -132,9 +134,10 @@ TEST_F(WideKernel, ShardsGdaladdoAndUpdatesAgreeWithOneRun) {
             fmt::format("-co OVERVIEW_RESAMPLING=CUBIC -co TILE_FORMAT={} -co MINZOOM=7", format);
         const Tiles expected =
             tiles_of(translate(source, "whole.mbtiles", options + " -co NUM_THREADS=3"));
-        for (int i = 0; i < 3; ++i)
+        for (int i = 0; i < 3; ++i) {
             translate(source, fmt::format("{}.pmtiles", i),
                       fmt::format("{} -co SHARD={}/3", options, i));
+        }
         EXPECT_TRUE(tiles_of(copy("--overwrite 0.pmtiles 1.pmtiles 2.pmtiles", "merged.mbtiles")) ==
                     expected)
             << format;

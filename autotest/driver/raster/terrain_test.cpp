@@ -91,9 +91,10 @@ TEST_F(Heights, VoidsSurviveUpdatesShardsAndRetiling) {
     const std::string options = "-co ELEVATION_TYPE=terrarium -co NODATA_HEIGHT=50 -co MINZOOM=6";
     const std::string whole = translate(source, "whole.mbtiles", options);
     const std::vector<float> expected = read_band(*open(whole));
-    for (const int i : {0, 1})
+    for (const int i : {0, 1}) {
         translate(source, fmt::format("{}.pmtiles", i),
                   fmt::format("{} -co SHARD={}/2", options, i));
+    }
     EXPECT_TRUE(tiles_of(copy("0.pmtiles 1.pmtiles", "merged.mbtiles")) == tiles_of(whole));
 
     for (const char* view : {"", "-oo ELEVATION_TYPE=NONE"}) {
