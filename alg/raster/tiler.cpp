@@ -148,10 +148,7 @@ Rect Tiler::expected_reading(TileId block, const Box& bound, ImageSize size) {
         box = box.intersection(sampled.grown(0.02 * std::min(sampled.width(), sampled.height())));
     }
     box = box.grown(4 * std::max(1.0, shrink()));
-    const Coord scale{static_cast<double>(size.width) / georeference_.size().width,
-                      static_cast<double>(size.height) / georeference_.size().height};
-    return Rect::round_out(
-        {box.min_x * scale.x, box.min_y * scale.y, box.max_x * scale.x, box.max_y * scale.y}, size);
+    return Rect::round_out(scaled(box, georeference_.size(), size), size);
 }
 
 std::vector<Orphan> Tiler::build(PyramidPlan plan, const Footprint& footprint, Resources resources,
@@ -183,6 +180,9 @@ std::vector<Orphan> Tiler::build(PyramidPlan plan, const Footprint& footprint, R
         clear_collar = std::bind_front(&Collar::clear, &*collar);
     }
     Source source(source_, bands_, size, std::move(jobs), resources, clear_collar);
+    // Blocks that are all gap are not in the plan, but those of a low zoom span a lot of the
+    // source.
+    if (shrink() > 2) source.skip_gaps(data_test_for(source_, bands_, size));
     const WarpJob job{source, georeference_, options_, expected, keeps_thin_lines_, unchanged};
     PerWorker<Warper> warpers(resources.threads);
     std::vector<Orphan> orphans = build_pyramid(

@@ -133,6 +133,7 @@ Bands::Bands(GDALDataset& source, const Options& options) : terrain(options.imag
     }
 
     GDALRasterBand& first = *source.GetRasterBand(values[0]);
+    is_stretched = Wrapped(first).is_stretched();
     const int flags = first.GetMaskFlags();
     has_mask = (flags & (GMF_ALL_VALID | GMF_ALPHA)) == 0 && flags != GMF_NODATA;
 

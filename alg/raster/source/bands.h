@@ -28,7 +28,8 @@ struct Bands {
     bool has_mask = false;  ///< A mask band of its own, rather than one made from alpha or nodata.
     AlphaOrigin alpha_origin = AlphaOrigin::Labelled;
     bool are_bytes = true;
-    bool are_classes = false;  ///< Whether values must not be blended. The tiler sets it.
+    bool is_stretched = false;  ///< Whether gdal_translate -scale has changed the values.
+    bool are_classes = false;   ///< Whether values must not be blended. The tiler sets it.
 
     /// One for each of `values`, or none. A pixel is missing only where all of them match.
     std::vector<double> nodata;

@@ -1,5 +1,7 @@
 #include "alg/raster/source/chunk_cache.h"
 
+#include <numeric>
+
 #include "frmts/port/limits.h"
 
 namespace tilewright::raster {
@@ -8,9 +10,6 @@ namespace {
 /// A slot of the scratch file holds the largest chunk.
 constexpr std::uint64_t slot_bytes =
     sizeof(Pixel) * ChunkGrid::longest_side * ChunkGrid::longest_side;
-
-/// New memory costs a page fault for each 4 KB, so this many buffers are kept for reuse.
-constexpr std::size_t most_spares = 32;
 
 /// How far the reader of a sequential source keeps ahead, memory allowing.
 constexpr std::size_t rows_ahead = 1024;
@@ -46,17 +45,17 @@ ChunkCache::ChunkCache(const ChunkGrid& grid, std::vector<Rect> jobs, const Reso
       scratch_path_(resources.scratch) {
     std::ranges::sort(uncounted_, std::greater(), &Rect::y);
     if (grid.is_sequential && resources.threads > 1) {
-        feeder_ = std::thread([this, &feeder] { feed(feeder); });
+        feeder_.emplace(resources.threads);
+        feeder_->run([this, &feeder](std::size_t /*worker*/) { feed(feeder); });
     }
 }
 
 ChunkCache::~ChunkCache() {
-    if (!feeder_.joinable()) return;
     Lock lock(mutex_);
     is_stopping_ = true;
     lock.unlock();
     changed_.notify_all();
-    feeder_.join();
+    feeder_.reset();
 }
 
 std::vector<ChunkCache::Key> ChunkCache::keys_under(const Rect& rect) const {
@@ -104,13 +103,20 @@ ChunkCache::Pixels ChunkCache::allocate(std::size_t area) {
     return pixels;
 }
 
+void ChunkCache::recycle(Pixels pixels) {
+    if (pixels.use_count() == 1) spares_.push_back(std::move(pixels));
+    const auto add_size = [](std::size_t sum, const Pixels& spare) { return sum + spare->size(); };
+    while (std::accumulate(spares_.begin(), spares_.end(), std::size_t{0}, add_size) >
+           budget_ / 8) {
+        spares_.erase(spares_.begin());
+    }
+}
+
 void ChunkCache::forget(Chunk& chunk) {
     if (!chunk.pixels) return;
     held_ -= chunk.pixels->size();
     by_age_.erase(chunk.age);
-    if (chunk.pixels.use_count() == 1) spares_.push_back(chunk.pixels);
-    if (spares_.size() > std::min(most_spares, budget_ >> 21)) spares_.erase(spares_.begin());
-    chunk.pixels.reset();
+    recycle(std::exchange(chunk.pixels, {}));
 }
 
 void ChunkCache::keep(Key key, Pixels pixels) {
@@ -157,12 +163,17 @@ void ChunkCache::load_slice(std::span<const Key> keys, ChunkReader& reader, Lock
             bits = Image::Bits::of(*pixels);
         }
     }
-    if (keys.size() > 1) spares_.push_back(std::move(slice));
+    recycle(std::move(slice));
     for (std::size_t i = 0; i < keys.size(); ++i) {
         Chunk& chunk = chunks_.at(keys[i]);
         chunk.bits = loaded[i].second;
         chunk.is_loading = false;
-        keep(keys[i], std::move(loaded[i].first));
+        chunk.is_plain = chunk.bits.is_one_colour();
+        if (chunk.is_plain) {
+            recycle(std::move(loaded[i].first));
+        } else {
+            keep(keys[i], std::move(loaded[i].first));
+        }
         release(keys[i]);
     }
     ++slices_loaded_;
@@ -224,9 +235,9 @@ void ChunkCache::feed(ChunkReader& reader) {
 /// Gives a chunk its pixels, unless that is up to another thread.
 bool ChunkCache::fetch(Key key, ChunkReader& reader, Lock& lock) {
     Chunk& chunk = chunks_.at(key);
-    while (!chunk.pixels) {
+    while (!chunk.pixels && !chunk.is_plain) {
         const bool is_to_come = grid_.is_sequential && key.first >= next_row_;
-        if (chunk.is_loading || (is_to_come && feeder_.joinable())) return false;
+        if (chunk.is_loading || (is_to_come && feeder_)) return false;
         if (chunk.slot) {
             Pixels pixels = allocate(place_of(key).size().area());
             pixels->resize(place_of(key).size().area());
@@ -253,11 +264,19 @@ Image::Bits ChunkCache::read(const Rect& rect, Pixel* pixels, ChunkReader& reade
     const auto copy = [&](Key key) {
         if (!fetch(key, reader, lock)) return false;
         Chunk& chunk = chunks_.at(key);
-        by_age_.splice(by_age_.end(), by_age_, chunk.age);
         bits = {bits.all & chunk.bits.all, bits.any | chunk.bits.any};
         if (const Pixels held = chunk.pixels) {
+            by_age_.splice(by_age_.end(), by_age_, chunk.age);
             const Unlocked unlocked(lock);
             copy_overlap(held->data(), place_of(key), pixels, rect);
+        } else {
+            const Pixel colour = chunk.bits.all;
+            const Rect part = place_of(key).intersection(rect);
+            const Unlocked unlocked(lock);
+            for (int y = part.y; y < part.bottom(); ++y) {
+                std::fill_n(pixels + std::ptrdiff_t{y - rect.y} * rect.width + (part.x - rect.x),
+                            part.width, colour);
+            }
         }
         release(key);
         return true;

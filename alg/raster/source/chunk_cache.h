@@ -5,9 +5,9 @@
 #include <list>
 #include <map>
 #include <optional>
-#include <thread>
 
 #include "alg/common/resources.h"
+#include "alg/common/thread_pool.h"
 #include "alg/raster/source/chunk_grid.h"
 #include "frmts/port/file.h"
 #include "frmts/port/temp_file.h"
@@ -50,12 +50,13 @@ class ChunkCache {
     struct Chunk {
         int uses = 0;  ///< By jobs that have not ended, and by reads that are under way.
         bool is_loading = false;
+        bool is_plain = false;  ///< Of one colour, which `bits` gives. It needs no pixels.
         Pixels pixels;
         Image::Bits bits;
         std::list<Key>::iterator age;       ///< If it has pixels.
         std::optional<std::uint64_t> slot;  ///< Where a copy is in the scratch file.
 
-        bool is_absent() const { return !is_loading && !pixels && !slot; }
+        bool is_absent() const { return !is_loading && !is_plain && !pixels && !slot; }
     };
 
     Rect place_of(Key key) const { return grid_.place_of(key.first, key.second); }
@@ -69,6 +70,7 @@ class ChunkCache {
     void feed(ChunkReader& reader);
     Pixels allocate(std::size_t area);
     void keep(Key key, Pixels pixels);
+    void recycle(Pixels pixels);
     void forget(Chunk& chunk);
 
     const ChunkGrid& grid_;
@@ -79,7 +81,7 @@ class ChunkCache {
     std::vector<Rect> uncounted_;  ///< Jobs whose uses are not in chunks_ yet, the topmost last.
     std::map<Key, Chunk> chunks_;
     std::list<Key> by_age_;
-    std::vector<Pixels> spares_;
+    std::vector<Pixels> spares_;  ///< For reuse, since new memory costs a page fault for each 4 KB.
     std::uint64_t slices_loaded_ = 0;
     std::exception_ptr failure_;
 
@@ -92,7 +94,7 @@ class ChunkCache {
     int next_row_ = 0;       ///< The first row of chunks that its reader has not come to.
     int wanted_bottom_ = 0;  ///< The end of the lowest pixels that a job has asked for.
     bool is_stopping_ = false;
-    std::thread feeder_;
+    std::optional<ThreadPool> feeder_;  ///< It has one task, and so starts one thread.
 };
 
 }  // namespace tilewright::raster

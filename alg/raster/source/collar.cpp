@@ -23,10 +23,7 @@ Pixel collar_colour(const Bands& bands) {
 /// Strips of windows, without the windows that are known to be empty.
 std::vector<std::vector<Rect>> windows_with_data(GDALDataset& dataset, const Bands& bands,
                                                  ImageSize size) {
-    const ImageSize full{dataset.GetRasterXSize(), dataset.GetRasterYSize()};
-    const DataTest has_data = data_test_for(dataset, bands);
-    const Coord scale{static_cast<double>(full.width) / size.width,
-                      static_cast<double>(full.height) / size.height};
+    const DataTest has_data = data_test_for(dataset, bands, size);
     std::vector<std::vector<Rect>> strips;
     for (Rect window; window.bottom() < size.height;) {
         window = {0, window.bottom(), 0, std::min(strip_height, size.height - window.bottom())};
@@ -34,9 +31,7 @@ std::vector<std::vector<Rect>> windows_with_data(GDALDataset& dataset, const Ban
         while (window.right() < size.width) {
             window.x = window.right();
             window.width = std::min(window_width, size.width - window.x);
-            const Box box{window.x * scale.x, window.y * scale.y, window.right() * scale.x,
-                          window.bottom() * scale.y};
-            if (!has_data || has_data(Rect::round_out(box, full))) strips.back().push_back(window);
+            if (!has_data || has_data(window)) strips.back().push_back(window);
         }
     }
     return strips;

@@ -20,7 +20,7 @@ void Findings::report(const Bands& bands) const {
     if (stretched_to_nodata) {
         warn(
             "-scale gave some pixels the nodata value, so they are transparent; stretch to a range "
-            "without it, as in -scale MIN MAX 1 255 -a_nodata 0");
+            "without it, as in -scale MIN MAX 1 255 -exponent 1 -a_nodata 0");
     }
     if (!bands.doubts_alpha()) return;
     // A real alpha band is translucent only along its edges, unless it was drawn that way.

@@ -75,4 +75,13 @@ DataTest data_test_for(GDALDataset& source, const Bands& bands) {
     };
 }
 
+DataTest data_test_for(GDALDataset& source, const Bands& bands, ImageSize size) {
+    const DataTest has_data = data_test_for(source, bands);
+    if (!has_data) return nullptr;
+    const ImageSize full{source.GetRasterXSize(), source.GetRasterYSize()};
+    return [=](const Rect& part) {
+        return has_data(Rect::round_out(scaled(part.box(), size, full), full));
+    };
+}
+
 }  // namespace tilewright::raster

@@ -3,6 +3,7 @@
 #include <gdal_priv.h>
 
 #include <map>
+#include <set>
 
 #include "alg/raster/source/vrt_sources.h"
 #include "frmts/port/error.h"
@@ -31,6 +32,26 @@ std::optional<double> vertical_unit_of(const OGRSpatialReference* crs) {
     double unit = 0;
     crs->GetAxis(nullptr, 2, nullptr, &unit);
     return unit > 0 ? std::optional(unit) : std::nullopt;
+}
+
+/// A mosaic, and some of gdal_translate's options, drop the unit of the files behind them. This
+/// looks at a sample of those.
+std::string unit_name_of(GDALRasterBand& band, int depth = 0) {
+    std::string name = band.GetUnitType();
+    const auto sources = name.empty() && depth < 8 ? sources_of(band) : std::nullopt;
+    constexpr std::size_t most_files = 16;
+    std::set<double> units;
+    for (std::size_t i = 0; sources && i < sources->size(); i += 1 + sources->size() / most_files) {
+        const QuietErrors quiet(QuietErrors::Warnings::PassOn);
+        GDALRasterBand* inner = (*sources)[i].band();
+        const std::string own = inner == nullptr ? "" : unit_name_of(*inner, depth + 1);
+        if (name.empty()) name = own;
+        if (!own.empty()) units.insert(std::round(100 * parse_unit(own.c_str()).value_or(1)));
+    }
+    if (units.size() > 1)
+        warn("the files of the mosaic have heights in several units, and all were taken as \"{}\"",
+             name);
+    return name;
 }
 
 /// When gdalwarp leaves a vertical CRS for one without heights, it converts them to metres. But it
@@ -97,7 +118,8 @@ std::optional<double> parse_unit(const char* text) {
 
 double metres_per_unit(GDALDataset& source, GDALRasterBand& band, bool is_staged) {
     const OGRSpatialReference* crs = source.GetSpatialRef();
-    const char* name = band.GetUnitType();
+    const std::string label = unit_name_of(band);
+    const char* name = label.c_str();
     const std::optional<double> of_band = parse_unit(name);
     const std::optional<double> of_crs = vertical_unit_of(crs);
     if (of_band && of_crs && !is_about(*of_band, *of_crs)) {

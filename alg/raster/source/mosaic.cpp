@@ -42,36 +42,55 @@ std::optional<Mosaic> Mosaic::of(GDALDataset& vrt, std::string_view xml) {
 }
 
 /// A file that the last part had stays open, since its decoder may be half way through it.
-GDALDataset* MosaicPart::file_named(const std::string& name, Files& earlier) {
-    GDALDatasetUniquePtr& file = files_[name];
-    if (!file) file = std::move(earlier[name]);
-    if (!file) file.reset(GDALDataset::Open(name.c_str(), GDAL_OF_RASTER | GDAL_OF_INTERNAL));
-    return file.get();
+bool MosaicPart::open_files(const Mosaic& mosaic, const Box& area, std::size_t most_files) {
+    Files wanted;
+    for (const Mosaic::Band& band : mosaic.bands_) {
+        for (const VrtSource& file : band.files.sources_in(area)) {
+            const auto [entry, is_new] = wanted.try_emplace(file.file_name());
+            if (is_new) entry->second = std::move(files_[entry->first]);
+        }
+    }
+    files_ = std::move(wanted);
+    if (files_.size() > most_files) return false;
+    for (auto& [name, file] : files_) {
+        if (!file) file.reset(GDALDataset::Open(name.c_str(), GDAL_OF_RASTER | GDAL_OF_INTERNAL));
+        if (!file) return false;
+    }
+    return true;
 }
 
-GDALDataset* MosaicPart::open(const Mosaic& mosaic, const Box& area, std::mutex& mutex) {
-    vrt_ = std::make_unique<VRTDataset>(mosaic.width_, mosaic.height_);
-    Files earlier = std::exchange(files_, {});
+bool MosaicPart::add_bands(const Mosaic& mosaic, const Box& area) {
     for (const Mosaic::Band& from : mosaic.bands_) {
         const bool is_mask = mosaic.ends_with_mask_ && &from == &mosaic.bands_.back();
         if ((is_mask ? vrt_->CreateMaskBand(GMF_PER_DATASET) : vrt_->AddBand(from.type, nullptr)) !=
             CE_None) {
-            return nullptr;
+            return false;
         }
         GDALRasterBand* band = vrt_->GetRasterBand(vrt_->GetRasterCount());
         auto& to = static_cast<VRTSourcedRasterBand&>(is_mask ? *band->GetMaskBand() : *band);
         if (from.nodata) to.SetNoDataValue(*from.nodata);
         for (const VrtSource& file : from.files.sources_in(area)) {
-            GDALDataset* dataset = file_named(file.file_name(), earlier);
+            GDALDataset& dataset = *files_.at(file.file_name());
             const int number = file.band_number();
-            if (dataset == nullptr || number < 1 || number > dataset->GetRasterCount()) {
-                return nullptr;
-            }
-            const std::lock_guard lock(mutex);
-            to.AddSource(file.copy_onto(*dataset->GetRasterBand(number)));
+            if (number < 1 || number > dataset.GetRasterCount()) return false;
+            std::unique_ptr<VRTSimpleSource> copy = file.copy_onto(*dataset.GetRasterBand(number));
+            if (!copy) return false;
+            to.AddSource(copy.release());
         }
     }
-    return vrt_.get();
+    return true;
+}
+
+GDALDataset* MosaicPart::open(const Mosaic& mosaic, const Box& area, std::size_t most_files,
+                              std::mutex& mutex) {
+    vrt_ = std::make_unique<VRTDataset>(mosaic.width_, mosaic.height_);
+    if (open_files(mosaic, area, most_files)) {
+        const std::lock_guard lock(mutex);
+        if (add_bands(mosaic, area)) return vrt_.get();
+    }
+    vrt_.reset();
+    files_.clear();
+    return nullptr;
 }
 
 }  // namespace tilewright::raster

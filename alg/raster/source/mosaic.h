@@ -39,13 +39,16 @@ class Mosaic {
 class MosaicPart {
   public:
     /// Makes a dataset of the mosaic's size that has the right pixels in `area`. It lasts until the
-    /// next call. Null if a file cannot be opened. `mutex` guards the mosaic's own dataset.
-    GDALDataset* open(const Mosaic& mosaic, const Box& area, std::mutex& mutex);
+    /// next call. Null if that takes more than `most_files`, or if one cannot be opened or copied.
+    /// `mutex` guards the mosaic's own dataset.
+    GDALDataset* open(const Mosaic& mosaic, const Box& area, std::size_t most_files,
+                      std::mutex& mutex);
 
   private:
     using Files = std::map<std::string, GDALDatasetUniquePtr>;
 
-    GDALDataset* file_named(const std::string& name, Files& earlier);
+    bool open_files(const Mosaic& mosaic, const Box& area, std::size_t most_files);
+    bool add_bands(const Mosaic& mosaic, const Box& area);
 
     Files files_;
     std::unique_ptr<GDALDataset> vrt_;  ///< It must go before the files.

@@ -34,6 +34,20 @@ bool is_nodata(float value, float nodata) {
     return value == nodata || (value > huge && nodata > huge) || (value < -huge && nodata < -huge);
 }
 
+/// For the pixels of the inner band that `area` of the outer one shows. False if it has no nodata.
+bool has_data_all_over(const Wrapped& wrapped, const Box& area) {
+    int has_nodata = FALSE;
+    const auto nodata = static_cast<float>(wrapped.inner->GetNoDataValue(&has_nodata));
+    if (has_nodata == FALSE || !wrapped.fills(area)) return false;
+    const Rect rect = Rect::round_out(wrapped.to_inner(area), size_of(*wrapped.inner));
+    std::vector<float> values(rect.size().area());
+    return wrapped.inner->RasterIO(GF_Read, rect.x, rect.y, rect.width, rect.height, values.data(),
+                                   rect.width, rect.height, GDT_Float32, 0, 0,
+                                   nullptr) == CE_None &&
+           std::ranges::none_of(
+               values, [&](float value) { return std::isnan(value) || is_nodata(value, nodata); });
+}
+
 Pixel with_alpha_scaled(Pixel pixel, unsigned alpha) {
     return (pixel & ~opaque) | (alpha_of(pixel) * alpha + 127) / 255 << 24;
 }
@@ -76,8 +90,7 @@ PixelReader::PixelReader(SharedSource& source, const Bands& bands, const View& v
     : handle_(source),
       bands_(bands),
       view_(view),
-      scale_{static_cast<double>(view.dataset->GetRasterXSize()) / view.size.width,
-             static_cast<double>(view.dataset->GetRasterYSize()) / view.size.height},
+      full_size_(size_of(*view.dataset->GetRasterBand(1))),
       reads_interleaved_(view.is_stored_interleaved && source.can_reopen()) {}
 
 CPLErr PixelReader::read_band(GDALRasterBand& band, const Rect& rect, const Target& target) const {
@@ -91,13 +104,13 @@ CPLErr PixelReader::read_band(GDALRasterBand& band, const Rect& rect, const Targ
                            bands_.meaning == Meaning::PackedHeights;
     exact.eResampleAlg = are_codes ? GRIORA_NearestNeighbour : GRIORA_Average;
     exact.bFloatingPointWindowValidity = TRUE;
-    exact.dfXOff = rect.x * scale_.x;
-    exact.dfYOff = rect.y * scale_.y;
-    exact.dfXSize = std::min(rect.width * scale_.x, band.GetXSize() - exact.dfXOff);
-    exact.dfYSize = std::min(rect.height * scale_.y, band.GetYSize() - exact.dfYOff);
-    const Rect whole = Rect::round_out(
-        {exact.dfXOff, exact.dfYOff, exact.dfXOff + exact.dfXSize, exact.dfYOff + exact.dfYSize},
-        size_of(band));
+    const Box box = scaled(rect.box(), view_.size, full_size_)
+                        .intersection(Rect{0, 0, full_size_.width, full_size_.height}.box());
+    exact.dfXOff = box.min_x;
+    exact.dfYOff = box.min_y;
+    exact.dfXSize = box.width();
+    exact.dfYSize = box.height();
+    const Rect whole = Rect::round_out(box, full_size_);
     return band.RasterIO(GF_Read, whole.x, whole.y, whole.width, whole.height, target.data,
                          rect.width, rect.height, target.type, 0, 0, &exact);
 }
@@ -109,7 +122,7 @@ void PixelReader::read_bands(const Rect& rect, const Target& target) {
     const GSpacing step = target.is_interleaved ? sample * count : sample;
     const GSpacing plane = sample * rect.width * rect.height;
     handle_.use(cached_, [&](GDALDataset& source) {
-        if (scale_ == Coord{1, 1}) {
+        if (view_.size == full_size_) {
             return source.RasterIO(GF_Read, rect.x, rect.y, rect.width, rect.height, target.data,
                                    rect.width, rect.height, target.type, count, numbers.data(),
                                    step, step * rect.width, target.is_interleaved ? sample : plane,
@@ -140,6 +153,40 @@ void PixelReader::read_through_tables(const Rect& rect) {
     }
 }
 
+/// Asks the band inside the stretch whether pixels that came out as nodata had data. With tables,
+/// that is known for every pixel. Otherwise a few are tried.
+void PixelReader::look_for_lost_data(const Rect& rect, std::span<const Pixel> pixels,
+                                     Pixel nodata) {
+    const auto is_clear = [&](std::size_t i) { return (pixels[i] & ~opaque) == nodata; };
+    if (!view_.tables.empty()) {
+        const std::size_t step = reads_interleaved_ ? view_.tables.size() : 1;
+        for (std::size_t i = 0; view_.inner_nodata && i < pixels.size(); ++i) {
+            findings_.stretched_to_nodata |= is_clear(i) && words_[i * step] != view_.inner_nodata;
+        }
+        return;
+    }
+    std::vector<std::size_t> clear;
+    for (std::size_t i = 0; i < pixels.size(); ++i) {
+        if (is_clear(i)) clear.push_back(i);
+    }
+    handle_.use(cached_, [&](GDALDataset& source) {
+        const Wrapped wrapped(*source.GetRasterBand(view_.numbers[0]));
+        // Multiples of the golden ratio spread evenly, and do not line up in a column.
+        for (int trial = 0; trial < 16 && !clear.empty() && !findings_.stretched_to_nodata;
+             ++trial) {
+            const double share = std::fmod(trial * std::numbers::phi, 1);
+            const std::size_t i =
+                clear[static_cast<std::size_t>(share * static_cast<double>(clear.size()))];
+            const auto x = static_cast<int>(i % rect.width);
+            const auto y = static_cast<int>(i / rect.width);
+            const Box pixel = Rect{rect.x + x, rect.y + y, 1, 1}.box();
+            findings_.stretched_to_nodata =
+                has_data_all_over(wrapped, scaled(pixel, view_.size, full_size_));
+        }
+        return CE_None;
+    });
+}
+
 void PixelReader::read_bytes(const Rect& rect, std::span<Pixel> pixels) {
     const auto count = static_cast<int>(view_.numbers.size());
     bytes_.resize(pixels.size() * count);
@@ -152,11 +199,8 @@ void PixelReader::read_bytes(const Rect& rect, std::span<Pixel> pixels) {
     if (bands_.doubts_alpha()) findings_.count_alpha(pixels);
 
     const std::optional<Pixel> nodata = nodata_colour(bands_);
-    const std::size_t step = reads_interleaved_ ? count : 1;
-    for (std::size_t i = 0; nodata && view_.inner_nodata && i < pixels.size(); ++i) {
-        findings_.stretched_to_nodata |=
-            (pixels[i] & ~opaque) == *nodata && words_[i * step] != view_.inner_nodata;
-    }
+    if (nodata && bands_.is_stretched && !findings_.stretched_to_nodata)
+        look_for_lost_data(rect, pixels, *nodata);
     bytes_to_colours(pixels);
 }
 
@@ -234,8 +278,7 @@ void PixelReader::read_numbers(const Rect& rect, std::span<Pixel> pixels) {
 void PixelReader::read(Rect rect, std::span<Pixel> pixels) {
     rect.x += view_.left;
     rect.y += view_.top;
-    cached_.add(
-        {rect.x * scale_.x, rect.y * scale_.y, rect.right() * scale_.x, rect.bottom() * scale_.y});
+    cached_.add(scaled(rect.box(), view_.size, full_size_));
     if (bands_.has_mask) {
         mask_.resize(pixels.size());
         handle_.use(cached_, [&](GDALDataset& source) {
@@ -261,7 +304,7 @@ void PixelReader::read(Rect rect, std::span<Pixel> pixels) {
 void PixelReader::drop_blocks() {
     const Box area = std::exchange(cached_, {});
     handle_.use(area, [&](GDALDataset& source) {
-        drop_cached_blocks(source, area, scale_ != Coord{1, 1});
+        drop_cached_blocks(source, area, view_.size != full_size_);
         return CE_None;
     });
 }

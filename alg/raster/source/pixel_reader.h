@@ -1,7 +1,6 @@
 // Reading a rectangle of a source's bands as RGBA pixels, or as heights.
 #pragma once
 
-#include "alg/common/projection.h"
 #include "alg/raster/source/findings.h"
 #include "alg/raster/source/source_handles.h"
 #include "alg/raster/source/view.h"
@@ -40,6 +39,7 @@ class PixelReader {
     CPLErr read_band(GDALRasterBand& band, const Rect& rect, const Target& target) const;
     void read_through_tables(const Rect& rect);
     void read_bytes(const Rect& rect, std::span<Pixel> pixels);
+    void look_for_lost_data(const Rect& rect, std::span<const Pixel> pixels, Pixel nodata);
     void bytes_to_colours(std::span<Pixel> pixels) const;
     void read_numbers(const Rect& rect, std::span<Pixel> pixels);
     Pixel colour_from(const std::array<float, 4>& values);
@@ -47,7 +47,7 @@ class PixelReader {
     SourceHandle handle_;
     const Bands& bands_;
     const View& view_;
-    Coord scale_;  ///< Pixels of the dataset for each that is read.
+    ImageSize full_size_;  ///< Of the view's dataset.
     bool reads_interleaved_;
     Box cached_;  ///< Round the pixels of the dataset that may be in GDAL's cache.
     Bytes bytes_;

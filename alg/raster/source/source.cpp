@@ -26,13 +26,17 @@ Source::Source(GDALDataset& dataset, const Bands& bands, ImageSize size, std::ve
       retouch_(std::move(retouch)),
       view_(dataset, bands, size),
       grid_(*dataset.GetRasterBand(bands.values[0]), size),
-      shared_(*view_.dataset, handles_for(view_, grid_, bands)) {
+      shared_(*view_.dataset, handles_for(view_, grid_, bands), resources.threads) {
     for (std::size_t i = 0; i <= resources.threads; ++i) workers_.emplace_back(*this);
     cache_.emplace(grid_, std::move(jobs), resources, workers_.back());
 }
 
 std::optional<Window> Source::read(std::size_t worker, const Rect& rect) {
     using Layout = Window::Layout;
+    if (has_data_) {
+        const std::unique_lock lock = shared_.lock();
+        if (!has_data_(rect)) return std::nullopt;
+    }
     std::vector<Pixel>& buffer = workers_[worker].window;
     buffer.resize(std::max(buffer.size(), rect.size().area()));
     const std::span pixels = std::span(buffer).first(rect.size().area());

@@ -4,6 +4,7 @@
 #include <deque>
 
 #include "alg/raster/source/chunk_cache.h"
+#include "alg/raster/source/gaps.h"
 #include "alg/raster/source/pixel_reader.h"
 #include "alg/raster/warp/resample.h"
 
@@ -20,6 +21,11 @@ class Source {
            const Resources& resources, Retouch retouch = nullptr);
 
     ImageSize size() const { return size_; }
+
+    /// From now on, read() first asks whether a window has data. `has_data` may be null.
+    void skip_gaps(DataTest has_data) {
+        has_data_ = grid_.is_sequential ? nullptr : std::move(has_data);
+    }
 
     /// Valid until the worker's next call. Nothing if the whole window is transparent.
     std::optional<Window> read(std::size_t worker, const Rect& rect);
@@ -49,6 +55,7 @@ class Source {
     ImageSize size_;
     bool is_grey_;
     Retouch retouch_;
+    DataTest has_data_;
     View view_;
     ChunkGrid grid_;
     SharedSource shared_;

@@ -8,6 +8,9 @@
 namespace tilewright::raster {
 namespace {
 
+/// For all threads. A process may usually have 1,024, and GDAL's pool takes up to 100.
+constexpr std::size_t most_open_files = 128;
+
 void drop_blocks(GDALRasterBand& band, const Box& read, bool with_overviews) {
     if (const auto sources = sources_of(band)) {
         for (const VrtSource& source : *sources) {
@@ -40,12 +43,13 @@ void drop_cached_blocks(GDALDataset& dataset, const Box& read, bool with_overvie
     }
 }
 
-SharedSource::SharedSource(GDALDataset& dataset, Handles handles)
+SharedSource::SharedSource(GDALDataset& dataset, Handles handles, std::size_t threads)
     : dataset_(dataset),
       name_(handles != Handles::One ? name_to_reopen(dataset) : ""),
       is_local_(name_.find("/vsi") == std::string::npos),
       driver_(dataset.GetDriverName()),
-      open_options_(CSLDuplicate(dataset.GetOpenOptions())) {
+      open_options_(CSLDuplicate(dataset.GetOpenOptions())),
+      most_files_(std::max<std::size_t>(4, most_open_files / threads)) {
     if (driver_ == "VRT") {
         open_options_.SetNameValue("ROOT_PATH", CPLGetDirname(dataset.GetDescription()));
         if (handles == Handles::Needed) mosaic_ = Mosaic::of(dataset, name_);
@@ -66,7 +70,10 @@ GDALDatasetUniquePtr SharedSource::reopen() {
 }
 
 GDALDataset* SourceHandle::own_dataset(const Box& area) {
-    if (source_.mosaic_) return part_.open(*source_.mosaic_, area, source_.mutex_);
+    if (source_.mosaic_) {
+        GDALDataset* part = part_.open(*source_.mosaic_, area, source_.most_files_, source_.mutex_);
+        if (part != nullptr) return part;
+    }
     if (!whole_) whole_ = source_.reopen();
     return whole_.get();
 }

@@ -23,10 +23,13 @@ class SharedSource {
         Needed,  ///< Of a mosaic, each opens only the files that it reads.
     };
 
-    SharedSource(GDALDataset& dataset, Handles handles);
+    SharedSource(GDALDataset& dataset, Handles handles, std::size_t threads);
     ~SharedSource() { warnings_.emit(); }
     SharedSource(const SharedSource&) = delete;
     SharedSource& operator=(const SharedSource&) = delete;
+
+    /// For using the caller's handle while threads may be reading.
+    std::unique_lock<std::mutex> lock() { return std::unique_lock(mutex_); }
 
     bool can_reopen() const { return !name_.empty(); }
 
@@ -42,6 +45,7 @@ class SharedSource {
     std::string driver_;
     CPLStringList open_options_;
     std::optional<Mosaic> mosaic_;
+    std::size_t most_files_;  ///< Of a mosaic, that each thread may have open.
     WarningLog warnings_;
 };
 

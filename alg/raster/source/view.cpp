@@ -44,8 +44,11 @@ std::vector<std::uint8_t> table_for(GDALRasterBand& band, const VrtSource& sourc
     const int count = type == GDT_Byte ? 1 << 8 : 1 << 16;
     std::vector<std::uint16_t> values(count);
     std::iota(values.begin(), values.end(), 0);
-    const GDALDatasetUniquePtr ramp(memory->Create("", count, 1, 1, type, nullptr));
-    GDALRasterBand& ramp_band = *ramp->GetRasterBand(1);
+    // The ramp's band has the number of the source's, so that the two sources can be compared.
+    const int number = source.band()->GetBand();
+    const GDALDatasetUniquePtr ramp(memory->Create("", count, 1, number, type, nullptr));
+    if (!ramp) return {};
+    GDALRasterBand& ramp_band = *ramp->GetRasterBand(number);
     ramp_band.SetColorTable(source.band()->GetColorTable());
     CPLErr result = ramp_band.RasterIO(GF_Write, 0, 0, count, 1, values.data(), count, 1,
                                        type == GDT_Int16 ? type : GDT_UInt16, 0, 0, nullptr);
@@ -56,10 +59,11 @@ std::vector<std::uint8_t> table_for(GDALRasterBand& band, const VrtSource& sourc
     int has_nodata = FALSE;
     const double nodata = band.GetNoDataValue(&has_nodata);
     if (has_nodata != FALSE) mapped.SetNoDataValue(nodata);
-    VRTSimpleSource* copy = source.copy_onto(ramp_band);
+    std::unique_ptr<VRTSimpleSource> copy = source.copy_onto(ramp_band);
+    if (!copy) return {};
     copy->SetSrcWindow(0, 0, count, 1);
     copy->SetDstWindow(0, 0, count, 1);
-    mapped.AddSource(copy);
+    mapped.AddSource(copy.release());
     std::vector<std::uint8_t> table(count);
     result = std::max(result, mapped.RasterIO(GF_Read, 0, 0, count, 1, table.data(), count, 1,
                                               GDT_Byte, 0, 0, nullptr));

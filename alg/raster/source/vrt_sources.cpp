@@ -5,6 +5,7 @@
 
 #include "frmts/port/error.h"
 #include "frmts/port/gdal_versions.h"
+#include "frmts/port/handle.h"
 
 namespace tilewright::raster {
 namespace {
@@ -19,6 +20,8 @@ struct SourceAccess : VRTComplexSource {
     static constexpr auto band_number = &SourceAccess::m_nBand;
     static constexpr auto reads_mask = &SourceAccess::m_bGetMaskBand;
 
+    static constexpr auto has_exponent = &SourceAccess::m_bSrcMinMaxDefined;
+
     /// Empty if the VRT leaves out DstRect.
     static Box place(const VRTSimpleSource& source) {
         const double x = source.*&SourceAccess::m_dfDstXOff;
@@ -31,6 +34,17 @@ struct SourceAccess : VRTComplexSource {
         return {source.*&SourceAccess::m_dfScaleOff, source.*&SourceAccess::m_dfScaleRatio};
     }
 };
+
+/// The XML of a source, without what says which file it reads.
+std::string settings_of(VRTSimpleSource& source) {
+    const CPLXMLTreeCloser xml(source.SerializeToXML(""));
+    if (!xml) return "";
+    for (const char* name : {"SourceFilename", "SourceProperties", "OpenOptions"}) {
+        CPLXMLNode* node = CPLGetXMLNode(xml.get(), name);
+        if (node != nullptr && CPLRemoveXMLChild(xml.get(), node) != FALSE) CPLDestroyXMLNode(node);
+    }
+    return Handle<char, VSIFree>(CPLSerializeXMLTree(xml.get())).get();
+}
 
 }  // namespace
 
@@ -59,10 +73,19 @@ int VrtSource::band_number() const {
     return source_->*SourceAccess::band_number;
 }
 
-VRTSimpleSource* VrtSource::copy_onto(GDALRasterBand& band) const {
-    const auto* complex = dynamic_cast<VRTComplexSource*>(source_);
-    VRTSimpleSource* copy = complex != nullptr ? new VRTComplexSource(complex, 1, 1)
-                                               : new VRTSimpleSource(source_, 1, 1);
+std::unique_ptr<VRTSimpleSource> VrtSource::copy_onto(GDALRasterBand& band) const {
+    // GDAL's copy constructors leave out some settings, which differ by version. Those that we know
+    // of are set again, and the XML shows whether any other is missing.
+    const std::string settings = settings_of(*source_);
+    std::unique_ptr<VRTSimpleSource> copy;
+    if (const auto* complex = dynamic_cast<VRTComplexSource*>(source_)) {
+        auto complex_copy = std::make_unique<VRTComplexSource>(complex, 1, 1);
+        complex_copy->SetUseMaskBand(settings.find("<UseMaskBand>") != std::string::npos);
+        copy = std::move(complex_copy);
+    } else {
+        copy = std::make_unique<VRTSimpleSource>(source_, 1, 1);
+    }
+    copy->SetResampling(source_->GetResampling().c_str());
     // In some versions of GDAL, the copy gives up a reference when it goes.
     band.GetDataset()->Reference();
     if (source_->*SourceAccess::reads_mask) {
@@ -70,7 +93,7 @@ VRTSimpleSource* VrtSource::copy_onto(GDALRasterBand& band) const {
     } else {
         copy->SetSrcBand(&band);
     }
-    return copy;
+    return settings_of(*copy) == settings ? std::move(copy) : nullptr;
 }
 
 Box VrtSource::place() const {
@@ -89,6 +112,13 @@ Box VrtSource::to_source(const Box& box) const {
 std::pair<double, double> VrtSource::scaling() const {
     const auto* complex = dynamic_cast<VRTComplexSource*>(source_);
     return complex == nullptr ? std::pair(0.0, 1.0) : SourceAccess::scaling(*complex);
+}
+
+bool VrtSource::stretches() const {
+    const auto* complex = dynamic_cast<VRTComplexSource*>(source_);
+    if (complex != nullptr && static_cast<bool>(complex->*SourceAccess::has_exponent)) return true;
+    // A ratio of 0 makes a constant, which is how gdalbuildvrt -addalpha works.
+    return scaling() != std::pair(0.0, 1.0) && scaling() != std::pair(255.0, 0.0);
 }
 
 std::optional<std::vector<VrtSource>> sources_of(GDALRasterBand& band) {
@@ -140,10 +170,7 @@ bool Wrapped::fills(Box box) const {
 }
 
 bool Wrapped::is_stretched() const {
-    return std::ranges::any_of(chain, [](const VrtSource& source) {
-        // A ratio of 0 makes a constant, which is how gdalbuildvrt -addalpha works.
-        return source.scaling() != std::pair(0.0, 1.0) && source.scaling() != std::pair(255.0, 0.0);
-    });
+    return std::ranges::any_of(chain, &VrtSource::stretches);
 }
 
 bool is_copy_of_mask(GDALRasterBand& band) {

@@ -1,6 +1,7 @@
 // The bands behind a band of a VRT.
 #pragma once
 
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
@@ -34,9 +35,9 @@ class VrtSource {
     const std::string& file_name() const;
     int band_number() const;
 
-    /// A new source, for VRTSourcedRasterBand::AddSource(), that does with another band what this
-    /// plain one does with its own. The band's dataset must not be shared, and must outlive it.
-    VRTSimpleSource* copy_onto(GDALRasterBand& band) const;
+    /// A new source that does with another band what this plain one does with its own. The band's
+    /// dataset must not be shared, and must outlive it. Null if GDAL cannot copy all its settings.
+    std::unique_ptr<VRTSimpleSource> copy_onto(GDALRasterBand& band) const;
 
     /// The pixels of the VRT that it may fill.
     Box place() const;
@@ -46,6 +47,9 @@ class VrtSource {
 
     /// The offset and ratio of its linear scaling: 0 and 1 if it has none.
     std::pair<double, double> scaling() const;
+
+    /// Whether it scales values, linearly or with an exponent.
+    bool stretches() const;
 
   private:
     VRTSimpleSource* source_;

@@ -42,6 +42,13 @@ struct Rect {
     }
 };
 
+/// From the pixels of a raster to those of the same raster at another size.
+inline Box scaled(const Box& box, ImageSize from, ImageSize to) {
+    const double across = static_cast<double>(to.width) / from.width;
+    const double down = static_cast<double>(to.height) / from.height;
+    return {box.min_x * across, box.min_y * down, box.max_x * across, box.max_y * down};
+}
+
 /// Copies the pixels that two images have in common, given where each lies.
 inline void copy_overlap(const Pixel* from, const Rect& from_place, Pixel* to,
                          const Rect& to_place) {

@@ -180,6 +180,52 @@ TEST_F(Decoding, NorDoesTheLayoutOfAMosaic) {
     }
 }
 
+TEST_F(Decoding, NorWhatAMosaicDoesWithItsFiles) {
+    // Two sheets that overlap, each with thin lines and a clear collar.
+    const auto value = [](int band, int x, int y) {
+        return x < 40 ? 0 : band == 4 ? 255 : x % 9 == 0 ? 20 : 150 + y / 9 * band % 99;
+    };
+    for (const int i : {0, 1}) {
+        const std::string sheet =
+            raster(fmt::format("alpha{}.tif", i),
+                   {.size = {400, 300},
+                    .bands = 4,
+                    .transform = {500000.0 + 9000 * i, 30, 0, 5000000, 0, -30},
+                    .value = value});
+        translate(sheet, fmt::format("mask{}.tif", i), "-b 1 -b 2 -b 3 -mask 4");
+        translate(sheet, fmt::format("nodata{}.tif", i), "-b 1 -b 2 -b 3 -mask none -a_nodata 0");
+    }
+    for (const char* files : {"alpha?.tif", "mask?.tif", "-addalpha mask?.tif",
+                              "-r average -tr 60 60 nodata?.tif", "nodata?.tif"}) {
+        ASSERT_EQ(run(fmt::format("gdalbuildvrt all.vrt {}", files)).code, 0);
+        SCOPED_TRACE(files);
+        expect_same_tiles(path("all.vrt"), "");
+    }
+    for (const char* setting : {"<LUT>0:255,255:1</LUT>",
+                                "<Exponent>0.5</Exponent><SrcMin>0</SrcMin><SrcMax>255</"
+                                "SrcMax><DstMin>1</DstMin><DstMax>200</DstMax>"}) {
+        const Bytes xml = contents_of(path("all.vrt"));
+        SCOPED_TRACE(setting);
+        expect_same_tiles(
+            text_file("more.vrt", CPLString(std::string(xml.begin(), xml.end()))
+                                      .replaceAll("</NODATA>", std::string("</NODATA>") + setting)),
+            "");
+    }
+}
+
+TEST_F(Decoding, AMosaicOfManyOverlappingFilesKeepsFewOpen) {
+    for (int i = 0; i < 400; ++i) {
+        const int row = i / 20;
+        raster(fmt::format("{}.tif", i),
+               {.size = {20, 20},
+                .transform = {500000.0 + i % 20 * 500, 30, 0, 5000000.0 - row * 500, 0, -30}});
+    }
+    const Exit exit =
+        run("gdalbuildvrt all.vrt *.tif && ulimit -n 250 && GDAL_MAX_DATASET_POOL_SIZE=50 "
+            "gdal_translate all.vrt out.pmtiles");
+    EXPECT_EQ(exit.code, 0) << exit.output;
+}
+
 TEST_F(Decoding, TheGapsOfAMosaicAreSkippedBehindAnyOption) {
     // Reading the 10^12 pixels between these would never end.
     raster("a.tif", {.size = {200, 200}, .transform = {500000, 0.1, 0, 5000000, 0, -0.1}});

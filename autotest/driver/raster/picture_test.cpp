@@ -148,6 +148,8 @@ TEST_F(Picture, SoDoesAnAlphaBandThatIsStretchedOrHasAnotherRange) {
     };
     translate(with_alpha(255), "out.mbtiles", "-ot Byte -scale 0 4000");
     EXPECT_THAT(warnings, HasSubstr("-scale_1, -scale_2 and -scale_3"));
+    translate(with_alpha(255), "out.mbtiles", "-ot Byte -scale 0 4000 0 255 -exponent 0.5");
+    EXPECT_THAT(warnings, HasSubstr("was stretched"));
     const Image mended =
         read_rgba(translate(with_alpha(255), "out.mbtiles",
                             "-ot Byte -scale_1 0 4000 -scale_2 0 4000 -scale_3 0 4000"));
@@ -160,14 +162,20 @@ TEST_F(Picture, SoDoesAnAlphaBandThatIsStretchedOrHasAnotherRange) {
 }
 
 TEST_F(Picture, SoDoesAStretchThatTurnsDataIntoNodata) {
-    const std::string source = translate(
-        raster("plain.tif",
-               {.type = GDT_UInt16, .value = [](int, int x, int) { return x < 9 ? 0 : 300 + x; }}),
-        "scene.tif", "-a_nodata 0");
-    translate(source, "out.mbtiles", "-ot Byte -scale 400 600");
-    EXPECT_THAT(warnings, HasSubstr("-scale gave some pixels the nodata value"));
-    translate(source, "out.mbtiles", "-ot Byte -scale 0 600");
-    EXPECT_EQ(warnings, "");
+    for (const GDALDataType type : {GDT_UInt16, GDT_Float32}) {
+        const std::string source = translate(
+            raster("plain.tif",
+                   {.type = type, .value = [](int, int x, int) { return x < 9 ? 0 : 300 + x; }}),
+            "scene.tif", "-a_nodata 0");
+        for (const char* size : {"", "-outsize 50% 50%"}) {
+            translate(source, "out.mbtiles", fmt::format("-ot Byte -scale 400 600 {}", size));
+            EXPECT_THAT(warnings, HasSubstr("1 255 -exponent 1 -a_nodata 0")) << type << size;
+            translate(
+                source, "out.mbtiles",
+                fmt::format("-ot Byte -scale 400 600 1 255 -exponent 1 -a_nodata 0 {}", size));
+            EXPECT_EQ(warnings, "") << type << size;
+        }
+    }
 }
 
 TEST_F(Picture, PaintingOneBandOntoAnArchiveSaysHowToGetItsColours) {

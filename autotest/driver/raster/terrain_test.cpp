@@ -161,6 +161,18 @@ TEST_F(Heights, FeetBecomeMetres) {
                 0.01);
 }
 
+TEST_F(Heights, TheirUnitIsFoundBehindAVrt) {
+    const std::string source = mile("EPSG:3857", "ft");
+    ASSERT_EQ(run("gdalbuildvrt mosaic.vrt mile.tif mile.tif").code, 0);
+    for (const auto& [name, flags] : std::vector<std::pair<std::string, const char*>>{
+             {source, "-outsize 50% 50%"}, {source, "-unscale"}, {path("mosaic.vrt"), ""}}) {
+        EXPECT_NEAR(highest(translate(name, "out.mbtiles",
+                                      fmt::format("-co ELEVATION_TYPE=terrarium {}", flags))),
+                    1609.344, 0.002)
+            << name << flags;
+    }
+}
+
 TEST_F(Heights, FeetAreNotConvertedTwice) {
     const std::string source = mile("EPSG:2232+6360");
     const std::string terrain = "-co ELEVATION_TYPE=terrarium ";
