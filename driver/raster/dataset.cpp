@@ -136,8 +136,7 @@ CPLErr RasterDataset::close(GDALProgressFunc /*progress*/, void* /*progress_data
         !written_bands_.contains(3) && result == CE_None) {
         warn(
             "{}: only the red band was painted; if the source is grey or paletted, make a VRT of "
-            "it "
-            "with gdal_translate -b 1 -b 1 -b 1 or -expand rgba, and paint that over it",
+            "it with gdal_translate -b 1 -b 1 -b 1 or -expand rgba, and paint that over it",
             GetDescription());
     }
     return result;

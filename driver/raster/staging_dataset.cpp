@@ -11,8 +11,8 @@ namespace {
 void check_bands(int count, GDALDataType type, const OptionValues& values) {
     if (count > 4) {
         throw UsageError(
-            "tiles have at most 4 bands, and this raster has {}; choose one or three "
-            "first, with gdal_translate -b",
+            "tiles have at most 4 bands, and this raster has {}; choose one or three first, with "
+            "gdal_translate -b",
             count);
     }
     if (GDALDataTypeIsComplex(type) != 0) throw UsageError("complex numbers are not a picture");

@@ -42,8 +42,7 @@ void Findings::report(const Bands& bands) const {
     } else if (bands.alpha_origin == Bands::AlphaOrigin::Wide && opaque_pixels == 0 && is_hazy) {
         warn(
             "the alpha band is nowhere 255 or 65535, so the image is see-through; -scale_{} 0 MAX "
-            "0 "
-            "255 makes MAX opaque",
+            "0 255 makes MAX opaque",
             bands.alpha);
     }
 }

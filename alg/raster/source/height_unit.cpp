@@ -20,15 +20,18 @@ bool is_about(double a, double b) {
     return std::abs(a / b - 1) < 1e-3;
 }
 
-std::optional<double> vertical_unit_of(const OGRSpatialReference* crs) {
-    if (crs == nullptr || crs->GetAxesCount() != 3) return std::nullopt;
+bool has_heights(const OGRSpatialReference* crs) {
+    return crs != nullptr && crs->GetAxesCount() == 3;
+}
+
+bool counts_depths(const OGRSpatialReference* crs) {
     OGRAxisOrientation direction = OAO_Up;
-    crs->GetAxis(nullptr, 2, &direction);
-    if (direction == OAO_Down) {
-        warn(
-            "the source's CRS counts depths, which are tiled as heights; -a_scale -1 turns them "
-            "over");
-    }
+    if (has_heights(crs)) crs->GetAxis(nullptr, 2, &direction);
+    return direction == OAO_Down;
+}
+
+std::optional<double> vertical_unit_of(const OGRSpatialReference* crs) {
+    if (!has_heights(crs)) return std::nullopt;
     double unit = 0;
     crs->GetAxis(nullptr, 2, nullptr, &unit);
     return unit > 0 ? std::optional(unit) : std::nullopt;
@@ -46,11 +49,12 @@ std::string unit_name_of(GDALRasterBand& band, int depth = 0) {
         GDALRasterBand* inner = (*sources)[i].band();
         const std::string own = inner == nullptr ? "" : unit_name_of(*inner, depth + 1);
         if (name.empty()) name = own;
-        if (!own.empty()) units.insert(std::round(100 * parse_unit(own.c_str()).value_or(1)));
+        units.insert(std::round(100 * parse_unit(own.c_str()).value_or(1)));
     }
-    if (units.size() > 1)
+    if (units.size() > 1) {
         warn("the files of the mosaic have heights in several units, and all were taken as \"{}\"",
              name);
+    }
     return name;
 }
 
@@ -62,14 +66,12 @@ bool may_be_converted(std::string_view unit, bool is_staged) {
     if (is_staged) {
         warn(
             "the heights are labelled \"{}\", but were taken as metres, since gdalwarp converts "
-            "those of a "
-            "vertical CRS; if they are still feet, tile them with gdal_translate",
+            "those of a vertical CRS; if they are still feet, tile them with gdal_translate",
             unit);
     } else {
         warn(
             "the heights are labelled \"{}\", and were converted; if gdalwarp has done that "
-            "already, "
-            "correct the label with gdal_edit.py -units m",
+            "already, correct the label with gdal_edit.py -units m",
             unit);
     }
     return is_staged;
@@ -78,31 +80,17 @@ bool may_be_converted(std::string_view unit, bool is_staged) {
 }  // namespace
 
 std::optional<double> parse_unit(const char* text) {
-    static const std::map<std::string, double, std::less<>> units{{"m", 1},
-                                                                  {"meter", 1},
-                                                                  {"metre", 1},
-                                                                  {"masl", 1},
-                                                                  {"dm", 0.1},
-                                                                  {"decimeter", 0.1},
-                                                                  {"decimetre", 0.1},
-                                                                  {"cm", 0.01},
-                                                                  {"centimeter", 0.01},
-                                                                  {"centimetre", 0.01},
-                                                                  {"mm", 0.001},
-                                                                  {"millimeter", 0.001},
-                                                                  {"millimetre", 0.001},
-                                                                  {"km", 1000},
-                                                                  {"kilometer", 1000},
-                                                                  {"kilometre", 1000},
-                                                                  {"ft", foot},
-                                                                  {"foot", foot},
-                                                                  {"feet", foot},
-                                                                  {"ftus", us_survey_foot},
-                                                                  {"usft", us_survey_foot},
-                                                                  {"sft", us_survey_foot},
-                                                                  {"ift", foot},
-                                                                  {"usfeet", us_survey_foot},
-                                                                  {"fathom", 6 * foot}};
+    // clang-format off
+    static const std::map<std::string, double, std::less<>> units{
+        {"m", 1}, {"meter", 1}, {"metre", 1}, {"masl", 1},
+        {"dm", 0.1}, {"decimeter", 0.1}, {"decimetre", 0.1},
+        {"cm", 0.01}, {"centimeter", 0.01}, {"centimetre", 0.01},
+        {"mm", 0.001}, {"millimeter", 0.001}, {"millimetre", 0.001},
+        {"km", 1000}, {"kilometer", 1000}, {"kilometre", 1000},
+        {"ft", foot}, {"ift", foot}, {"foot", foot}, {"feet", foot}, {"fathom", 6 * foot},
+        {"ftus", us_survey_foot}, {"usft", us_survey_foot}, {"sft", us_survey_foot},
+        {"usfeet", us_survey_foot}};
+    // clang-format on
     const CPLStringList words(CSLTokenizeString2(lower_case(text).c_str(), " _-().,", 0));
     const bool is_survey = words.FindString("us") >= 0 || words.FindString("survey") >= 0;
     for (int i = 0; i < words.size(); ++i) {
@@ -134,10 +122,15 @@ double metres_per_unit(GDALDataset& source, GDALRasterBand& band, bool is_staged
     const bool has_grid_in_feet =
         crs != nullptr && crs->IsProjected() != FALSE && is_about(crs->GetLinearUnits(), foot);
 
-    // Whoever scales feet by 0.3048 has converted them, and has merely left the label.
-    const Wrapped wrapped(band);
     double ratio = band.GetScale();
+    const Wrapped wrapped(band);
     for (const VrtSource& wrapper : wrapped.chain) ratio *= wrapper.scaling().second;
+    if (counts_depths(crs) && ratio > 0) {
+        warn(
+            "the source's CRS counts depths, which are tiled as heights; -a_scale -1 turns them "
+            "over");
+    }
+    // Whoever scales feet by 0.3048 has converted them, and has merely left the label.
     if (is_about(unit, foot)) {
         if (!is_about(ratio, foot)) {
             return of_crs || has_grid_in_feet || !may_be_converted(name, is_staged) ? unit : 1;

@@ -199,8 +199,9 @@ void PixelReader::read_bytes(const Rect& rect, std::span<Pixel> pixels) {
     if (bands_.doubts_alpha()) findings_.count_alpha(pixels);
 
     const std::optional<Pixel> nodata = nodata_colour(bands_);
-    if (nodata && bands_.is_stretched && !findings_.stretched_to_nodata)
+    if (nodata && bands_.is_stretched && !findings_.stretched_to_nodata) {
         look_for_lost_data(rect, pixels, *nodata);
+    }
     bytes_to_colours(pixels);
 }
 
