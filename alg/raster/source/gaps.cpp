@@ -25,10 +25,11 @@ class DecidingBand {
     }
 
     bool is_gap(const Rect& part) const {
-        if ((!files_ || !wrapped_.chain.empty()) && is_empty(*band_, part)) return true;
-        // GDAL does not look inside a wrapper. A gap in there has one value all over, and one pixel
-        // shows what the wrapper makes of it.
-        if ((wrapped_.chain.empty() && !files_) || !wrapped_.fills(part.box())) return false;
+        const bool is_filled = wrapped_.fills(part.box());
+        if ((!files_ || !is_filled) && is_empty(*band_, part)) return true;
+        // Not every GDAL looks inside a wrapper. A gap in there has one value all over, and one
+        // pixel shows what the wrapper makes of it.
+        if ((wrapped_.chain.empty() && !files_) || !is_filled) return false;
         GDALRasterBand& inner = *wrapped_.inner;
         constexpr double widest_kernel = 4;
         const Box reach = wrapped_.to_inner(part.box().grown(widest_kernel)).grown(widest_kernel);
