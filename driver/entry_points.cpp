@@ -6,6 +6,7 @@
 #include "driver/raster/staging_dataset.h"
 #include "driver/vector/dataset.h"
 #include "driver/vector/new_dataset.h"
+#include "frmts/input/range_source.h"
 #include "frmts/port/error.h"
 
 namespace tilewright::driver {
@@ -74,6 +75,21 @@ GDALDataset* open_dataset(const GDALOpenInfo& info) {
     return RasterDataset::open(archive, true).release();
 }
 
+/// For a URL that we do not open, GDAL goes on to drivers that each download all of it.
+GDALDataset* open_url(const GDALOpenInfo& info) {
+    try {
+        if (GDALDataset* dataset = open_dataset(info)) return dataset;
+        // An error that is set, though not shown, ends that search.
+        CPLErrorSetState(
+            CE_Failure, CPLE_OpenFailed,
+            "the archive at this URL cannot be opened for update, or as that kind of data");
+    } catch (const NoRanges& error) {
+        if (info.eAccess == GA_Update) throw;
+        warn("{}; it is downloaded whole", error.what());
+    }
+    return nullptr;
+}
+
 GDALDataset* open_result(Container container, const char* path) {
     if (can_rename_onto(path) || is_remote_path(path)) {
         const QuietErrors quiet;
@@ -92,6 +108,9 @@ void tile_layers(Container container, const char* path, GDALDataset& source,
                  const OptionValues& values, const Progress& progress) {
     NewVectorDataset output(path, container, values);
     try {
+        for (const char* domain : {"", json_domain}) {
+            output.follow_zooms_in(source.GetMetadata(domain), domain);
+        }
         for (int i = 0; i < source.GetLayerCount(); ++i) {
             progress(0.5 * i / source.GetLayerCount());
             OGRLayer* layer = source.GetLayer(i);
@@ -111,6 +130,8 @@ void tile_layers(Container container, const char* path, GDALDataset& source,
 }  // namespace
 
 bool identify(Container container, const GDALOpenInfo& info) {
+    // Leaving out the HTTP driver is how GDAL is told not to open URLs.
+    if (is_url(info.pszFilename) && GDALGetDriverByName("HTTP") == nullptr) return false;
     return guard(info.pszFilename, false, [&] {
         return is_container(container, info.pszFilename,
                             {info.pabyHeader, static_cast<std::size_t>(info.nHeaderBytes)});
@@ -118,12 +139,19 @@ bool identify(Container container, const GDALOpenInfo& info) {
 }
 
 GDALDataset* open(Container container, GDALOpenInfo& info) {
-    if (!identify(container, info)) return nullptr;
+    if (!identify(container, info)) {
+        // If GDAL's own first request has failed, it would not go on to our other driver.
+        const auto other = container_for(info.pszFilename);
+        if (other && info.nHeaderBytes == 0 && identify(*other, info)) CPLErrorReset();
+        return nullptr;
+    }
     // Where SQLite has to use ordinary locks, closing this later would cancel them.
     if (container_for(info.pszFilename) == Container::MBTiles && info.fpL != nullptr) {
         VSIFCloseL(std::exchange(info.fpL, nullptr));
     }
-    return guard<GDALDataset*>(info.pszFilename, nullptr, [&] { return open_dataset(info); });
+    return guard<GDALDataset*>(info.pszFilename, nullptr, [&] {
+        return is_url(info.pszFilename) ? open_url(info) : open_dataset(info);
+    });
 }
 
 GDALDataset* create(Container container, const char* path, int width, int height, int bands,

@@ -38,7 +38,8 @@ void pass_through(GDALDataset& source, const std::string& output, Container cont
         output,
         container,
         {values.integer("MINZOOM").value_or(0), values.integer("MAXZOOM").value_or(max_zoom)},
-        {}};
+        {},
+        false};
     const std::array readers{&static_cast<ArchiveDataset&>(source).archive().reader()};
     copy::copy_archives(readers, request, values, progress);
 

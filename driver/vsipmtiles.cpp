@@ -3,6 +3,7 @@
 #include <cpl_string.h>
 #include <cpl_vsi.h>
 
+#include <mutex>
 #include <set>
 
 #include "driver/common/guard.h"
@@ -16,6 +17,37 @@ namespace {
 constexpr std::string_view header_name = "pmtiles_header.json";
 constexpr std::string_view metadata_name = "metadata.json";
 constexpr std::size_t most_listed = 1'000'000;
+
+/// Each call of this file system opens the archive anew, which costs a server several requests. So
+/// the latest remote one is kept, with its connections and directories.
+class LatestRemoteArchive {
+  public:
+    static std::shared_ptr<pmtiles::Reader> open(const std::string& path) {
+        if (!is_remote_path(path)) return std::make_shared<pmtiles::Reader>(path);
+        std::unique_ptr<pmtiles::Reader> reader = instance().exchange(nullptr);
+        if (!reader || reader->path() != path || reader->has_changed()) {
+            reader = std::make_unique<pmtiles::Reader>(path);
+        }
+        return {reader.release(), [](pmtiles::Reader* used) {
+                    instance().exchange(std::unique_ptr<pmtiles::Reader>(used));
+                }};
+    }
+
+  private:
+    /// It is never destroyed, since GDAL may be gone by then.
+    static LatestRemoteArchive& instance() {
+        static auto* const latest = new LatestRemoteArchive();
+        return *latest;
+    }
+
+    std::unique_ptr<pmtiles::Reader> exchange(std::unique_ptr<pmtiles::Reader> reader) {
+        const std::lock_guard lock(mutex_);
+        return std::exchange(reader_, std::move(reader));
+    }
+
+    std::mutex mutex_;
+    std::unique_ptr<pmtiles::Reader> reader_;
+};
 
 /// A path inside an archive.
 class Node {
@@ -76,7 +108,7 @@ class Node {
 
   private:
     Node(const std::string& archive, const CPLStringList& parts)
-        : reader_(std::make_unique<pmtiles::Reader>(archive)),
+        : reader_(LatestRemoteArchive::open(archive)),
           parts_(parts.List(), parts.List() + parts.size()) {}
 
     std::string extension() const {
@@ -127,7 +159,7 @@ class Node {
         return numbers;
     }
 
-    std::unique_ptr<pmtiles::Reader> reader_;
+    std::shared_ptr<pmtiles::Reader> reader_;
     std::vector<std::string> parts_;
 };
 

@@ -11,7 +11,7 @@ target_include_directories(tilewright_frmts SYSTEM PUBLIC
   ${PROTOZERO_INCLUDE_DIR} ${XXHASH_INCLUDE_DIR})
 target_link_libraries(tilewright_frmts
   PUBLIC GDAL::GDAL SQLite::SQLite3 fmt::fmt nlohmann_json::nlohmann_json PkgConfig::HIGHWAY
-  PRIVATE PkgConfig::CODECS JPEG::JPEG)
+  PRIVATE PkgConfig::CODECS PkgConfig::MD JPEG::JPEG)
 
 if(libavif_FOUND)
   # Only the headers: image/avif.cpp loads the library when it is first needed.

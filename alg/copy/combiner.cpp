@@ -23,11 +23,8 @@ Bytes Combiner::combine_images(TileId tile, std::span<const Version> versions) {
     std::vector<Sheet> sheets;
     for (std::size_t i = versions.size(); i-- > 0;) {
         const Version& version = versions[i];
-        if (hides_the_rest(
-                sheets.emplace_back(decode_sheet(inputs_[version.source], tile, version.data))
-                    .image)) {
-            break;
-        }
+        add_sheet(decode_sheet(inputs_[version.source], tile, version.data), sheets);
+        if (hides_the_rest(sheets.back().image)) break;
     }
     const Input& top = inputs_[versions.back().source];
     if (sheets.size() == 1 && !needs_recoding(top, image_)) {
@@ -63,7 +60,11 @@ ByteView Combiner::combine(TileId tile, std::span<const Version> versions) {
             const std::vector<ByteView> more =
                 with_context([&] { return inputs_[version.source].reader->name_of(tile); },
                              [&] { return mvt::layer_messages(data); });
-            layers.insert(layers.end(), more.begin(), more.end());
+            // A layer that an earlier input has just as it is here would double its features.
+            const std::vector<ByteView> earlier = layers;
+            std::ranges::copy_if(more, std::back_inserter(layers), [&](ByteView layer) {
+                return std::ranges::count(earlier, as_text(layer), as_text) == 0;
+            });
         }
         result_ = to_bytes(with_context([&] { return "joining tile " + tile.name(); },
                                         [&] { return joiner_.join(layers); }));

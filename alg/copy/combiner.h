@@ -16,8 +16,8 @@ class Combiner {
     Combiner(std::span<const Input> inputs, Compression compression, const ImageOptions& image,
              Seams* seams);
 
-    /// Joins vector layers, or lays each image over those before it. A single version is only
-    /// compressed anew, unless needs_recoding(). Valid until the next call.
+    /// Joins vector layers, or lays each image over those before it; equal ones count once. A
+    /// single version is only compressed anew, unless needs_recoding(). Valid until the next call.
     ByteView combine(TileId tile, std::span<const Version> versions);
 
   private:

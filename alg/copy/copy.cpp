@@ -9,10 +9,22 @@
 #include "alg/copy/tile_jobs.h"
 #include "alg/options/settings.h"
 #include "alg/output/complete.h"
+#include "frmts/archive/doubts.h"
 #include "frmts/port/error.h"
 
 namespace tilewright::copy {
 namespace {
+
+/// Extracts of one archive share whole tiles. Of equal ones the last stays, since it is on top.
+void keep_distinct(std::span<const Version> all, std::vector<Version>& distinct) {
+    distinct.clear();
+    for (const Version& version : all) {
+        std::erase_if(distinct, [&](const Version& other) {
+            return as_text(other.data) == as_text(version.data);
+        });
+        distinct.push_back(version);
+    }
+}
 
 class Copier {
   public:
@@ -45,6 +57,11 @@ class Copier {
             const Box box = Box::of(*metadata_.bounds).intersection(request_.region->box());
             metadata_.bounds = box.has_area() ? box.bounds() : request_.region->box().bounds();
         }
+        // A centre that had to be made up is made again, from the tiles that are copied.
+        const std::optional<Center>& declared = inputs_[0].reader->metadata().center;
+        if (!declared || !is_inside(*declared, *metadata_.bounds) || !is_copied(*declared)) {
+            metadata_.center.reset();
+        }
         apply_metadata_options(values_, metadata_);
 
         const auto writer =
@@ -70,6 +87,14 @@ class Copier {
         return spans;
     }
 
+    bool is_copied(const Center& center) const {
+        if (spans_.empty()) return false;
+        Box point;
+        point.add(longitude_to_world(center.longitude), latitude_to_world(center.latitude));
+        const TileRange tile = point.tiles(zoom_at(spans_.back().first));
+        return contains(spans_, index_of({tile.z, tile.min_x, tile.min_y}));
+    }
+
     void copy_tiles(TileSink& sink) {
         ImageOptions image;
         if (is_image(metadata_.format)) {
@@ -92,7 +117,9 @@ class Copier {
                     .combine(tile, versions);
             },
             sink);
-        for_each_tile([&](TileSpan span, std::span<const Version> versions) {
+        std::vector<Version> versions;
+        for_each_tile([&](TileSpan span, std::span<const Version> all) {
+            keep_distinct(all, versions);
             for (const Version& version : versions) check_format(span, version);
             if (versions.size() == 1 && has_right_compression(versions[0]) &&
                 !needs_recoding(inputs_[versions[0].source], image)) {
@@ -189,9 +216,17 @@ void copy_archives(std::span<TileReader* const> readers, const Request& request,
     }
     std::vector<Input> inputs;
     for (TileReader* reader : readers) {
+        // What is off the map is in no region.
+        if (!request.region) {
+            for (const std::string& rows : reader->describe_unread_rows(request.zooms)) {
+                warn("{}: the copy leaves out {}", reader->path(), rows);
+            }
+        }
         if (inputs.emplace_back(Input{reader, survey(*reader)}).survey.zooms.empty()) {
             throw FormatError("{}: it has no tiles", reader->path());
         }
+        if (request.warns_of_doubts)
+            warn_of_doubts(*reader, inputs.back().survey, request.zooms.max);
         if (readers.size() > 1 && inputs.back().survey.metadata.format == TileFormat::Jpeg) {
             inputs.back().background =
                 raster_options(Container::MBTiles, remembered_options(reader->metadata()))

@@ -13,6 +13,7 @@ struct Request {
     Container container = Container::MBTiles;
     ZoomRange zooms{0, max_zoom};
     std::optional<Region> region;
+    bool warns_of_doubts = true;  ///< False if opening the inputs has done that.
 };
 
 /// A tile that only one input has keeps its bytes, unless its compression is not the output's. A

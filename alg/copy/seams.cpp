@@ -104,10 +104,9 @@ std::vector<Sheet> Seams::sheets_at(TileId tile, const Sources& sources) {
         std::unique_lock lock(reading_);
         const Bytes stored = input.reader->read(tile);
         lock.unlock();
-        if (!stored.empty() &&
-            sheets.emplace_back(decode_sheet(input, tile, stored)).image.bits().is_opaque()) {
-            break;
-        }
+        if (stored.empty()) continue;
+        add_sheet(decode_sheet(input, tile, stored), sheets);
+        if (sheets.back().image.bits().is_opaque()) break;
     }
     return sheets;
 }

@@ -109,6 +109,13 @@ Sheet decode_sheet(const Input& input, TileId tile, ByteView stored) {
     return sheet;
 }
 
+void add_sheet(Sheet sheet, std::vector<Sheet>& sheets) {
+    const auto is_equal = [&](const Sheet& other) {
+        return other.image.pixels == sheet.image.pixels;
+    };
+    if (std::ranges::none_of(sheets, is_equal)) sheets.push_back(std::move(sheet));
+}
+
 Image overlay(std::span<const Sheet> sheets, bool has_heights) {
     Image image = sheets[0].image;
     for (const Sheet& under : sheets.subspan(1)) {

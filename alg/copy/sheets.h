@@ -25,6 +25,9 @@ raster::Options decoding_for(const Metadata& metadata, int tile_size);
 /// That comes out clear.
 Sheet decode_sheet(const Input& input, TileId tile, ByteView stored);
 
+/// Unless an equal one is there: laid over itself, a see-through image would turn more opaque.
+void add_sheet(Sheet sheet, std::vector<Sheet>& sheets);
+
 /// `sheets` are from the top down, and there is at least one.
 Image overlay(std::span<const Sheet> sheets, bool has_heights);
 

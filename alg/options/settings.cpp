@@ -101,6 +101,13 @@ Resources resources_for(const std::string& output, const OptionValues& values) {
 }
 
 ArchiveOptions archive_options(Container container, const OptionValues& values) {
+    const auto bounds = values.has("BOUNDS") ? parse_bounds(values.text("BOUNDS")) : std::nullopt;
+    if (container == Container::PMTiles && bounds && bounds->west > bounds->east) {
+        warn(
+            "BOUNDS={} crosses the antimeridian, which PMTiles clients refuse; using all "
+            "longitudes",
+            values.text("BOUNDS"));
+    }
     return {container,
             temp_folder(values),
             {values.choice<mbtiles::Schema>("SCHEMA"), values.text("SPEC_VERSION") == "2.0",

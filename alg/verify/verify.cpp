@@ -4,6 +4,7 @@
 #include "alg/common/distinct_tiles.h"
 #include "alg/verify/vector_tile.h"
 #include "frmts/archive/archive.h"
+#include "frmts/archive/doubts.h"
 #include "frmts/image/codec.h"
 #include "frmts/port/error.h"
 #include "frmts/port/json.h"
@@ -187,6 +188,9 @@ void check_tiles(TileReader& reader, bool deep, std::size_t threads, const Progr
     if (!type.empty() && type != "overlay" && type != "baselayer") {
         findings.warning("metadata.type", {}, "the type \"{}\" is neither overlay nor baselayer",
                          type);
+    }
+    if (const std::string item = other_grid_in(metadata); !item.empty()) {
+        findings.warning("metadata.grid", {}, "{} names another grid than Web Mercator", item);
     }
     const LayerNames layers =
         is_vector(metadata.format) ? check_vector_layers(reader, findings) : LayerNames();

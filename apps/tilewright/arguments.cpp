@@ -42,9 +42,4 @@ std::optional<std::string> Arguments::one(const std::string& option) const {
     return has(option) ? std::optional(options_.find(option)->second) : std::nullopt;
 }
 
-std::string as_vsi_path(const std::string& operand) {
-    return operand.starts_with("http://") || operand.starts_with("https://") ? "/vsicurl/" + operand
-                                                                             : operand;
-}
-
 }  // namespace tilewright::app

@@ -36,7 +36,4 @@ class Arguments {
     std::vector<std::string> operands_;
 };
 
-/// A URL becomes a /vsicurl/ path.
-std::string as_vsi_path(const std::string& operand);
-
 }  // namespace tilewright::app

@@ -56,7 +56,7 @@ std::optional<copy::Region> region_from(const Arguments& arguments) {
     if (!file) return bounds ? std::optional(copy::Region(*bounds)) : std::nullopt;
 
     GDALAllRegister();
-    copy::Region region(as_vsi_path(*file));
+    copy::Region region(is_url(*file) ? "/vsicurl/" + *file : *file);
     if (bounds) region.clip(*bounds);
     return region;
 }
@@ -114,7 +114,7 @@ int run_copy(std::span<const std::string> words, const Progress& progress) {
         if (input == request.output || (stamp && output && stamp->is_same_file(*output))) {
             throw UsageError("{} is both an input and the output", input);
         }
-        readers.push_back(owners.emplace_back(open_archive(as_vsi_path(input))).get());
+        readers.push_back(owners.emplace_back(open_archive(input)).get());
     }
     if (!arguments.has("--overwrite") && file_exists(request.output)) {
         throw UsageError("{} exists; --overwrite replaces it", request.output);

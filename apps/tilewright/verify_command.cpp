@@ -49,8 +49,8 @@ int run_verify(std::span<const std::string> words, const Progress& progress) {
     const Arguments arguments(words, flags, {});
     if (arguments.operands().size() != 1) throw BadArguments("verify needs one file");
     const std::string& path = arguments.operands()[0];
-    const Findings findings = verify::verify(as_vsi_path(path), arguments.has("--deep"),
-                                             default_thread_count(), progress);
+    const Findings findings =
+        verify::verify(path, arguments.has("--deep"), default_thread_count(), progress);
     progress(1);
     (arguments.has("--json") ? print_json : print_text)(path, findings);
     return findings.errors() == 0 ? 0 : 1;

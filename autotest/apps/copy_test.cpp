@@ -23,7 +23,9 @@ void expect_equivalent(const std::string& copied, const std::string& original) {
     for (const auto& [name, value] : expected.text) {
         // The scheme is the container's, and a name is required.
         if (name == "scheme" || (name == "name" && value.empty())) continue;
-        EXPECT_EQ(found.text.get(name), value) << name;
+        // A PMTiles archive has a semantic version.
+        const bool is_filled_out = name == "version" && value == "2";
+        EXPECT_EQ(found.text.get(name), is_filled_out ? "2.0.0" : value) << name;
     }
     for (const auto& [name, value] : expected.structured) {
         EXPECT_EQ(found.structured.get(name), value) << name;

@@ -140,6 +140,7 @@ Bytes assemble(const std::function<void(Parts&)>& change) {
     parts.header.root = add(pmtiles::encode(parts.root));
     parts.header.metadata = add(as_bytes(parts.metadata));
     parts.header.tile_data = {add(png).offset, 2 * add(png).length};
+    parts.header.leaves.offset = file.size();
     std::ranges::copy(pmtiles::encode(parts.header), file.begin());
     parts.damage(file);
     return file;
@@ -154,6 +155,12 @@ TEST_F(Verify, ReportsEachRuleOfPMTiles) {
         {[](Parts& p) { p.damage = [](Bytes& file) { file[96] = 2; }; },
          "error pmtiles.header-value"},
         {[](Parts& p) { p.header.bounds.north = 100; }, "error pmtiles.header-value"},
+        {[](Parts& p) {
+             p.header.bounds = {170, 0, -170, 1};
+         },
+         "warning metadata.bounds"},
+        {[](Parts& p) { p.damage = [](Bytes& file) { store<std::uint64_t>(&file[40], 0); }; },
+         "warning pmtiles.leaf-offset"},
         {[](Parts& p) { p.padding = 16384; }, "error pmtiles.root-position"},
         {[](Parts& p) { p.damage = [](Bytes& file) { ++file[32]; }; }, "error pmtiles.sections"},
         {[](Parts& p) { p.root[0].run_length = 2; }, "error pmtiles.directory"},

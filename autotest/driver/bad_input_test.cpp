@@ -226,6 +226,11 @@ TEST_F(Limits, OfDirectories) {
     expect_refusal(with_sections(Bytes{1, 0, 0x80, 0x80, 0x80, 0x80, 0x10, 1, 1}, {}),
                    "a run length is 4294967296");
     expect_refusal(with_sections(Bytes{0xFF, 0xFF, 0xFF, 0x7F}, {}), "the number of entries");
+    Bytes crowded;
+    append_varint(crowded, limits::directory_entries + 1);
+    crowded.resize(5 * limits::directory_entries, 1);
+    expect_refusal(with_sections(compressed(crowded, Compression::Zstd), {}, {}, Compression::Zstd),
+                   "12000001 entries are past the limit of 12000000");
 }
 
 TEST_F(Limits, OfImages) {

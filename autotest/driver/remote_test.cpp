@@ -52,7 +52,7 @@ TEST_F(Remote, ARasterOpensInTwoRequestsAndAWindowComesInMergedRanges) {
     const GDALDatasetUniquePtr dataset = open(server.url("/files/out.pmtiles"));
     EXPECT_LE(server.take_traffic().gets, 2);
     EXPECT_TRUE(read_rgba(*dataset) == read_rgba(archive));
-    EXPECT_LE(server.take_traffic().gets, 4) << "for over 50 tiles";
+    EXPECT_LE(server.take_traffic().gets, 8) << "for over 50 tiles, in pieces of half a megabyte";
 }
 
 TEST_F(Remote, OpeningAnMbtilesFileOf500MegabytesReadsUnderOne) {
@@ -92,7 +92,8 @@ TEST_F(Remote, AServerThatIgnoresRangesOrFailsGivesAnError) {
         translate(source, name);
         ASSERT_EQ(run("gdal_translate " + server.url("/files/" + name) + " copy.tif").code, 0);
         for (const char* prefix : {"/whole/", "/broken/"}) {
-            const Exit exit = run("gdal_translate " + server.url(prefix + name) + " copy.tif");
+            const Exit exit = run("GDAL_HTTP_RETRY_DELAY=0.01 gdal_translate " +
+                                  server.url(prefix + name) + " copy.tif");
             EXPECT_EQ(exit.code, 1) << prefix << name;
             EXPECT_THAT(exit.output, HasSubstr("ERROR"));
         }
@@ -133,6 +134,18 @@ TEST_F(Remote, AnArchiveThatIsReplacedGivesAnErrorAndThenTheNewVersion) {
             EXPECT_ANY_THROW(read_rgba(*idle));
         }
     }
+}
+
+TEST_F(Remote, VsipmtilesKeepsItsDirectoriesUntilTheArchiveIsReplaced) {
+    const std::string folder = "/vsipmtiles/" + large_vector();
+    const Tiles tiles = tiles_of(path("large.pmtiles"));
+    EXPECT_EQ(contents_of(folder + "/8/1/1.mvt"), tiles.at({8, 1, 1}));
+    server.take_traffic();
+    EXPECT_EQ(contents_of(folder + "/8/1/2.mvt"), tiles.at({8, 1, 2}));
+    EXPECT_LT(server.take_traffic().bytes, 1000);
+    write_vector_archive(path("large.pmtiles"), {{{8, 1, 2}, point_tile("new")}},
+                         Compression::None);
+    EXPECT_EQ(contents_of(folder + "/8/1/2.mvt"), point_tile("new"));
 }
 
 TEST_F(Remote, AnArchiveIsStagedAndThenUploadedToS3) {

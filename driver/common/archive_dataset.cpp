@@ -26,7 +26,7 @@ ArchiveDataset::ArchiveDataset(std::shared_ptr<OpenArchive> archive)
 void ArchiveDataset::load_metadata(int zoom, bool with_sidecar) {
     published_zoom_ = zoom;
     // As with GDAL's own driver, no request is spent on the sidecar of a plain URL.
-    if (with_sidecar && !archive_->path().starts_with("/vsicurl")) {
+    if (with_sidecar && !archive_->path().starts_with("/vsicurl") && !is_url(archive_->path())) {
         use_sidecar(archive_->path());
         load_sidecar();
     }

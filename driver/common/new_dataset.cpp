@@ -1,6 +1,7 @@
 #include "driver/common/new_dataset.h"
 
 #include "driver/common/guard.h"
+#include "frmts/archive/doubts.h"
 #include "frmts/port/error.h"
 #include "frmts/port/text.h"
 
@@ -51,6 +52,7 @@ CPLErr NewDataset::SetMetadata(StringList items, const char* domain) {
             const bool is_an_option = is_standard_row(lower_case(name)) &&
                                       values_.given().find(CPLString(name).toupper()) != nullptr;
             if (name != GDALMD_AREA_OR_POINT && !is_an_option &&
+                !names_other_grid(name, wanted[name.c_str()]) &&
                 (!is_from_tileset || outlives_tileset(name))) {
                 SetMetadataItem(name.c_str(), wanted[name.c_str()], "");
             }

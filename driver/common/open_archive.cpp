@@ -1,6 +1,7 @@
 #include "driver/common/open_archive.h"
 
 #include "alg/options/settings.h"
+#include "frmts/archive/doubts.h"
 #include "frmts/port/error.h"
 #include "frmts/port/text.h"
 
@@ -29,6 +30,13 @@ OpenArchive::OpenArchive(std::string path, CSLConstList options, bool for_update
     if (for_update && reader_->is_truncated()) {
         throw FormatError("it is truncated, and an update would hide that");
     }
+    warn_of_doubts(*reader_, survey_, options_.integer("ZOOM_LEVEL").value_or(max_zoom));
+}
+
+void OpenArchive::check_writable() {
+    if (!for_update_) throw UsageError("it is open only for reading");
+    if (!is_known_writable_) check_tiles_writable(*reader_);
+    is_known_writable_ = true;
 }
 
 void OpenArchive::load(Scheme scheme) {

@@ -18,6 +18,9 @@ class OpenArchive {
     const Resources& resources() const { return resources_; }
     bool for_update() const { return for_update_; }
 
+    /// Throws a UsageError unless tiles can be written.
+    void check_writable();
+
     /// These change with each edit().
     TileReader& reader() const { return *reader_; }
     std::shared_ptr<TileReader> share_reader() const { return reader_; }
@@ -49,6 +52,7 @@ class OpenArchive {
     OptionValues options_;
     bool for_update_;
     Resources resources_;
+    bool is_known_writable_ = false;
     bool has_met_another_ = false;
     std::shared_ptr<TileReader> reader_;
     Survey survey_;

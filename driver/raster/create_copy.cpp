@@ -5,7 +5,7 @@
 #include "alg/options/settings.h"
 #include "alg/raster/grids.h"
 #include "alg/raster/tiler.h"
-#include "frmts/archive/survey.h"
+#include "frmts/archive/doubts.h"
 #include "frmts/port/error.h"
 
 namespace tilewright::driver {
@@ -25,7 +25,8 @@ Metadata inherited_metadata(GDALDataset& source) {
     for (CSLConstList item = source.GetMetadata(); *item != nullptr; ++item) {
         const std::string_view pair = *item;
         const std::size_t equals = pair.find('=');
-        if (equals != std::string_view::npos) {
+        if (equals != std::string_view::npos &&
+            !names_other_grid(pair.substr(0, equals), pair.substr(equals + 1))) {
             metadata.add_row(pair.substr(0, equals), pair.substr(equals + 1));
         }
     }

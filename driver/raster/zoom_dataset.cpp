@@ -176,7 +176,7 @@ std::optional<CPLErr> ZoomDataset::transfer(GDALRWFlag direction, const raster::
             read_window(window, buffer, progress);
             return;
         }
-        if (eAccess != GA_Update) throw UsageError("it is open only for reading");
+        archive_->check_writable();
         write_window(window, buffer);
         progress(1);
     });
@@ -252,7 +252,7 @@ void ZoomDataset::read_block(int band, int column, int row, void* block) {
 }
 
 void ZoomDataset::write_block(int band, int column, int row, void* block) {
-    if (eAccess != GA_Update) throw UsageError("it is open only for reading");
+    archive_->check_writable();
     const raster::Rect window = grid_.block(column, row);
     write_window(window, buffer_of(block, window, band));
 }

@@ -67,13 +67,20 @@ bool VectorDataset::may_count() const {
            archive_->reader().file_size() <= largest_download_to_count;
 }
 
-std::uint64_t VectorDataset::count(const std::string& layer) {
-    if (!counts_) {
-        counts_ =
-            vector::count_features(archive_->reader(), tiles(zoom_),
+int VectorDataset::zoom_of(const std::string& layer, std::optional<ZoomRange> declared) {
+    const std::vector<int>& zooms = archive_->survey().zooms;
+    if (archive_->options().has("ZOOM_LEVEL") || zooms.empty()) return zoom_;
+    return layer_zooms_.top_zoom_of(layer, declared, archive_->reader(), zooms);
+}
+
+std::uint64_t VectorDataset::count(const std::string& layer, int zoom) {
+    if (!has_counts(zoom)) {
+        auto counts =
+            vector::count_features(archive_->reader(), tiles(zoom),
                                    archive_->options().flag("CLIP"), archive_->resources().threads);
+        counts_[zoom] = std::move(counts);
     }
-    return (*counts_)[layer];
+    return counts_[zoom][layer];
 }
 
 bool VectorDataset::has_capability(const char* capability) const {
@@ -86,7 +93,7 @@ bool VectorDataset::has_capability(const char* capability) const {
 }
 
 VectorJob& VectorDataset::job() {
-    if (!archive_->for_update()) throw UsageError("it is open only for reading");
+    archive_->check_writable();
     if (!job_) {
         job_ = std::make_unique<VectorJob>(archive_->path(),
                                            tiling_options_of(archive_->survey().metadata),

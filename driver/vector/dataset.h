@@ -1,6 +1,7 @@
 // An open vector archive. In update mode, it saves added and removed layers when it is closed.
 #pragma once
 
+#include "alg/vector/read/layer_zooms.h"
 #include "driver/common/archive_dataset.h"
 #include "driver/vector/layer_set.h"
 
@@ -21,7 +22,9 @@ class VectorDataset final : public ArchiveDataset {
     OGRErr RollbackTransaction() override;
 
     // For the layers.
-    int zoom() const { return zoom_; }
+    /// ZOOM_LEVEL, or else the highest zoom that has the layer.
+    int zoom_of(const std::string& layer, std::optional<ZoomRange> declared);
+    bool is_known_empty(const std::string& layer) const { return layer_zooms_.is_nowhere(layer); }
     const Box& extent() const { return extent_; }
 
     /// All of a zoom, unless the open options set an area.
@@ -29,10 +32,10 @@ class VectorDataset final : public ArchiveDataset {
 
     /// False if counting would mean a large download that the user has not asked for.
     bool may_count() const;
-    bool has_counts() const { return counts_.has_value(); }
+    bool has_counts(int zoom) const { return counts_.contains(zoom); }
 
-    /// The first call counts every layer.
-    std::uint64_t count(const std::string& layer);
+    /// The first call for a zoom counts every layer there.
+    std::uint64_t count(const std::string& layer, int zoom);
 
     /// Starts it if need be. Throws a UsageError unless in update mode.
     VectorJob& job();
@@ -54,7 +57,8 @@ class VectorDataset final : public ArchiveDataset {
     Box extent_;
     std::set<std::string> stored_names_;
     LayerSet layers_{*this};
-    std::optional<std::map<std::string, std::uint64_t>> counts_;
+    vector::LayerZooms layer_zooms_;
+    std::map<int, std::map<std::string, std::uint64_t>> counts_;  ///< By zoom and layer.
     std::unique_ptr<VectorJob> job_;
 };
 

@@ -29,6 +29,11 @@ class FeatureWriter {
 
     std::size_t source() const { return source_; }
 
+    /// Whether the features were read from vector tiles, and the layer has no MAXZOOM.
+    bool lacks_zooms_of_source() const {
+        return !options_.max_zoom && id_field_ >= 0 && options_.id_field.empty();
+    }
+
     /// Adds the ids and zooms that could not be used.
     void add_to(vector::Report& report) const;
 

@@ -36,9 +36,10 @@ void VectorJob::require_running() const {
 }
 
 FeatureWriter& VectorJob::add_layer(OGRFeatureDefn& definition, const OGRSpatialReference* crs,
-                                    OptionValues values) {
+                                    OptionValues values, const SourceZooms* source) {
     const std::string name = definition.GetName();
     conf_.complete(name, values);
+    if (source != nullptr) source->apply_to(name, values);
     values.fall_back_on(
         {OptionKind::Layer, CPLStringList().AddNameValue("NAME", name.c_str()).List()});
     const vector::LayerOptions options = vector::layer_options(values);
@@ -66,6 +67,7 @@ OGRErr VectorJob::write(FeatureWriter& writer, const OGRFeature& feature) {
 }
 
 void VectorJob::begin() {
+    has_begun_ = true;
     tiler_.begin();
 }
 

@@ -7,6 +7,7 @@
 #include "alg/vector/tiler.h"
 #include "driver/vector/conf.h"
 #include "driver/vector/feature_writer.h"
+#include "driver/vector/source_zooms.h"
 
 namespace tilewright::driver {
 
@@ -18,9 +19,10 @@ class VectorJob {
     const vector::Options& options() const { return options_; }
 
     /// The layer has the name of `definition`, unless `values` or CONF give another. `values`
-    /// prevail over CONF. The writer lives as long as the job, and `definition` must too.
+    /// prevail over CONF, and that over `source`. The writer lives as long as the job, and
+    /// `definition` must too.
     FeatureWriter& add_layer(OGRFeatureDefn& definition, const OGRSpatialReference* crs,
-                             OptionValues values);
+                             OptionValues values, const SourceZooms* source);
 
     /// The options of each tile layer that has been added, by its name.
     const std::map<std::string, vector::LayerOptions>& layers() const { return layers_; }
@@ -37,6 +39,15 @@ class VectorJob {
     void drop_layer(const FeatureWriter& writer) { tiler_.drop_source(writer.source()); }
 
     bool has_layers() const { return !writers_.empty(); }
+
+    /// Whether it has had neither a layer nor a transaction.
+    bool is_unused() const { return !has_layers() && !has_begun_; }
+
+    /// Whether features that were read from vector tiles get the default MAXZOOM.
+    bool tiles_again_by_default() const {
+        return !options_.max_zoom_was_chosen &&
+               std::ranges::any_of(writers_, &FeatureWriter::lacks_zooms_of_source);
+    }
 
     /// Nothing will be saved.
     void abandon() { is_abandoned_ = true; }
@@ -56,6 +67,7 @@ class VectorJob {
     vector::Tiler tiler_;
     std::deque<FeatureWriter> writers_;
     std::map<std::string, vector::LayerOptions> layers_;
+    bool has_begun_ = false;
     bool is_abandoned_ = false;
 };
 

@@ -56,19 +56,39 @@ std::optional<Box> Layer::filter_area() const {
         .grown(1e-14);
 }
 
-int Layer::zoom() const {
+int Layer::top_zoom() {
+    if (!top_zoom_) top_zoom_ = dataset_.zoom_of(GetDescription(), zooms_);
+    return *top_zoom_;
+}
+
+/// For when all of the layer's zoom has been read. The metadata may have been wrong about that.
+void Layer::doubt_emptiness() {
+    const OpenArchive& archive = dataset_.archive();
+    const std::vector<int>& zooms = archive.survey().zooms;
+    if (std::exchange(has_features_, true) || zooms.size() < 2 ||
+        archive.options().has("ZOOM_LEVEL") ||
+        dataset_.tiles(top_zoom()) != TileRange::whole(top_zoom()) ||
+        dataset_.is_known_empty(GetDescription())) {
+        return;
+    }
+    warn(
+        "{}: layer {} has no features at zoom {}; if it has some at another, ZOOM_LEVEL reads them",
+        archive.path(), GetDescription(), top_zoom());
+}
+
+int Layer::zoom() {
     const OpenArchive& archive = dataset_.archive();
     const std::optional<Box> area = filter_area();
     const std::vector<int>& zooms = archive.survey().zooms;
     if (!area || area->empty() || zooms.empty() || merges_ ||
         !archive.options().flag("ZOOM_LEVEL_AUTO")) {
-        return dataset_.zoom();
+        return top_zoom();
     }
     // The zoom at which the filter is about one tile, or the next finer that has the layer.
     double wanted = std::round(-std::log2(std::min(area->width(), area->height())));
     if (zooms_) wanted = std::clamp<double>(wanted, zooms_->min, zooms_->max);
     const auto found = std::lower_bound(zooms.begin(), zooms.end(), wanted);
-    return std::min(found == zooms.end() ? zooms.back() : *found, dataset_.zoom());
+    return std::min(found == zooms.end() ? zooms.back() : *found, top_zoom());
 }
 
 /// With `everything`, no field is ignored and no filter applied.
@@ -152,6 +172,7 @@ OGRFeatureUniquePtr Layer::without_ignored(OGRFeatureUniquePtr feature) {
 OGRFeature* Layer::GetNextFeature() {
     return guard<OGRFeature*>(dataset_.GetDescription(), nullptr, [&]() -> OGRFeature* {
         while (OGRFeatureUniquePtr feature = next_unfiltered()) {
+            has_features_ = true;
             if (m_poFilterGeom != nullptr && FilterGeometry(feature->GetGeometryRef()) == FALSE) {
                 continue;
             }
@@ -160,6 +181,7 @@ OGRFeature* Layer::GetNextFeature() {
             }
             return without_ignored(std::move(feature)).release();
         }
+        if (m_poFilterGeom == nullptr) doubt_emptiness();
         return nullptr;
     });
 }
@@ -190,9 +212,10 @@ GIntBig Layer::GetFeatureCount(int force) {
         if (reads_all && !dataset_.may_count()) return -1;
         const bool is_filtered = m_poFilterGeom != nullptr || m_poAttrQuery != nullptr;
         if (!is_filtered && !merges_) {
-            return force == FALSE && !dataset_.has_counts()
-                       ? -1
-                       : static_cast<GIntBig>(dataset_.count(GetDescription()));
+            if (force == FALSE && !dataset_.has_counts(top_zoom())) return -1;
+            const std::uint64_t count = dataset_.count(GetDescription(), top_zoom());
+            if (count == 0) doubt_emptiness();
+            return static_cast<GIntBig>(count);
         }
         if (force == FALSE) return -1;
         // Counting leaves the caller's place in the layer as it was.
@@ -215,8 +238,8 @@ std::optional<OGREnvelope> Layer::extent() const {
 
 bool Layer::has_capability(const char* capability) const {
     if (EQUAL(capability, OLCFastFeatureCount)) {
-        return dataset_.has_counts() && m_poFilterGeom == nullptr && m_poAttrQuery == nullptr &&
-               !merges_;
+        return top_zoom_ && dataset_.has_counts(*top_zoom_) && m_poFilterGeom == nullptr &&
+               m_poAttrQuery == nullptr && !merges_;
     }
     if (EQUAL(capability, OLCFastSpatialFilter)) return !merges_;
     for (const char* name : {OLCStringsAsUTF8, OLCRandomRead, OLCFastGetExtent, OLCIgnoreFields}) {

@@ -24,15 +24,19 @@ class Layer final : public WritableLayer {
   private:
     bool prepare_to_write() override;
     std::optional<Box> filter_area() const;
-    int zoom() const;
+    int top_zoom();
+    int zoom();
+    void doubt_emptiness();
     Wanted wanted(bool everything);
     OGRFeatureUniquePtr next_unfiltered();
     const std::vector<OGRFeatureUniquePtr>& merged();
     OGRFeatureUniquePtr without_ignored(OGRFeatureUniquePtr feature);
 
     VectorDataset& dataset_;
-    std::optional<ZoomRange> zooms_;
-    std::string remembered_;  ///< The layer options that appended features follow, as JSON.
+    std::optional<ZoomRange> zooms_;  ///< As declared.
+    std::optional<int> top_zoom_;
+    bool has_features_ = false;  ///< Whether one has been seen, or their lack warned of.
+    std::string remembered_;     ///< The layer options that appended features follow, as JSON.
     bool merges_;
     std::unique_ptr<FeatureStream> stream_;
     std::optional<std::vector<OGRFeatureUniquePtr>> merged_;

@@ -10,9 +10,28 @@ namespace tilewright::driver {
 NewVectorDataset::NewVectorDataset(const std::string& path, Container container,
                                    const OptionValues& options)
     : NewDataset(path, options),
+      source_zooms_(options),
       job_(std::make_unique<VectorJob>(path, vector_options(options), resources_for(path, options),
                                        Conf(options))),
       output_(std::make_unique<Output>(path, container, options)) {}
+
+CPLErr NewVectorDataset::SetMetadata(StringList items, const char* domain) {
+    const CPLErr result = guard(GetDescription(), [&] { follow_zooms_in(items, domain); });
+    return std::max(result, NewDataset::SetMetadata(items, domain));
+}
+
+void NewVectorDataset::follow_zooms_in(CSLConstList items, const char* domain) {
+    if (!job_ || !job_->is_unused()) return;
+    if (domain != nullptr && std::string_view(domain) == json_domain)
+        source_zooms_.read_json(items);
+    if (!is_default_domain(domain) || !source_zooms_.read_items(items)) return;
+    vector::Options options = job_->options();
+    source_zooms_.apply_to(options);
+    // The options have had their warnings.
+    const QuietErrors quiet;
+    job_ = std::make_unique<VectorJob>(GetDescription(), options,
+                                       resources_for(GetDescription(), values()), Conf(values()));
+}
 
 bool NewVectorDataset::has_capability(const char* capability) const {
     if (EQUAL(capability, ODsCTransactions)) layers_.note_start_of_run(job_.get());
@@ -39,8 +58,8 @@ OGRLayer* NewVectorDataset::create_layer(const char* name, const OGRSpatialRefer
                                          OGRwkbGeometryType type, CSLConstList options) {
     return guard<OGRLayer*>(GetDescription(), nullptr, [&] {
         auto layer = std::make_unique<WritableLayer>(name, crs, type);
-        layer->join(*job_,
-                    OptionValues::from_gdal(OptionKind::Layer, OptionScope::Vector, options));
+        layer->join(*job_, OptionValues::from_gdal(OptionKind::Layer, OptionScope::Vector, options),
+                    &source_zooms_);
         return layers_.add(std::move(layer));
     });
 }
@@ -57,6 +76,12 @@ void NewVectorDataset::finish(const Progress& progress) {
     const std::unique_ptr<VectorJob> job = std::move(job_);
     const vector::Outcome outcome = job->finish(*output, progress);
     job->warn_of(outcome.report);
+    if (job->tiles_again_by_default() && !source_zooms_.is_from_other_format()) {
+        warn(
+            "{}: the features come from vector tiles whose zooms are not known here, so MAXZOOM is "
+            "{}; set it, or use `tilewright copy`, which keeps the tiles as they are",
+            output->path(), outcome.zooms.max);
+    }
 
     TilesetRecord& record = output->tileset();
     metadata_edits().apply_to(record.metadata);

@@ -14,6 +14,11 @@ class NewVectorDataset final : public NewDataset {
     NewVectorDataset(const NewVectorDataset&) = delete;
     NewVectorDataset& operator=(const NewVectorDataset&) = delete;
 
+    CPLErr SetMetadata(StringList items, const char* domain) override;
+
+    /// Takes a domain of the source's metadata. If that is a tileset, its zooms become the default.
+    void follow_zooms_in(CSLConstList items, const char* domain);
+
     /// What is committed is saved on closing, with the rest.
     OGRErr StartTransaction(int force) override;
     OGRErr CommitTransaction() override;
@@ -34,6 +39,7 @@ class NewVectorDataset final : public NewDataset {
 
   private:
     LayerSet layers_{*this};
+    SourceZooms source_zooms_;
     std::unique_ptr<VectorJob> job_;
     std::unique_ptr<Output> output_;
 };

@@ -14,8 +14,9 @@ WritableLayer::WritableLayer(const std::string& name, const OGRSpatialReference*
     own->Release();
 }
 
-FeatureWriter& WritableLayer::join(VectorJob& job, const OptionValues& values) {
-    writer_ = &job.add_layer(*definition_, GetSpatialRef(), values);
+FeatureWriter& WritableLayer::join(VectorJob& job, const OptionValues& values,
+                                   const SourceZooms* source) {
+    writer_ = &job.add_layer(*definition_, GetSpatialRef(), values, source);
     job_ = &job;
     return *writer_;
 }

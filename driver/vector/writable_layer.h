@@ -11,7 +11,8 @@ class WritableLayer : public LayerBase {
     WritableLayer(const std::string& name, const OGRSpatialReference* crs, OGRwkbGeometryType type);
 
     /// Adds the layer to a job, which must outlive any writing.
-    FeatureWriter& join(VectorJob& job, const OptionValues& values);
+    FeatureWriter& join(VectorJob& job, const OptionValues& values,
+                        const SourceZooms* source = nullptr);
     bool has_joined() const { return job_ != nullptr; }
 
     /// For a layer whose creation is rolled back. Writing to it then fails.

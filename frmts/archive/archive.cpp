@@ -2,6 +2,7 @@
 
 #include <cpl_conv.h>
 
+#include "frmts/input/http_source.h"
 #include "frmts/mbtiles/check.h"
 #include "frmts/mbtiles/file_header.h"
 #include "frmts/mbtiles/reader.h"
@@ -41,15 +42,17 @@ const char* container_name(Container container) {
 }
 
 std::optional<Container> container_for(const std::string& path) {
-    const bool is_url = path.find("://") != std::string::npos;
-    const std::string name = lower_case(is_url ? path.substr(0, path.rfind('?')) : path);
+    const std::size_t scheme_end = path.find("://");
+    const std::string name = lower_case(
+        scheme_end == std::string::npos ? path : path.substr(0, path.find('?', scheme_end)));
     if (name.ends_with(".mbtiles")) return Container::MBTiles;
     if (name.ends_with(".pmtiles")) return Container::PMTiles;
     return std::nullopt;
 }
 
 bool is_container(Container container, const std::string& path, ByteView start) {
-    if (start.empty()) return false;
+    // GDAL does not look into a bare URL, and gives up on a server at its first failure.
+    if (start.empty()) return is_plain_http(path) && container_for(path) == container;
     if (pmtiles::has_magic(start)) return container == Container::PMTiles;
     if (!mbtiles::has_sqlite_magic(start)) return container_for(path) == container;
     if (container != Container::MBTiles) return false;
@@ -61,7 +64,7 @@ bool is_container(Container container, const std::string& path, ByteView start) 
 }
 
 std::unique_ptr<TileReader> open_archive(const std::string& path, Scheme scheme) {
-    // Looking at a remote file before its version is known could leave older bytes in GDAL's cache.
+    // Looking at the start of a remote file first would cost a request.
     if (const auto by_name = is_remote_path(path) ? container_for(path) : std::nullopt) {
         try {
             return open_as(*by_name, path, scheme);
@@ -93,6 +96,12 @@ std::unique_ptr<TileWriter> create_archive(const std::string& path, const Archiv
         return mbtiles::create_writer(path, scratch, options.mbtiles);
     }
     return pmtiles::create_writer(path, scratch, options.internal_compression);
+}
+
+void check_tiles_writable(TileReader& reader) {
+    if (auto* mbtiles = dynamic_cast<mbtiles::Reader*>(&reader)) {
+        mbtiles::TileTable::check_writable(mbtiles->database());
+    }
 }
 
 std::unique_ptr<TileEditor> edit_archive(TileReader& reader) {

@@ -54,6 +54,10 @@ struct ArchiveOptions {
 
 std::unique_ptr<TileWriter> create_archive(const std::string& path, const ArchiveOptions& options);
 
+/// Throws a UsageError if tiles cannot be written to this archive. An editor would find that out
+/// only on closing, when GDAL 3.6 can no longer fail.
+void check_tiles_writable(TileReader& reader);
+
 /// Waits until no other editor is at work, so the reader may be out of date by then. Close its
 /// cursors before the editor finishes, and open the archive again after.
 std::unique_ptr<TileEditor> edit_archive(TileReader& reader);

@@ -7,11 +7,14 @@
 
 #include <algorithm>
 #include <array>
+#include <atomic>
+#include <mutex>
 #include <optional>
 
 #include "frmts/compression/short_deflate.h"
 #include "frmts/port/error.h"
 #include "frmts/port/handle.h"
+#include "frmts/port/hash.h"
 #include "frmts/port/text.h"
 
 namespace tilewright {
@@ -29,18 +32,48 @@ T* allocated(T* pointer) {
     return pointer;
 }
 
+/// The streams that have inflated past a limit. A command meets one tile several times, and finding
+/// that out again would take as long.
+class Refusals {
+  public:
+    static Refusals& instance() {
+        static auto* const refusals = new Refusals();
+        return *refusals;
+    }
+
+    bool has(ByteView stream, std::size_t limit) {
+        if (count_ == 0) return false;
+        const std::uint64_t key = key_of(stream, limit);
+        return std::find(keys_.begin(), keys_.end(), key) != keys_.end();
+    }
+
+    void add(ByteView stream, std::size_t limit) {
+        keys_[count_++ % keys_.size()] = key_of(stream, limit);
+    }
+
+  private:
+    static std::uint64_t key_of(ByteView stream, std::size_t limit) { return hash(stream) ^ limit; }
+
+    std::atomic<std::size_t> count_ = 0;
+    std::array<std::atomic<std::uint64_t>, 64> keys_{};
+};
+
 /// An output buffer that grows up to a limit.
 class Inflated {
   public:
-    Inflated(std::size_t guess, std::size_t limit)
-        : bytes_(std::clamp<std::size_t>(guess, 1, limit)), limit_(limit) {}
+    Inflated(ByteView stream, std::size_t guess, std::size_t limit)
+        : stream_(stream), limit_(limit) {
+        if (Refusals::instance().has(stream, limit)) refuse();
+        resize(std::clamp<std::size_t>(guess, 1, limit));
+    }
 
     std::uint8_t* data() { return bytes_.data(); }
     std::size_t size() const { return bytes_.size(); }
 
     void grow() {
-        if (size() >= limit_) throw FormatError("it inflates past the limit of {} bytes", limit_);
-        bytes_.resize(std::min(size() * 4, limit_));
+        if (size() < limit_) return resize(std::min(size() * 4, limit_));
+        Refusals::instance().add(stream_, limit_);
+        refuse();
     }
 
     Bytes take(std::size_t size) {
@@ -49,8 +82,23 @@ class Inflated {
     }
 
   private:
-    Bytes bytes_;
+    /// Few real tiles are larger than this, and only one thread at a time may inflate such a one.
+    static constexpr std::size_t huge = std::size_t{16} << 20;
+
+    void resize(std::size_t size) {
+        static std::mutex mutex;
+        if (size > huge && !turn_) turn_ = std::unique_lock(mutex);
+        bytes_.resize(size);
+    }
+
+    [[noreturn]] void refuse() const {
+        throw FormatError("it inflates past the limit of {} bytes", limit_);
+    }
+
+    ByteView stream_;
     std::size_t limit_;
+    std::unique_lock<std::mutex> turn_;
+    Bytes bytes_;
 };
 
 [[noreturn]] void damaged(std::string_view scheme) {
@@ -67,7 +115,8 @@ Bytes inflate(ByteView bytes, bool gzip, std::size_t limit) {
     // A gzip stream ends with its inflated size, but padding or damage may stand there instead.
     const std::size_t stated =
         gzip && bytes.size() > 4 ? load<std::uint32_t>(&bytes[bytes.size() - 4]) : 0;
-    Inflated out(stated > 0 && stated / 64 < bytes.size() ? stated : 4 * bytes.size(), limit);
+    Inflated out(bytes, stated > 0 && stated / 64 < bytes.size() ? stated : 4 * bytes.size(),
+                 limit);
     const auto run = gzip ? libdeflate_gzip_decompress_ex : libdeflate_zlib_decompress_ex;
     for (std::size_t size = 0;;) {
         std::size_t consumed = 0;
@@ -90,7 +139,7 @@ Bytes inflate(ByteView bytes, bool gzip, std::size_t limit) {
 Bytes inflate_zstd(ByteView bytes, std::size_t limit) {
     thread_local const Handle<ZSTD_DCtx, ZSTD_freeDCtx> context(allocated(ZSTD_createDCtx()));
     ZSTD_DCtx_reset(context.get(), ZSTD_reset_session_only);
-    Inflated out(4 * bytes.size(), limit);
+    Inflated out(bytes, 4 * bytes.size(), limit);
     ZSTD_inBuffer input{bytes.data(), bytes.size(), 0};
     for (std::size_t produced = 0;;) {
         ZSTD_outBuffer output{out.data(), out.size(), produced};
@@ -109,7 +158,7 @@ Bytes inflate_zstd(ByteView bytes, std::size_t limit) {
 Bytes inflate_brotli(ByteView bytes, std::size_t limit) {
     const Handle<BrotliDecoderState, BrotliDecoderDestroyInstance> state(
         allocated(BrotliDecoderCreateInstance(nullptr, nullptr, nullptr)));
-    Inflated out(4 * bytes.size(), limit);
+    Inflated out(bytes, 4 * bytes.size(), limit);
     const std::uint8_t* input = bytes.data();
     std::size_t input_left = bytes.size();
     for (std::size_t produced = 0;; out.grow()) {

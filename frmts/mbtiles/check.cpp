@@ -9,11 +9,6 @@
 namespace tilewright::mbtiles {
 namespace {
 
-constexpr const char* is_on_map =
-    "(typeof(zoom_level) = 'integer' AND typeof(tile_column) = 'integer' AND typeof(tile_row) = "
-    "'integer' AND "
-    "zoom_level BETWEEN 0 AND 30 AND tile_column >> zoom_level = 0 AND tile_row >> zoom_level = 0)";
-
 /// Returns whether the table has at least these columns.
 bool check_columns(Database& database, const char* table, std::vector<std::string> wanted,
                    bool exactly, Findings& findings) {

@@ -147,6 +147,10 @@ Bytes Database::start() const {
     return bytes;
 }
 
+RemotePages* Database::remote_pages() const {
+    return remote_pages_of(file());
+}
+
 bool Database::has_moved() const {
     int moved = 0;
     sqlite3_file_control(handle_.get(), "main", SQLITE_FCNTL_HAS_MOVED, &moved);
@@ -224,6 +228,8 @@ bool Database::is_overworked() {
 }
 
 void Database::fail(int code) const {
+    // These messages name the file, and callers tell some of them apart by their type.
+    if (is_remote_path(path_)) rethrow_vfs_error();
     std::string cause = take_vfs_error();
     switch (code & 0xFF) {
         case SQLITE_INTERRUPT:
@@ -359,6 +365,10 @@ void Statement::bind(int position, const Statement& row, int column) {
 }
 
 bool Statement::step() {
+    return try_step() == Step::Row;
+}
+
+Statement::Step Statement::try_step() {
     const int code = database_->with_recovery([&] {
         database_->steps_ = &steps_;
         database_->busy_since_.reset();
@@ -369,9 +379,11 @@ bool Statement::step() {
     if (code != SQLITE_ROW && code != SQLITE_DONE) {
         // Resetting keeps the message, and lets the statement be used again.
         reset();
+        const RemotePages* pages = database_->remote_pages();
+        if (pages != nullptr && pages->missed) return Step::LacksPage;
         database_->fail(code);
     }
-    return code == SQLITE_ROW;
+    return code == SQLITE_ROW ? Step::Row : Step::Done;
 }
 
 bool Statement::is_null(int column) const {

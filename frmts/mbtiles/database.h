@@ -16,6 +16,7 @@
 namespace tilewright::mbtiles {
 
 class Statement;
+struct RemotePages;
 
 /// Any number may be held at once. They must not outlive their database.
 using ReadLock = std::shared_ptr<void>;
@@ -41,6 +42,9 @@ class Database {
 
     /// The header, as read_start() gives it.
     Bytes start() const;
+
+    /// Null unless the file is on a server.
+    RemotePages* remote_pages() const;
 
     /// Whether the path no longer leads to the file that is open.
     bool has_moved() const;
@@ -123,6 +127,10 @@ class Statement {
 
     /// Moves to the next row, and says whether there is one.
     bool step();
+
+    /// The same inside run_lookups(). A statement that lacks a page has to be started again.
+    enum class Step : std::uint8_t { Row, Done, LacksPage };
+    Step try_step();
 
     bool is_null(int column) const;
     bool is_integer(int column) const;

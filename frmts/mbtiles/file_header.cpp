@@ -1,14 +1,14 @@
 #include "frmts/mbtiles/file_header.h"
 
+#include "frmts/input/input_file.h"
 #include "frmts/mbtiles/database.h"
-#include "frmts/port/file.h"
 
 namespace tilewright::mbtiles {
 
 Bytes read_start(const std::string& path) {
     if (is_native_path(path)) return Database(path, Database::Mode::Peek).start();
     Bytes start(header_size);
-    start.resize(File(path, File::Mode::Read).read_some(0, start));
+    start.resize(open_input(path)->read_some(0, start));
     return start;
 }
 

@@ -24,19 +24,19 @@ std::vector<std::string> tokens_of(std::string_view sql) {
     return tokens;
 }
 
-/// Recognises the plain join of a layout, in the ways that tools spell it. Anything more, such as a
+/// Recognises the plain view of a layout, in the ways that tools spell it. Anything more, such as a
 /// filter or a computed column, makes it another view.
-class JoinParser {
+class ViewParser {
   public:
-    JoinParser(const Layout& layout, bool by_zoom, std::string_view sql)
+    ViewParser(const Layout& layout, bool by_zoom, std::string_view sql)
         : layout_(layout), by_zoom_(by_zoom), tokens_(tokens_of(sql)) {}
 
-    bool parse() {
-        // SQLite stores every view as "CREATE VIEW name ...".
-        at_ = 3;
-        if (!take("as") || !take("select") || !take_columns() || !take("from")) {
-            return false;
-        }
+    bool is_plain_select() {
+        return take_select() && take(layout_.places) && at_ == tokens_.size();
+    }
+
+    bool is_plain_join() {
+        if (!take_select()) return false;
         const bool places_first = take(layout_.places);
         if (!places_first && !take(layout_.images)) return false;
         // With the places on the left, an outer join adds only rows that have no bytes.
@@ -52,6 +52,12 @@ class JoinParser {
         if (at_ >= tokens_.size() || tokens_[at_] != token) return false;
         ++at_;
         return true;
+    }
+
+    bool take_select() {
+        // SQLite stores every view as "CREATE VIEW name ...".
+        at_ = 3;
+        return take("as") && take("select") && take_columns() && take("from");
     }
 
     bool take_column(std::string_view table, std::string_view column) {
@@ -111,16 +117,29 @@ class JoinParser {
     std::size_t at_ = 0;
 };
 
-}  // namespace
-
-const Layout* find_layout(Database& database) {
+/// Empty if `tiles` is no view.
+std::string sql_of_view(Database& database) {
     Statement view = database.prepare(
         "SELECT sql FROM sqlite_master WHERE type = 'view' AND lower(name) = 'tiles'");
-    if (!view.step()) return nullptr;
+    return view.step() ? std::string(view.text(0)) : "";
+}
+
+}  // namespace
+
+bool is_flat_with_hash(Database& database) {
+    const Layout layout{hashed_table, hashed_table, ""};
+    return database.kind_of(hashed_table) == "table" &&
+           database.has_column(hashed_table, "tile_hash") &&
+           ViewParser(layout, false, sql_of_view(database)).is_plain_select();
+}
+
+const Layout* find_layout(Database& database) {
+    const std::string view = sql_of_view(database);
+    if (view.empty()) return nullptr;
     for (const Layout& layout : layouts) {
         if (database.kind_of(layout.places) == "table" &&
             database.kind_of(layout.images) == "table" &&
-            JoinParser(layout, has_images_by_zoom(database, layout), view.text(0)).parse()) {
+            ViewParser(layout, has_images_by_zoom(database, layout), view).is_plain_join()) {
             return &layout;
         }
     }

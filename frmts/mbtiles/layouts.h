@@ -1,4 +1,4 @@
-// The schemas that store each distinct tile once, behind a view.
+// The schemas that keep their tiles behind a view, most of them to store each distinct tile once.
 #pragma once
 
 #include <array>
@@ -27,5 +27,11 @@ inline bool has_images_by_zoom(Database& database, const Layout& layout) {
 /// Null unless `tiles` is a view that joins the tables of one of those, and does nothing else. Only
 /// then do the tables say the same as the view.
 const Layout* find_layout(Database& database);
+
+/// The table of Martin's flat-with-hash schema, which has each tile's MD5 in `tile_hash`.
+inline constexpr const char* hashed_table = "tiles_with_hash";
+
+/// Whether `tiles` is a view that only selects from that.
+bool is_flat_with_hash(Database& database);
 
 }  // namespace tilewright::mbtiles

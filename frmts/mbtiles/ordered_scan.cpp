@@ -96,15 +96,10 @@ class OrderedCursor : public TileCursor {
   private:
     void list_all(Database& database, const std::string& select,
                   const std::vector<TileSpan>& spans) {
-        std::array<std::optional<TileRange>, max_zoom + 1> ranges;
-        for (const TileSpan span : spans) {
-            for_each_square(span, [&](const TileRange& square) {
-                ranges[square.z] = ranges[square.z].value_or(square).united(square);
-            });
-        }
+        const std::vector<TileRange> ranges = ranges_around(spans);
         // The top zoom is most of a file, and reading a table as it is stored beats any index.
         const std::vector<int> zooms = reader_.zooms();
-        if (!zooms.empty() && ranges[zooms.back()] == TileRange::whole(zooms.back())) {
+        if (!zooms.empty() && std::ranges::count(ranges, TileRange::whole(zooms.back())) > 0) {
             Statement rows = database.prepare(select);
             list(rows, spans);
             return;
@@ -112,9 +107,8 @@ class OrderedCursor : public TileCursor {
         Statement rows = database.prepare(
             select +
             " WHERE zoom_level = ? AND tile_column BETWEEN ? AND ? AND tile_row BETWEEN ? AND ?");
-        for (const std::optional<TileRange>& range : ranges) {
-            if (!range) continue;
-            const TileRange stored = flip(reader_.scheme(), *range);
+        for (const TileRange& range : ranges) {
+            const TileRange stored = flip(reader_.scheme(), range);
             list(rows.with(stored.z, stored.min_x, stored.max_x, stored.min_y, stored.max_y),
                  spans);
         }

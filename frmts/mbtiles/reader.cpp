@@ -1,6 +1,10 @@
 #include "frmts/mbtiles/reader.h"
 
+#include "frmts/mbtiles/layouts.h"
+#include "frmts/mbtiles/lookups.h"
 #include "frmts/mbtiles/ordered_scan.h"
+#include "frmts/mbtiles/remote_scan.h"
+#include "frmts/mbtiles/unread_rows.h"
 #include "frmts/port/error.h"
 #include "frmts/port/limits.h"
 #include "frmts/port/text.h"
@@ -219,6 +223,13 @@ Scheme Reader::detect_scheme() {
 
 std::vector<int> Reader::zooms() {
     const ReadLock lock = begin_reading();
+    if (is_remote()) {
+        // This fetches the pages that the queries below need, for all zooms together.
+        run_lookups(database_, max_zoom + 1, 0, [&](std::size_t zoom) {
+            return find_tile_in(TileRange::whole(static_cast<int>(zoom))).try_step() !=
+                   Statement::Step::LacksPage;
+        });
+    }
     std::vector<int> zooms;
     Statement next = database_.prepare(fmt::format(
         "SELECT zoom_level FROM {} WHERE zoom_level > ? ORDER BY zoom_level LIMIT 1", tiles_));
@@ -238,31 +249,75 @@ std::optional<TileRange> Reader::extent(int zoom) {
         fmt::format("SELECT min(tile_column), min(tile_row), max(tile_column), max(tile_row) FROM "
                     "{} WHERE zoom_level = ?1 "
                     "AND tile_column BETWEEN 0 AND ?2 AND tile_row BETWEEN 0 AND ?2",
-                    tiles_));
+                    places()));
     if (!query.with(zoom, tiles_across(zoom) - 1).step() || query.is_null(0)) return std::nullopt;
     const auto at = [&](int column) { return static_cast<std::uint32_t>(query.integer(column)); };
     return flip(scheme_, TileRange{zoom, at(0), at(1), at(2), at(3)});
 }
 
-bool Reader::has_tile_in(const TileRange& range) {
-    const ReadLock lock = begin_reading();
+Statement Reader::find_tile_in(const TileRange& range) {
     const TileRange rows = flip(scheme_, range);
     // The length of a blob is known without reading it.
-    return database_
-        .prepare(
-            fmt::format("SELECT 1 FROM {} WHERE zoom_level = ? AND tile_column BETWEEN ? AND ? "
-                        "AND tile_row BETWEEN ? AND ? AND length(tile_data) > 0 LIMIT 1",
-                        tiles_))
-        .with(rows.z, rows.min_x, rows.max_x, rows.min_y, rows.max_y)
-        .step();
+    Statement query = database_.prepare(
+        fmt::format("SELECT 1 FROM {} WHERE zoom_level = ? AND tile_column BETWEEN ? AND ? "
+                    "AND tile_row BETWEEN ? AND ? AND length(tile_data) > 0 LIMIT 1",
+                    tiles_));
+    query.with(rows.z, rows.min_x, rows.max_x, rows.min_y, rows.max_y);
+    return query;
+}
+
+bool Reader::has_tile_in(const TileRange& range) {
+    const ReadLock lock = begin_reading();
+    return find_tile_in(range).step();
 }
 
 std::unique_ptr<TileCursor> Reader::scan(const TileRange& range) {
+    if (range.count() > 1 && is_remote()) return scan_remote(*this, range);
     return std::make_unique<Cursor>(*this, range);
 }
 
 std::unique_ptr<TileCursor> Reader::scan_spans(std::vector<TileSpan> spans) {
-    return scan_in_order(*this, spans);
+    return is_remote() ? scan_remote(*this, spans) : scan_in_order(*this, spans);
+}
+
+std::string Reader::places() {
+    if (tiles_ != "tiles") return "temp.places";
+    if (is_flat_with_hash(database_)) return hashed_table;
+    const Layout* layout = find_layout(database_);
+    return layout != nullptr ? layout->places : tiles_;
+}
+
+std::vector<TileSpan> Reader::list(int zoom) {
+    const ReadLock lock = begin_reading();
+    std::vector<TileIndex> indices;
+    if (is_remote()) {
+        for (const TileId tile : list_remote_tiles(*this, std::array{TileRange::whole(zoom)})) {
+            indices.push_back(index_of(tile));
+        }
+    } else {
+        Statement rows = database_.prepare(fmt::format(
+            "SELECT zoom_level, tile_column, tile_row FROM {} WHERE zoom_level = ?", places()));
+        for (rows.with(zoom); rows.step();) {
+            if (const auto tile = tile_in(rows, scheme_)) indices.push_back(index_of(*tile));
+        }
+    }
+    std::ranges::sort(indices);
+    std::vector<TileSpan> spans;
+    for (const TileIndex index : indices) extend(spans, {index});
+    return spans;
+}
+
+std::vector<std::string> Reader::describe_unread_rows(ZoomRange zooms) {
+    const ReadLock lock = begin_reading();
+    if (is_remote()) {
+        // This fetches the index with many requests at a time, and a scan will need it anyway.
+        std::vector<TileRange> ranges;
+        for (int zoom = zooms.min; zoom <= zooms.max; ++zoom) {
+            ranges.push_back(TileRange::whole(zoom));
+        }
+        list_remote_tiles(*this, ranges);
+    }
+    return find_unread_rows(database_, places(), zooms);
 }
 
 std::vector<TileId> Reader::grid_tiles() {

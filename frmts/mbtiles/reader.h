@@ -19,6 +19,8 @@ class Reader : public TileReader {
     bool has_tile_in(const TileRange& range) override;
     std::unique_ptr<TileCursor> scan(const TileRange& range) override;
     std::unique_ptr<TileCursor> scan_spans(std::vector<TileSpan> spans) override;
+    std::vector<TileSpan> list(int zoom) override;
+    std::vector<std::string> describe_unread_rows(ZoomRange zooms) override;
     std::vector<TileId> grid_tiles() override;
     std::optional<StoredGrid> read_grid(TileId tile) override;
     Bytes sample() override;
@@ -35,6 +37,9 @@ class Reader : public TileReader {
     /// What to query in place of `tiles`, which may have no index.
     const std::string& tiles() const { return tiles_; }
 
+    /// The same for a query that needs no tile_data, which spares a view its join.
+    std::string places();
+
   private:
     class Cursor;
 
@@ -42,6 +47,8 @@ class Reader : public TileReader {
     void index_if_needed();
     void fill_index();
     Scheme detect_scheme();
+    Statement find_tile_in(const TileRange& range);
+    bool is_remote() const { return database_.remote_pages() != nullptr; }
 
     Database database_;
     Metadata metadata_;

@@ -28,6 +28,12 @@ inline TileRange flip(Scheme scheme, const TileRange& range) {
     return {range.z, range.min_x, std::min(a, b), range.max_x, std::max(a, b)};
 }
 
+/// The SQL condition that a row names a tile.
+inline constexpr const char* is_on_map =
+    "(typeof(zoom_level) = 'integer' AND typeof(tile_column) = 'integer' AND "
+    "typeof(tile_row) = 'integer' AND zoom_level BETWEEN 0 AND 30 AND "
+    "tile_column >> zoom_level = 0 AND tile_row >> zoom_level = 0)";
+
 /// From a row that starts with zoom_level, tile_column and tile_row. Nothing if they name no tile.
 inline std::optional<TileId> tile_in(const Statement& row, Scheme scheme) {
     if (!row.is_integer(0) || !row.is_integer(1) || !row.is_integer(2)) return std::nullopt;

@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "frmts/mbtiles/layouts.h"
+#include "frmts/mbtiles/tile_hashes.h"
 #include "frmts/port/error.h"
 #include "frmts/port/hash.h"
 
@@ -12,31 +13,35 @@ namespace {
 constexpr std::string_view place_columns = "zoom_level, tile_column, tile_row";
 constexpr std::string_view at_place = "zoom_level = ?1 AND tile_column = ?2 AND tile_row = ?3";
 
+bool has_index(Database& database, std::string_view table) {
+    return database.prepare("SELECT 1 FROM pragma_index_list(?)").with(table).step();
+}
+
 /// A table with one row for each tile, which holds either its bytes or a key to them.
 class Places {
   public:
-    Places(Database& database, std::string table, const std::string& column, Scheme scheme,
-           bool is_new)
+    /// `columns` get the values of set(), which `parameters` names from ?4 on.
+    Places(Database& database, std::string table, std::string_view columns, Scheme scheme,
+           bool is_new, std::string_view parameters = "?4")
         : database_(database),
           table_(std::move(table)),
           scheme_(scheme),
           is_new_(is_new),
-          insert_(database.prepare(fmt::format("INSERT INTO {} ({}, {}) VALUES (?, ?, ?, ?)",
-                                               table_, place_columns, column))),
-          update_(database.prepare(
-              fmt::format("UPDATE {} SET {} = ?4 WHERE {} RETURNING 1", table_, column, at_place))),
+          insert_(database.prepare(fmt::format("INSERT INTO {} ({}, {}) VALUES (?1, ?2, ?3, {})",
+                                               table_, place_columns, columns, parameters))),
+          update_(database.prepare(fmt::format("UPDATE {} SET ({}) = ({}) WHERE {} RETURNING 1",
+                                               table_, columns, parameters, at_place))),
           remove_(database.prepare(fmt::format("DELETE FROM {} WHERE {}", table_, at_place))) {
-        Statement indexes = database.prepare("SELECT 1 FROM pragma_index_list(?)");
-        if (!is_new && !indexes.with(std::string_view(table_)).step()) create_index("");
+        if (!is_new && !has_index(database, table_)) create_index("");
     }
 
-    template <class Value>
-    void set(TileSpan span, const Value& value) {
+    template <class... Values>
+    void set(TileSpan span, const Values&... values) {
         for_each_place(span, [&](int zoom, std::uint32_t column, std::uint32_t row) {
             // Updating keeps the other columns of a row, such as the key of its UTFGrid.
-            const bool replaced = !is_new_ && update_.with(zoom, column, row, value).step();
+            const bool replaced = !is_new_ && update_.with(zoom, column, row, values...).step();
             update_.reset();
-            if (!replaced) insert_.with(zoom, column, row, value).step();
+            if (!replaced) insert_.with(zoom, column, row, values...).step();
         });
     }
 
@@ -95,6 +100,25 @@ class FlatTable : public TileTable {
     Places places_;
 };
 
+class HashedTable : public TileTable {
+  public:
+    HashedTable(Database& database, Scheme scheme)
+        : places_(database, hashed_table, "tile_data, tile_hash", scheme, false, "?4, ?5") {}
+
+    void write(TileSpan span, ByteView data) override {
+        if (data.empty()) {
+            places_.remove(span);
+        } else {
+            places_.set(span, data, std::string_view(md5_of(data)));
+        }
+    }
+    void clear_zoom(int zoom) override { places_.clear_zoom(zoom); }
+    void finish() override {}
+
+  private:
+    Places places_;
+};
+
 class DeduplicatedTable : public TileTable {
   public:
     DeduplicatedTable(Database& database, const Layout& layout, Scheme scheme, bool is_new)
@@ -104,13 +128,17 @@ class DeduplicatedTable : public TileTable {
           by_zoom_(has_images_by_zoom(database, layout)),
           places_(database, layout.places, layout.key, scheme, is_new),
           add_image_(database.prepare(
-              fmt::format("INSERT INTO {0} ({1}, tile_data{2}) SELECT ?1, ?2{3} WHERE NOT EXISTS "
-                          "(SELECT 1 FROM {0} WHERE {1} = ?1{4})",
-                          layout.images, layout.key, by_zoom_ ? ", zoom_level" : "",
-                          by_zoom_ ? ", ?3" : "", by_zoom_ ? " AND zoom_level = ?3" : ""))) {
+              fmt::format("INSERT INTO {} ({}, tile_data{}) VALUES (?1, ?2{})", layout.images,
+                          layout.key, by_zoom_ ? ", zoom_level" : "", by_zoom_ ? ", ?3" : ""))),
+          compare_image_(database.prepare(
+              fmt::format("SELECT tile_data IS ?2 FROM {} WHERE {} = ?1{}", layout.images,
+                          layout.key, by_zoom_ ? " AND zoom_level = ?3" : ""))) {
         Statement type = database.prepare(
             "SELECT 1 FROM pragma_table_info(?) WHERE lower(name) = ? AND type LIKE '%int%'");
         if (!type.with(std::string_view(layout.images), std::string_view(layout.key)).step()) {
+            if (has_index(database, layout.images)) return;
+            database.execute(
+                fmt::format("CREATE INDEX {0}_key ON {0} ({1})", layout.images, layout.key));
             return;
         }
         Statement highest =
@@ -122,11 +150,18 @@ class DeduplicatedTable : public TileTable {
     void write(TileSpan span, ByteView data) override {
         if (data.empty()) {
             places_.remove(span);
-        } else if (last_number_) {
-            store(span, ++*last_number_, data);
-        } else {
-            const Digest id = digest(data);
-            store(span, std::string_view(fmt::format("{:016x}{:016x}", id.high, id.low)), data);
+            return;
+        }
+        for (TileIndex first = span.first; first < span.end();) {
+            const int zoom = zoom_at(first);
+            const TileSpan part{first, std::min(span.end(), first_index(zoom + 1)) - first};
+            if (last_number_) {
+                bound(add_image_, ++*last_number_, data, zoom).step();
+                places_.set(part, *last_number_);
+            } else {
+                places_.set(part, std::string_view(store_by_md5(data, zoom)));
+            }
+            first = part.end();
         }
     }
 
@@ -135,20 +170,38 @@ class DeduplicatedTable : public TileTable {
     void finish() override {
         places_.finish();
         if (is_new_) return;
+        // For NOT IN with two columns, SQLite scans the whole list for each row that is not in it,
+        // to tell false from NULL. CASE lets it treat the two alike.
         database_.execute(fmt::format(
-            "DELETE FROM {0} WHERE ({1}{3}) NOT IN (SELECT {1}{3} FROM {2} WHERE {1} NOT NULL)",
+            "DELETE FROM {0} WHERE CASE WHEN ({1}{3}) IN (SELECT {1}{3} FROM {2}) THEN 0 ELSE 1 "
+            "END",
             layout_.images, layout_.key, layout_.places, by_zoom_ ? ", zoom_level" : ""));
     }
 
   private:
     template <class Key>
-    void store(TileSpan span, const Key& key, ByteView data) {
-        for (int zoom = zoom_at(span.first); zoom <= zoom_at(span.end() - 1); ++zoom) {
-            add_image_.with(key, data);
-            if (by_zoom_) add_image_.bind(3, zoom);
-            add_image_.step();
+    Statement& bound(Statement& statement, const Key& key, ByteView data, int zoom) const {
+        statement.with(key, data);
+        if (by_zoom_) statement.bind(3, zoom);
+        return statement;
+    }
+
+    /// Returns the key. MD5 is slow, so those of recent tiles are remembered.
+    const std::string& store_by_md5(ByteView data, int zoom) {
+        Digest id = digest(data);
+        id.high += by_zoom_ ? zoom : 0;
+        auto& [known, key] = recent_[id.low % recent_.size()];
+        if (known == id) return key;
+        // Two tiles can be made to have one MD5. The second then gets a longer key.
+        for (key = md5_of(data);; key += '+') {
+            const bool is_taken = bound(compare_image_, std::string_view(key), data, zoom).step();
+            const bool is_same = is_taken && compare_image_.integer(0) != 0;
+            compare_image_.reset();
+            if (!is_taken) bound(add_image_, std::string_view(key), data, zoom).step();
+            if (!is_taken || is_same) break;
         }
-        places_.set(span, key);
+        known = id;
+        return key;
     }
 
     Database& database_;
@@ -157,6 +210,8 @@ class DeduplicatedTable : public TileTable {
     bool by_zoom_;
     Places places_;
     Statement add_image_;
+    Statement compare_image_;
+    std::vector<std::pair<Digest, std::string>> recent_{4096};
     std::optional<std::int64_t> last_number_;  ///< Set where keys are numbers rather than digests.
 };
 
@@ -180,17 +235,24 @@ std::unique_ptr<TileTable> TileTable::create(Database& database, Schema schema) 
     return std::make_unique<DeduplicatedTable>(database, layouts[0], Scheme::Tms, true);
 }
 
-std::unique_ptr<TileTable> TileTable::open(Database& database, Scheme scheme) {
-    if (database.kind_of("tiles") == "table") {
-        return std::make_unique<FlatTable>(database, scheme, false);
-    }
-    if (const Layout* layout = find_layout(database)) {
-        return std::make_unique<DeduplicatedTable>(database, *layout, scheme, false);
+void TileTable::check_writable(Database& database) {
+    if (database.kind_of("tiles") == "table" || find_layout(database) != nullptr ||
+        is_flat_with_hash(database)) {
+        return;
     }
     throw UsageError(
         "{}: \"tiles\" is a view over tables that cannot be updated; make a plain copy "
         "with `tilewright copy` first",
         database.name());
+}
+
+std::unique_ptr<TileTable> TileTable::open(Database& database, Scheme scheme) {
+    check_writable(database);
+    if (const Layout* layout = find_layout(database)) {
+        return std::make_unique<DeduplicatedTable>(database, *layout, scheme, false);
+    }
+    if (is_flat_with_hash(database)) return std::make_unique<HashedTable>(database, scheme);
+    return std::make_unique<FlatTable>(database, scheme, false);
 }
 
 }  // namespace tilewright::mbtiles

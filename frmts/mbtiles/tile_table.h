@@ -19,8 +19,10 @@ class TileTable : public TileSink {
     /// Creates the tables in an empty database.
     static std::unique_ptr<TileTable> create(Database& database, Schema schema);
 
-    /// Takes the tables as they are. Writing replaces a tile, and writing no bytes removes it.
     /// Throws a UsageError for a view that we cannot write through.
+    static void check_writable(Database& database);
+
+    /// Takes the tables as they are. Writing replaces a tile, and writing no bytes removes it.
     static std::unique_ptr<TileTable> open(Database& database, Scheme scheme);
 
     virtual void clear_zoom(int zoom) = 0;

@@ -5,19 +5,22 @@
 #include <utility>
 
 #include "frmts/port/error.h"
-#include "frmts/port/file.h"
 #include "frmts/port/temp_file.h"
 
 namespace tilewright::mbtiles {
 namespace {
 
-thread_local std::string latest_error;
+thread_local std::exception_ptr latest_error;
 
-/// What stands behind a sqlite3_file. With no `file` it is empty, and stays so.
+/// What stands behind a sqlite3_file. With neither `file` nor `input` it is empty, and stays so.
 struct Backing {
     std::optional<TempPath> temp;
-    std::optional<File> file;
+    std::optional<File> file;  ///< For writing.
+    std::unique_ptr<InputFile> input;
+    RemotePages remote;
     bool writable = false;
+
+    std::uint64_t size() { return input ? input->size() : file ? file->size() : 0; }
 };
 
 struct VsiFile {
@@ -38,13 +41,18 @@ int close_file(sqlite3_file* file) {
 
 int read_file(sqlite3_file* file, void* data, int size, sqlite3_int64 offset) {
     const std::span into(static_cast<std::uint8_t*>(data), static_cast<std::size_t>(size));
+    Backing& backing = backing_of(file);
+    const Section part{static_cast<std::uint64_t>(offset), into.size()};
+    if (backing.remote.defers && !backing.remote.file->holds(part)) {
+        backing.remote.missed = part;
+        return SQLITE_IOERR_READ;
+    }
     std::size_t got = 0;
     const int result = attempt(SQLITE_IOERR_READ, [&] {
-        std::optional<File>& source = backing_of(file).file;
-        if (!source) return;
-        got = source->read_some(offset, into);
-        // SQLite takes a short read for the end of the file, so a failed download must not be one.
-        if (got < into.size() && offset + got < source->size()) {
+        if (backing.input) got = backing.input->read_some(offset, into);
+        if (backing.file) got = backing.file->read_some(offset, into);
+        // SQLite takes a short read for the end of the file, so a failed one must not look so.
+        if (got < into.size() && offset + got < backing.size()) {
             throw IoError("cannot read {} bytes at offset {}: only {} arrived", size, offset, got);
         }
     });
@@ -76,10 +84,8 @@ int sync_file(sqlite3_file* file, int /*flags*/) {
 }
 
 int size_of_file(sqlite3_file* file, sqlite3_int64* size) {
-    return attempt(SQLITE_IOERR_FSTAT, [&] {
-        std::optional<File>& source = backing_of(file).file;
-        *size = source ? static_cast<sqlite3_int64>(source->size()) : 0;
-    });
+    return attempt(SQLITE_IOERR_FSTAT,
+                   [&] { *size = static_cast<sqlite3_int64>(backing_of(file).size()); });
 }
 
 sqlite3_io_methods make_methods() noexcept {
@@ -104,8 +110,12 @@ bool side_file_exists(const char* name) {
     return !is_remote_path(name) && file_exists(name);
 }
 
-int open_file(sqlite3_vfs* /*vfs*/, const char* name, sqlite3_file* file, int flags, int* granted) {
+const sqlite3_io_methods& vsi_methods() {
     static const sqlite3_io_methods methods = make_methods();
+    return methods;
+}
+
+int open_file(sqlite3_vfs* /*vfs*/, const char* name, sqlite3_file* file, int flags, int* granted) {
     file->pMethods = nullptr;
     return attempt(SQLITE_CANTOPEN, [&] {
         auto backing = std::make_unique<Backing>();
@@ -121,11 +131,12 @@ int open_file(sqlite3_vfs* /*vfs*/, const char* name, sqlite3_file* file, int fl
             const bool create = (flags & SQLITE_OPEN_CREATE) != 0 && !file_exists(name);
             backing->file.emplace(name, create ? File::Mode::Create : File::Mode::Update);
         } else if (!is_log || side_file_exists(name)) {
-            backing->file.emplace(name, File::OneVersion());
+            backing->input = open_input(name);
+            backing->remote.file = dynamic_cast<RemoteFile*>(backing->input.get());
         }
         if (granted != nullptr) *granted = backing->writable ? flags : SQLITE_OPEN_READONLY;
         reinterpret_cast<VsiFile*>(file)->backing = backing.release();
-        file->pMethods = &methods;
+        file->pMethods = &vsi_methods();
     });
 }
 
@@ -160,12 +171,27 @@ const char* vsi_vfs() {
     return vfs.zName;
 }
 
-void set_vfs_error(const char* message) {
-    latest_error = message;
+RemotePages* remote_pages_of(sqlite3_file& file) {
+    const bool is_remote =
+        file.pMethods == &vsi_methods() && backing_of(&file).remote.file != nullptr;
+    return is_remote ? &backing_of(&file).remote : nullptr;
+}
+
+void set_vfs_error(std::exception_ptr error) {
+    latest_error = std::move(error);
 }
 
 std::string take_vfs_error() {
-    return std::exchange(latest_error, {});
+    try {
+        rethrow_vfs_error();
+    } catch (const std::exception& error) {
+        return error.what();
+    }
+    return "";
+}
+
+void rethrow_vfs_error() {
+    if (latest_error) std::rethrow_exception(std::exchange(latest_error, nullptr));
 }
 
 }  // namespace tilewright::mbtiles

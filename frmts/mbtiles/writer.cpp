@@ -1,5 +1,6 @@
 #include "frmts/mbtiles/writer.h"
 
+#include "frmts/mbtiles/tile_hashes.h"
 #include "frmts/port/error.h"
 #include "frmts/port/limits.h"
 #include "frmts/tileset/sidecar.h"
@@ -54,6 +55,14 @@ void insert_row(Database& database, std::string_view name, std::string_view valu
     database.prepare("INSERT INTO metadata (name, value) VALUES (?, ?)").with(name, value).step();
 }
 
+/// Only a file that has the row gets it, since it costs a pass over all the tiles.
+void renew_tiles_hash(Database& database, const Items& rows) {
+    if (rows.find(tiles_hash_key) == nullptr) return;
+    database.prepare("UPDATE metadata SET value = ? WHERE name = ?")
+        .with(std::string_view(md5_of_all_tiles(database)), std::string_view(tiles_hash_key))
+        .step();
+}
+
 class Writer : public TileWriter {
   public:
     Writer(const std::string& path, const std::string& scratch, const WriterOptions& options)
@@ -90,12 +99,12 @@ class Writer : public TileWriter {
     }
 
     void finish(const Metadata& metadata) override {
-        for (const auto& [name, value] : rows_for(metadata, options_)) {
-            insert_row(database_, name, value);
-        }
+        const Items rows = rows_for(metadata, options_);
+        for (const auto& [name, value] : rows) insert_row(database_, name, value);
         staged_.start_sync();
         tiles_->finish();
         tiles_.reset();
+        renew_tiles_hash(database_, rows);
         database_.execute("COMMIT");
         database_.close();
         staged_.commit([](const std::string& target) {
@@ -139,13 +148,15 @@ class Editor : public TileEditor {
     }
 
     void finish(const Metadata& before, const Metadata& after) override {
-        if (!changes().entries().empty() || !cleared_zooms().empty()) {
+        const bool changes_tiles = has_tile_changes();
+        if (changes_tiles) {
             const auto tiles = TileTable::open(database_, scheme_);
             for (const int zoom : cleared_zooms()) tiles->clear_zoom(zoom);
             changes().replay(*tiles);
             tiles->finish();
         }
         update_rows(database_, before.to_rows(), after.to_rows());
+        if (changes_tiles) renew_tiles_hash(database_, after.to_rows());
         database_.check_not_moved();
         database_.execute("COMMIT");
         database_.close();

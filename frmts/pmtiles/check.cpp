@@ -1,5 +1,6 @@
 #include "frmts/pmtiles/check.h"
 
+#include "frmts/pmtiles/conform.h"
 #include "frmts/pmtiles/reader.h"
 #include "frmts/port/error.h"
 #include "frmts/port/json.h"
@@ -28,6 +29,11 @@ void check_header(const Header& header, ByteView bytes, Findings& findings) {
         bounds.south > bounds.north) {
         findings.error("pmtiles.header-value", {},
                        "the bounds {} are not west,south,east,north in degrees", to_text(bounds));
+    }
+    if (bounds.west > bounds.east) {
+        findings.warning("metadata.bounds", {},
+                         "min_lon is above max_lon in {}, which go-pmtiles and pmtiles.js refuse",
+                         to_text(bounds));
     }
     if (header.root.end() > root_limit) {
         findings.error("pmtiles.root-position", {}, "the root directory ends at byte {}, past {}",
@@ -68,8 +74,7 @@ void check_metadata(const std::string& text, Findings& findings) {
         }
     }
     const std::string version = text_member(json, "version");
-    if (!version.empty() &&
-        std::ranges::count(version.substr(0, version.find_first_of("-+")), '.') != 2) {
+    if (!version.empty() && !is_semantic_version(version)) {
         findings.warning("metadata.version", {}, "the version \"{}\" is not a semantic version",
                          version);
     }
@@ -124,11 +129,20 @@ void check_entries(Reader& reader, Findings& findings) {
 bool check(const std::string& path, Findings& findings) {
     const char* rule = "pmtiles.header";
     try {
-        File file(path, File::Mode::Read);
-        const Bytes start = file.read(0, std::min<std::uint64_t>(file.size(), header_size));
-        const Header header = decode_header(start);
-        if (header.file_size() > file.size()) {
-            throw FormatError("{}", describe_truncation(header, file.size()));
+        const std::unique_ptr<InputFile> file = open_input(path);
+        const Bytes start = file->read({0, std::min<std::uint64_t>(file->size(), header_size)});
+        Header header = decode_header(start);
+        if (header.leaves.offset == 0) {
+            findings.warning("pmtiles.leaf-offset", {},
+                             "the offset of the leaf directories is 0, which go-pmtiles refuses");
+        }
+        if (repair_wrapped_length(header, file->size())) {
+            findings.error("pmtiles.sections", {},
+                           "the length of the tile data has wrapped round below 0");
+        }
+        check_sections(header);
+        if (header.file_size() > file->size()) {
+            throw FormatError("{}", describe_truncation(header, file->size()));
         }
         check_header(header, start, findings);
 

@@ -6,9 +6,12 @@
 namespace tilewright::pmtiles {
 namespace {
 
-/// Batches start small, for the caller that wants only a tile or two, and double.
+/// Batches start small, for the caller that wants only a tile or two, and grow.
 constexpr std::size_t first_batch_bytes = limits::mebibyte;
 constexpr std::size_t largest_batch_bytes = 8 * limits::mebibyte;
+
+/// Each batch from a server costs a round trip.
+constexpr std::size_t largest_remote_batch_bytes = 24 * limits::mebibyte;
 constexpr std::size_t batch_entries = 65536;
 
 /// Joining two reads across a gap saves a request. Gaps may add this share to the bytes read.
@@ -111,7 +114,9 @@ std::optional<TileRun> Cursor::next() {
 }
 
 void Cursor::fetch_batch() {
-    batch_bytes_ = std::clamp(2 * batch_bytes_, first_batch_bytes, largest_batch_bytes);
+    batch_bytes_ = is_remote_path(reader_.path())
+                       ? std::clamp(4 * batch_bytes_, first_batch_bytes, largest_remote_batch_bytes)
+                       : std::clamp(2 * batch_bytes_, first_batch_bytes, largest_batch_bytes);
     batch_.clear();
     fetched_.clear();
     position_ = 0;

@@ -75,10 +75,15 @@ Bytes encode(const Directory& directory) {
     return out;
 }
 
-Directory decode_directory(ByteView bytes) {
+Directory decode_directory(ByteView bytes, std::size_t most_entries) {
     Varints in(bytes);
-    // An entry takes at least four bytes.
-    Directory directory(in.next("the number of entries", bytes.size() / 4));
+    const std::uint64_t count =
+        in.next("the number of entries", bytes.size() / smallest_entry_bytes);
+    if (count > most_entries) {
+        throw FormatError("with the directories above it, its {} entries are past the limit of {}",
+                          count, limits::directory_entries);
+    }
+    Directory directory(count);
     TileIndex index = 0;
     for (Entry& entry : directory) {
         index += in.next("the step to a tile id", end_index - 1 - index);

@@ -4,6 +4,7 @@
 #include <deque>
 #include <vector>
 
+#include "frmts/port/limits.h"
 #include "frmts/tileset/tile_spool.h"
 
 namespace tilewright::pmtiles {
@@ -18,8 +19,11 @@ inline bool is_leaf(const Entry& entry) {
 /// The uncompressed form.
 Bytes encode(const Directory& directory);
 
+inline constexpr std::size_t smallest_entry_bytes = 4;
+
 /// Throws a FormatError unless the entries ascend, do not overlap and name tiles that can exist.
-Directory decode_directory(ByteView bytes);
+/// `most_entries` is what the directories above this one have left of the limit.
+Directory decode_directory(ByteView bytes, std::size_t most_entries = limits::directory_entries);
 
 /// Compressed, and ready to store.
 struct Directories {

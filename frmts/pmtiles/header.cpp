@@ -1,7 +1,6 @@
 #include "frmts/pmtiles/header.h"
 
 #include <array>
-#include <limits>
 
 #include "frmts/port/error.h"
 #include "frmts/port/json.h"
@@ -57,6 +56,24 @@ std::uint64_t Header::file_size() const {
     return size;
 }
 
+bool repair_wrapped_length(Header& header, std::uint64_t file_size) {
+    Section& data = header.tile_data;
+    if (data.end() != 0 || data.offset == 0 || header.leaves.offset != 0) return false;
+    const bool is_before_metadata = header.metadata.offset > data.offset;
+    data.length = (is_before_metadata ? header.metadata.offset : std::max(file_size, data.offset)) -
+                  data.offset;
+    header.leaves = {data.end(), 0};
+    return true;
+}
+
+void check_sections(const Header& header) {
+    for (const Section& section : {header.root, header.metadata, header.leaves, header.tile_data}) {
+        if (section.end() < section.offset) {
+            throw FormatError("the header is damaged: a section ends past the largest offset");
+        }
+    }
+}
+
 std::string describe_truncation(const Header& header, std::uint64_t file_size) {
     return fmt::format("truncated: expected {} bytes, found {}", header.file_size(), file_size);
 }
@@ -100,9 +117,6 @@ Header decode_header(ByteView start) {
     Header header;
     for (Section* section : {&header.root, &header.metadata, &header.leaves, &header.tile_data}) {
         *section = {number(), number()};
-        if (section->length > std::numeric_limits<std::uint64_t>::max() - section->offset) {
-            throw FormatError("the header is damaged: a section ends past the largest offset");
-        }
     }
     header.addressed_tiles = number();
     header.tile_entries = number();

@@ -41,6 +41,13 @@ Bytes encode(const Header& header);
 /// Throws a FormatError unless this is version 3.
 Header decode_header(ByteView start);
 
+/// Until 2025, tilemaker took the tile data of an archive with no leaves to end at offset 0, where
+/// it also said that the leaves were. Returns whether `header` was such a one.
+bool repair_wrapped_length(Header& header, std::uint64_t file_size);
+
+/// Throws a FormatError if a section ends past the largest offset.
+void check_sections(const Header& header);
+
 std::string describe_truncation(const Header& header, std::uint64_t file_size);
 
 /// The header as /vsipmtiles/ shows it.

@@ -1,5 +1,6 @@
 #include "frmts/pmtiles/reader.h"
 
+#include "frmts/input/remote_file.h"
 #include "frmts/pmtiles/cursor.h"
 #include "frmts/port/error.h"
 #include "frmts/port/limits.h"
@@ -17,18 +18,21 @@ constexpr std::size_t sample_bytes = 65536;
 Reader::Reader(const std::string& path)
     : path_(path),
       stamp_(platform::stamp_of(path)),
-      file_(std::in_place, path, File::OneVersion()),
-      file_size_(file().size()) {
-    start_ = file().read(0, std::min<std::uint64_t>(file_size_, root_limit));
-    with_context([&] { return path; },
-                 [&] {
-                     header_ = decode_header(start_);
-                     root_ = with_context([] { return "the root directory"; },
-                                          [&] {
-                                              return decode_directory(read_internal(
-                                                  header_.root, limits::directory_bytes));
-                                          });
-                 });
+      file_(open_input(path)),
+      file_size_(file().size()),
+      start_(file().read({0, std::min<std::uint64_t>(file_size_, root_limit)})) {
+    const auto name = [&] { return path; };
+    header_ = with_context(name, [&] { return decode_header(start_); });
+    if (repair_wrapped_length(header_, file_size_)) {
+        warn(
+            "{}: the length of its tile data is wrong, as in small archives from tilemaker before "
+            "2025; it is read all the same, and `tilewright copy` mends it",
+            path);
+    }
+    with_context(name, [&] { check_sections(header_); });
+    root_ = with_context(
+        [&] { return path + ": the root directory"; },
+        [&] { return decode_directory(read_internal(header_.root, limits::directory_bytes)); });
     if (is_truncated()) {
         warn("{}: {}; the tiles that are missing cannot be read", path,
              describe_truncation(header_, file_size_));
@@ -36,18 +40,19 @@ Reader::Reader(const std::string& path)
     read_metadata();
 }
 
-File& Reader::file() {
+InputFile& Reader::file() {
     if (file_) return *file_;
     if (has_changed()) {
         throw IoError("{} was changed while it was being read; open it again", path_);
     }
-    return file_.emplace(path_, File::OneVersion());
+    return *(file_ = open_input(path_));
 }
 
 bool Reader::has_changed() {
     if (is_native_path(path())) return platform::stamp_of(path()) != stamp_;
-    File now(path(), File::Mode::Read);
-    return now.size() != file_size_ || now.read(0, start_.size()) != start_;
+    if (auto* remote = dynamic_cast<RemoteFile*>(file_.get())) return remote->has_changed();
+    const std::unique_ptr<InputFile> now = open_input(path());
+    return now->size() != file_size_ || now->read({0, start_.size()}) != start_;
 }
 
 bool Reader::lacks_leaves() const {
@@ -65,24 +70,22 @@ Bytes Reader::read_section(Section section) {
     if (section.end() > file_size_) {
         throw FormatError("{}", describe_truncation(header_, file_size_));
     }
-    if (section.end() > start_.size()) return file().read(section.offset, section.length);
+    if (section.end() > start_.size()) return file().read(section);
     return to_bytes(ByteView(start_).subspan(section.offset, section.length));
 }
 
 std::vector<Bytes> Reader::read_tile_data(std::vector<Section> parts) {
     for (Section& part : parts) part.offset += header_.tile_data.offset;
-    if (parts.size() != 1) return file().read(parts);
-    std::vector<Bytes> contents;
-    contents.push_back(read_section(parts[0]));
-    return contents;
+    return file().read_parts(parts);
 }
 
 Bytes Reader::read_internal(Section section, std::size_t limit) {
     if (section.length > limit) {
         throw FormatError("{} bytes is past the limit of {}", section.length, limit);
     }
-    const Bytes stored = read_section(section);
+    Bytes stored = read_section(section);
     const Compression declared = header_.internal_compression;
+    if (declared == Compression::None) return stored;
     return decompress(
         stored, declared == Compression::Unknown ? detect_compression(stored) : declared, limit);
 }
@@ -108,32 +111,45 @@ void Reader::read_metadata() {
     if (const auto center = parse_center(to_text(header_.center))) metadata_.center = center;
 }
 
+/// The leaves that a search is passing through have to stay.
+void Reader::make_room(std::size_t entries) {
+    if (cached_entries_ + entries <= leaf_cache_entries) return;
+    std::erase_if(leaves_, [](const auto& known) { return known.second.use_count() == 1; });
+    cached_entries_ = 0;
+    for (const auto& [key, directory] : leaves_) cached_entries_ += directory->size();
+}
+
+Directory Reader::read_leaf(const Entry& pointer, TileIndex end) {
+    if (pointer.offset + pointer.length > header_.leaves.length) {
+        throw FormatError("it lies outside the leaf section");
+    }
+    const Bytes bytes = read_internal({header_.leaves.offset + pointer.offset, pointer.length},
+                                      limits::directory_bytes);
+    make_room(bytes.size() / smallest_entry_bytes);
+    Directory entries =
+        decode_directory(bytes, limits::directory_entries - root_.size() - cached_entries_);
+    if (entries.empty()) throw FormatError("it has no entries");
+    if (entries.front().index < pointer.index || entries.back().index >= end ||
+        entries.back().span().end() > end) {
+        throw FormatError("it has tiles that belong to another leaf");
+    }
+    return entries;
+}
+
 std::shared_ptr<const Directory> Reader::leaf(const Entry& pointer, TileIndex end) {
     const std::pair key(pointer.index, pointer.offset);
     if (const auto known = leaves_.find(key); known != leaves_.end()) return known->second;
-
-    const auto name = [&] {
-        return fmt::format("{}: the leaf directory at tile {}", path(),
-                           tile_at(pointer.index).name());
-    };
-    auto directory = std::make_shared<const Directory>(with_context(name, [&] {
-        if (pointer.offset + pointer.length > header_.leaves.length) {
-            throw FormatError("it lies outside the leaf section");
+    if (!bad_leaf_ || bad_leaf_->first != key) {
+        try {
+            auto directory = std::make_shared<const Directory>(read_leaf(pointer, end));
+            cached_entries_ += directory->size();
+            return leaves_[key] = std::move(directory);
+        } catch (const FormatError& error) {
+            bad_leaf_.emplace(key, error.what());
         }
-        Directory entries = decode_directory(read_internal(
-            {header_.leaves.offset + pointer.offset, pointer.length}, limits::directory_bytes));
-        if (entries.empty()) throw FormatError("it has no entries");
-        if (entries.front().index < pointer.index || entries.back().index >= end ||
-            entries.back().span().end() > end) {
-            throw FormatError("it has tiles that belong to another leaf");
-        }
-        return entries;
-    }));
-    if ((cached_entries_ += directory->size()) > leaf_cache_entries) {
-        leaves_.clear();
-        cached_entries_ = directory->size();
     }
-    return leaves_[key] = std::move(directory);
+    throw FormatError("{}: the leaf directory at tile {}: {}", path(),
+                      tile_at(pointer.index).name(), bad_leaf_->second);
 }
 
 Reader::Found Reader::find(TileIndex from, TileIndex limit) {
@@ -210,6 +226,13 @@ std::unique_ptr<TileCursor> Reader::scan(const TileRange& range) {
 
 std::unique_ptr<TileCursor> Reader::scan_spans(std::vector<TileSpan> spans) {
     return std::make_unique<Cursor>(*this, stretches_of(std::move(spans)));
+}
+
+std::vector<TileSpan> Reader::list(int zoom) {
+    std::vector<TileSpan> spans;
+    EntryWalk walk(*this, stretches_of(TileRange::whole(zoom)));
+    while (const auto entry = walk.next()) extend(spans, entry->span());
+    return spans;
 }
 
 Bytes Reader::sample() {

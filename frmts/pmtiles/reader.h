@@ -4,9 +4,9 @@
 #include <map>
 #include <memory>
 
+#include "frmts/input/input_file.h"
 #include "frmts/pmtiles/directory.h"
 #include "frmts/pmtiles/header.h"
-#include "frmts/port/file.h"
 #include "frmts/port/platform.h"
 #include "frmts/tileset/tile_reader.h"
 
@@ -24,11 +24,13 @@ class Reader : public TileReader {
     bool has_tile_in(const TileRange& range) override;
     std::unique_ptr<TileCursor> scan(const TileRange& range) override;
     std::unique_ptr<TileCursor> scan_spans(std::vector<TileSpan> spans) override;
+    std::vector<TileSpan> list(int zoom) override;
     Bytes sample() override;
     bool has_changed() override;
     void let_go() override { file_.reset(); }
     bool is_truncated() const override { return header_.file_size() > file_size_; }
 
+    /// With the known faults of other writers put right.
     const Header& header() const { return header_; }
     const Directory& root() const { return root_; }
 
@@ -55,18 +57,20 @@ class Reader : public TileReader {
     std::vector<Bytes> read_tile_data(std::vector<Section> parts);
 
   private:
-    File& file();
+    InputFile& file();
     bool lacks_leaves() const;
     Bytes read_section(Section section);
     Bytes read_internal(Section section, std::size_t limit);
     void read_metadata();
     std::shared_ptr<const Directory> leaf(const Entry& pointer, TileIndex end);
+    Directory read_leaf(const Entry& pointer, TileIndex end);
+    void make_room(std::size_t entries);
     Found find_in(const Directory& directory, TileIndex from, TileIndex limit, TileIndex end,
                   int depth);
 
     std::string path_;
     std::optional<platform::FileStamp> stamp_;
-    std::optional<File> file_;
+    std::unique_ptr<InputFile> file_;
     std::uint64_t file_size_;
     Bytes start_;
     Header header_;
@@ -75,6 +79,9 @@ class Reader : public TileReader {
     Metadata metadata_;
     std::map<std::pair<TileIndex, std::uint64_t>, std::shared_ptr<const Directory>> leaves_;
     std::size_t cached_entries_ = 0;
+
+    /// Why the latest leaf that failed did so, since finding out again could take long.
+    std::optional<std::pair<std::pair<TileIndex, std::uint64_t>, std::string>> bad_leaf_;
 };
 
 }  // namespace tilewright::pmtiles

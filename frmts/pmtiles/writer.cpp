@@ -2,6 +2,7 @@
 
 #include <thread>
 
+#include "frmts/pmtiles/conform.h"
 #include "frmts/pmtiles/reader.h"
 #include "frmts/port/byte_locks.h"
 #include "frmts/port/error.h"
@@ -38,6 +39,13 @@ class Writer : public TileWriter {
     void finish(const Metadata& metadata) override {
         Metadata stored = metadata;
         if (stored.text.find("scheme") != nullptr) stored.text.set("scheme", "xyz");
+        stored.text.erase(tiles_hash_key);
+        conform(stored);
+        if (const std::string version = stored.text.get("version");
+            !version.empty() && !is_semantic_version(version)) {
+            warn("{}: PMTiles asks for a version such as 1.0.0, not \"{}\"; VERSION sets another",
+                 path_, version);
+        }
         finish(stored, stored.to_json(),
                [](const std::string& target) { remove_if_present(sidecar_of(target)); });
     }
@@ -179,7 +187,10 @@ class Editor : public TileEditor {
           lock_(lock_for_update(path_)),
           locked_version_(platform::stamp_of(path_)) {}
 
-    void finish(const Metadata& before, const Metadata& after) override {
+    void finish(const Metadata& before, const Metadata& edited) override {
+        Metadata after = edited;
+        conform(after);
+        if (has_tile_changes()) after.text.erase(tiles_hash_key);
         auto old = std::make_unique<Reader>(path_);
         Writer writer(path_, scratch_,
                       std::max(old->header().internal_compression, Compression::None));

@@ -11,32 +11,11 @@
 
 #include "frmts/port/error.h"
 #include "frmts/port/platform.h"
-#include "frmts/port/version_check.h"
+#include "frmts/port/text.h"
 
 namespace tilewright {
 
 File::File(std::string path, Mode mode) : path_(std::move(path)) {
-    open(mode);
-}
-
-File::File(std::string path, OneVersion /*tag*/) : path_(std::move(path)) {
-    if (is_remote_path(path_)) {
-        version_ = check_remote_version(path_, [this] { open(Mode::Read); });
-    }
-    checked({}, [&] {
-        open(Mode::Read);
-        return true;
-    });
-    if (is_native_path(path_)) {
-        const auto descriptor =
-            reinterpret_cast<std::intptr_t>(VSIFGetNativeFileDescriptorL(handle_.get()));
-        if (descriptor != 0) version_ = check_local_version(path_, static_cast<int>(descriptor));
-    }
-}
-
-File::~File() = default;
-
-void File::open(Mode mode) {
     constexpr std::array<const char*, 4> access{"rb", "r+b", "w+b", "wb"};
     errno = 0;
     VSIErrorReset();
@@ -45,12 +24,11 @@ void File::open(Mode mode) {
     handle_.reset(opened);
 }
 
-void File::checked(Section bytes, const std::function<bool()>& access) {
-    if (version_) {
-        version_->run(bytes, access);
-    } else {
-        access();
-    }
+std::optional<int> File::descriptor() const {
+    const auto number =
+        reinterpret_cast<std::intptr_t>(VSIFGetNativeFileDescriptorL(handle_.get()));
+    if (!is_native_path(path_) || number == 0) return std::nullopt;
+    return static_cast<int>(number);
 }
 
 std::uint64_t File::size() {
@@ -61,14 +39,8 @@ std::uint64_t File::size() {
 
 std::size_t File::read_some(std::uint64_t offset, std::span<std::uint8_t> into) {
     if (into.empty()) return 0;
-    std::size_t got = 0;
-    checked({offset, into.size()}, [&] {
-        seek(offset);
-        got = VSIFReadL(into.data(), 1, into.size(), handle_.get());
-        // To come short at the end of the file is no failure.
-        return got == into.size() || (got > 0 && offset + got == size());
-    });
-    return got;
+    seek(offset);
+    return VSIFReadL(into.data(), 1, into.size(), handle_.get());
 }
 
 void File::read(std::uint64_t offset, std::span<std::uint8_t> into) {
@@ -85,29 +57,19 @@ Bytes File::read(std::uint64_t offset, std::size_t size) {
     return bytes;
 }
 
-std::vector<Bytes> File::read(std::span<const Section> parts) {
-    constexpr std::size_t requests_at_once = 16;
+std::optional<std::vector<Bytes>> File::read_together(std::span<const Section> parts) {
     std::vector<Bytes> contents;
-    while (!parts.empty()) {
-        const std::size_t count = std::min(parts.size(), requests_at_once);
-        std::array<void*, requests_at_once> buffers{};
-        std::array<vsi_l_offset, requests_at_once> offsets{};
-        std::array<std::size_t, requests_at_once> sizes{};
-        for (std::size_t i = 0; i < count; ++i) {
-            buffers[i] = contents.emplace_back(parts[i].length).data();
-            offsets[i] = parts[i].offset;
-            sizes[i] = parts[i].length;
-        }
-        bool arrived = false;
-        checked({offsets[0], parts[count - 1].end() - offsets[0]}, [&] {
-            arrived = VSIFReadMultiRangeL(static_cast<int>(count), buffers.data(), offsets.data(),
-                                          sizes.data(), handle_.get()) == 0;
-            return arrived;
-        });
-        if (!arrived) {
-            throw IoError("{}: cannot read the bytes from offset {}", path_, offsets[0]);
-        }
-        parts = parts.subspan(count);
+    std::vector<void*> buffers;
+    std::vector<vsi_l_offset> offsets;
+    std::vector<std::size_t> sizes;
+    for (const Section& part : parts) {
+        buffers.push_back(contents.emplace_back(part.length).data());
+        offsets.push_back(part.offset);
+        sizes.push_back(part.length);
+    }
+    if (VSIFReadMultiRangeL(static_cast<int>(parts.size()), buffers.data(), offsets.data(),
+                            sizes.data(), handle_.get()) != 0) {
+        return std::nullopt;
     }
     return contents;
 }
@@ -159,12 +121,17 @@ bool is_folder(const std::string& path) {
     return VSIStatL(path.c_str(), &status) == 0 && VSI_ISDIR(status.st_mode);
 }
 
+bool is_url(std::string_view path) {
+    const std::string start = lower_case(path.substr(0, 8));
+    return start.starts_with("http://") || start.starts_with("https://");
+}
+
 bool is_native_path(const std::string& path) {
-    return !path.starts_with("/vsi");
+    return !path.starts_with("/vsi") && !is_url(path);
 }
 
 bool is_remote_path(const std::string& path) {
-    return !is_native_path(path) && !VSIIsLocal(path.c_str());
+    return is_url(path) || (!is_native_path(path) && !VSIIsLocal(path.c_str()));
 }
 
 bool can_update(const std::string& path) {

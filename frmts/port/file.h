@@ -4,7 +4,7 @@
 #include <cpl_vsi.h>
 
 #include <cstdint>
-#include <functional>
+#include <optional>
 #include <string>
 
 #include "frmts/port/bytes.h"
@@ -21,8 +21,6 @@ struct Section {
     bool operator==(const Section&) const = default;
 };
 
-class VersionCheck;
-
 class File {
   public:
     enum class Mode {
@@ -33,23 +31,19 @@ class File {
     };
 
     File(std::string path, Mode mode);
-    ~File();
-    File(const File&) = delete;
-    File& operator=(const File&) = delete;
-
-    /// For reading an archive: a read fails rather than give bytes of a later version.
-    struct OneVersion {};
-    File(std::string path, OneVersion tag);
 
     const std::string& path() const { return path_; }
     std::uint64_t size();
+
+    /// The system's descriptor of a local file.
+    std::optional<int> descriptor() const;
 
     /// Fills `into`, or throws.
     void read(std::uint64_t offset, std::span<std::uint8_t> into);
     Bytes read(std::uint64_t offset, std::size_t size);
 
-    /// Ascending parts. Over HTTP they are requested together, and to the byte.
-    std::vector<Bytes> read(std::span<const Section> parts);
+    /// Ascending parts, which GDAL requests together from a server. Nothing if any fails.
+    std::optional<std::vector<Bytes>> read_together(std::span<const Section> parts);
 
     /// Reads up to the end of the file, and returns how many bytes that was.
     std::size_t read_some(std::uint64_t offset, std::span<std::uint8_t> into);
@@ -62,18 +56,18 @@ class File {
     void close();
 
   private:
-    void open(Mode mode);
-    void checked(Section bytes, const std::function<bool()>& access);
     void seek(std::uint64_t offset);
     [[noreturn]] void fail(const char* action) const;
 
     std::string path_;
     Handle<VSILFILE, VSIFCloseL> handle_;
-    std::unique_ptr<VersionCheck> version_;
 };
 
 bool file_exists(const std::string& path);
 bool is_folder(const std::string& path);
+
+/// Whether a path is an HTTP or HTTPS address with no /vsi prefix.
+bool is_url(std::string_view path);
 
 /// Whether the operating system, rather than one of GDAL's /vsi handlers, knows this path.
 bool is_native_path(const std::string& path);

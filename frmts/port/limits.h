@@ -10,8 +10,12 @@ inline constexpr std::size_t mebibyte = std::size_t{1} << 20;
 
 /// Sizes hold both as stored and once inflated.
 inline constexpr std::size_t tile_bytes = 128 * mebibyte;
-inline constexpr std::size_t directory_bytes = 16 * mebibyte;
+inline constexpr std::size_t directory_bytes = 128 * mebibyte;
 inline constexpr std::size_t metadata_bytes = 32 * mebibyte;
+
+/// In a directory and those above it. Tilemaker puts up to 10 million in a leaf; each takes 24
+/// bytes.
+inline constexpr std::size_t directory_entries = 12'000'000;
 
 inline constexpr int image_side = 8192;
 inline constexpr int jpeg_scans = 100;

@@ -49,4 +49,15 @@ TileIndex next_outside(const TileRange& range, TileIndex from) {
     return search({}, range, from, false).value_or(first_index(range.z + 1));
 }
 
+std::vector<TileRange> ranges_around(std::span<const TileSpan> spans) {
+    std::vector<TileRange> ranges;
+    for (const TileSpan span : spans) {
+        for_each_square(span, [&](const TileRange& square) {
+            if (ranges.empty() || ranges.back().z != square.z) ranges.push_back(square);
+            ranges.back() = ranges.back().united(square);
+        });
+    }
+    return ranges;
+}
+
 }  // namespace tilewright

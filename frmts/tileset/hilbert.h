@@ -5,6 +5,7 @@
 #include <array>
 #include <cstdint>
 #include <span>
+#include <vector>
 
 #include "frmts/tileset/tile_id.h"
 
@@ -33,6 +34,15 @@ inline bool contains(std::span<const TileSpan> spans, TileIndex index) {
     const auto span = std::partition_point(spans.begin(), spans.end(),
                                            [&](TileSpan other) { return other.end() <= index; });
     return span != spans.end() && span->first <= index;
+}
+
+/// Adds a span that starts no earlier than the last one, and joins the two if they meet.
+inline void extend(std::vector<TileSpan>& spans, TileSpan span) {
+    if (spans.empty() || spans.back().end() < span.first) {
+        spans.push_back(span);
+    } else {
+        spans.back().count = std::max(spans.back().end(), span.end()) - spans.back().first;
+    }
 }
 
 inline TileSpan whole_zoom(int zoom) {
@@ -83,6 +93,9 @@ int zoom_at(TileIndex index);
 /// the first index of the next zoom.
 TileIndex next_inside(const TileRange& range, TileIndex from);
 TileIndex next_outside(const TileRange& range, TileIndex from);
+
+/// For each zoom that `spans` have tiles of, the smallest range that holds those. Both ascend.
+std::vector<TileRange> ranges_around(std::span<const TileSpan> spans);
 
 /// Splits `span` at zoom boundaries and into whole squares of tiles, and visits each square.
 template <class Visit>

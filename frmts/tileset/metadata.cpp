@@ -227,17 +227,18 @@ Center default_center(const Bounds& bounds, ZoomRange zooms) {
             static_cast<int>(zoom)};
 }
 
+bool is_inside(const Center& center, const Bounds& bounds) {
+    const int sides = static_cast<int>(center.longitude >= bounds.west) +
+                      static_cast<int>(center.longitude <= bounds.east);
+    return sides >= (bounds.west > bounds.east ? 1 : 2) && center.latitude >= bounds.south &&
+           center.latitude <= bounds.north;
+}
+
 void fit_center(Metadata& metadata) {
     const ZoomRange zooms = metadata.zooms.value_or(ZoomRange{});
     const Bounds bounds = metadata.bounds.value_or(Bounds{});
     std::optional<Center>& center = metadata.center;
-    const auto is_inside = [&] {
-        const int sides = static_cast<int>(center->longitude >= bounds.west) +
-                          static_cast<int>(center->longitude <= bounds.east);
-        return sides >= (bounds.west > bounds.east ? 1 : 2) && center->latitude >= bounds.south &&
-               center->latitude <= bounds.north;
-    };
-    if (!center || !is_inside()) center = default_center(bounds, zooms);
+    if (!center || !is_inside(*center, bounds)) center = default_center(bounds, zooms);
     center->zoom = std::clamp(center->zoom, zooms.min, zooms.max);
 }
 

@@ -42,6 +42,9 @@ class Items {
     std::vector<Item> items_;
 };
 
+/// Martin's digest of all the tiles, in the order and with the rows of MBTiles.
+inline constexpr const char* tiles_hash_key = "agg_tiles_hash";
+
 struct Metadata {
     TileFormat format = TileFormat::Unknown;
     Compression compression = Compression::Unknown;
@@ -88,6 +91,8 @@ std::string to_text(const Center& center);
 
 /// The middle of the bounds, at the highest of `zooms` that shows them on about one screen.
 Center default_center(const Bounds& bounds, ZoomRange zooms);
+
+bool is_inside(const Center& center, const Bounds& bounds);
 
 /// Moves the centre into the bounds and zooms if it is missing or outside them.
 void fit_center(Metadata& metadata);

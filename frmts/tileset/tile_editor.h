@@ -34,6 +34,7 @@ class TileEditor : public TileSink {
     explicit TileEditor(const std::string& scratch) : temp_(scratch), changes_(temp_.path()) {}
 
     TileSpool& changes() { return changes_; }
+    bool has_tile_changes() const { return !changes_.entries().empty() || !cleared_zooms_.empty(); }
     const std::set<int>& cleared_zooms() const { return cleared_zooms_; }
 
   private:

@@ -59,6 +59,13 @@ class TileReader {
     virtual std::unique_ptr<TileCursor> scan_spans(std::vector<TileSpan> spans) = 0;
     std::unique_ptr<TileCursor> scan_all();
 
+    /// Where a zoom has tiles, ascending, from the index alone. Some of them may prove empty.
+    virtual std::vector<TileSpan> list(int zoom) = 0;
+
+    /// A sentence for each kind of stored row that no scan gives, in these zooms or in none. This
+    /// reads their whole index.
+    virtual std::vector<std::string> describe_unread_rows(ZoomRange /*zooms*/) { return {}; }
+
     /// The tiles that have a UTFGrid, and the grid of one.
     virtual std::vector<TileId> grid_tiles() { return {}; }
     virtual std::optional<StoredGrid> read_grid(TileId /*tile*/) { return std::nullopt; }

@@ -9,6 +9,7 @@ void TileTally::write(TileSpan span, ByteView data) {
         const ZoomRange zoom{square.z, square.z};
         zooms_ = zooms_.value_or(zoom).united(zoom);
         covered_[square.z].add(Box::of(square));
+        occupancy_.add(square);
     });
 }
 
@@ -30,7 +31,8 @@ void TileTally::describe(Metadata& metadata, const Bounds& data_bounds) const {
         metadata.bounds = bounds;
     }
     if (!metadata.center) {
-        metadata.center = default_center(*metadata.bounds, zooms_.value_or(ZoomRange{}));
+        metadata.center = occupancy_.nearest_to(
+            default_center(*metadata.bounds, zooms_.value_or(ZoomRange{})), *metadata.bounds);
     }
 }
 

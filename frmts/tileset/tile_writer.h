@@ -5,6 +5,7 @@
 #include <optional>
 #include <set>
 
+#include "frmts/tileset/occupancy.h"
 #include "frmts/tileset/tile_reader.h"
 
 namespace tilewright {
@@ -57,13 +58,14 @@ class TileTally : public TileSink {
     const std::optional<ZoomRange>& zooms() const { return zooms_; }
 
     /// Sets the zooms, and whichever of the bounds and the centre are not set yet. The bounds are
-    /// the part of `data_bounds` that has tiles.
+    /// the part of `data_bounds` that has tiles, and the centre is at a tile.
     void describe(Metadata& metadata, const Bounds& data_bounds) const;
 
   private:
     TileSink& sink_;
     std::optional<ZoomRange> zooms_;
     std::array<Box, max_zoom + 1> covered_;
+    Occupancy occupancy_;
 };
 
 }  // namespace tilewright

@@ -35,6 +35,7 @@ requirements:
     - libhwy
     - protozero
     - xxhash
+    - libmd
     - nlohmann_json
     - zlib
     - python

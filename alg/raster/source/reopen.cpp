@@ -55,7 +55,7 @@ bool is_held_open(const std::string& path) {
 bool is_unchanged_file(GDALDataset& dataset) {
     if (dataset.GetAccess() != GA_ReadOnly || has_open_side_file(dataset)) return false;
     const std::string name = dataset.GetDescription();
-    if (!is_native_path(name)) return is_remote_path(name);
+    if (name.starts_with("/vsi")) return is_remote_path(name);
     if (file_exists(name) && is_held_open(name)) return true;
     // A subdataset has the file's name inside its own.
     const CPLStringList files(file_exists(name) ? nullptr : dataset.GetFileList());

@@ -1,0 +1,244 @@
+#include "frmts/input/http_source.h"
+
+#include <algorithm>
+#include <array>
+#include <mutex>
+
+#include "frmts/input/http_request.h"
+#include "frmts/input/version_check.h"
+#include "frmts/port/text.h"
+
+namespace tilewright {
+namespace {
+
+constexpr std::string_view curl_prefix = "/vsicurl/";
+
+std::string url_in(const std::string& path) {
+    return path.substr(path.starts_with(curl_prefix) ? curl_prefix.size() : 0);
+}
+
+/// The scheme, the host and the port.
+std::string origin_of(const std::string& url) {
+    return url.substr(0, url.find_first_of("/?#", url.find("://") + 3));
+}
+
+/// RFC 3986, section 5.2. The dot segments are left for libcurl to remove.
+std::string resolve(const std::string& base, const std::string& reference) {
+    if (is_url(reference)) return reference;
+    if (reference.starts_with("//")) return base.substr(0, base.find("//")) + reference;
+    if (reference.starts_with('/')) return origin_of(base) + reference;
+    const std::string file = base.substr(0, base.find_first_of("?#"));
+    return (reference.starts_with('?') ? file : file.substr(0, file.rfind('/') + 1)) + reference;
+}
+
+/// "bytes 0-99/1234", where the size may be a star (RFC 9110, section 14.4).
+struct ContentRange {
+    Section part;
+    std::optional<std::uint64_t> size;
+
+    static std::optional<ContentRange> parse(const std::string& text) {
+        const CPLStringList words(CSLTokenizeString2(text.c_str(), " =-/", 0));
+        if (words.size() != 4 || !equal_ignoring_case(words[0], "bytes")) return std::nullopt;
+        const std::optional<std::uint64_t> first = parse_integer(words[1]);
+        const std::optional<std::uint64_t> last = parse_integer(words[2]);
+        if (!first || !last || *last < *first) return std::nullopt;
+        return ContentRange{{*first, *last - *first + 1}, parse_integer(words[3])};
+    }
+};
+
+/// A validator that one of two responses lacks says nothing, and mirrors may differ in the date.
+bool is_same_version(const Validators& a, const Validators& b) {
+    const auto bare = [](std::string_view tag) {
+        return tag.substr(tag.starts_with("W/") ? 2 : 0);
+    };
+    if (a.size != b.size) return false;
+    if (!a.tag.empty() && !b.tag.empty()) return bare(a.tag) == bare(b.tag);
+    return a.modified.empty() || b.modified.empty() || a.modified == b.modified;
+}
+
+class HttpSource : public RangeSource {
+  public:
+    explicit HttpSource(const std::string& path)
+        : path_(path),
+          url_(url_in(path)),
+          retries_(path),
+          may_leave_origin_(!has_credentials(path)) {
+        if (!is_url(path) && take_start_from_gdal()) return;
+        start_ = std::move(download({{{0, remote_block}}})[0]);
+    }
+
+    std::uint64_t size() const override { return size_; }
+
+    std::vector<Bytes> fetch(std::span<const Section> parts) override {
+        if (parts.size() == 1 && parts[0] == Section{0, start_.size()}) return {start_};
+        return download(parts);
+    }
+
+    bool has_changed() override {
+        try {
+            download({{{0, 1}}});
+            return false;
+        } catch (const FileReplaced&) {
+            return true;
+        }
+    }
+
+  private:
+    /// To identify a /vsicurl/ path, GDAL has already fetched its first block.
+    bool take_start_from_gdal() {
+        const QuietErrors quiet;
+        const CPLConfigOptionSetter no_retries("GDAL_HTTP_MAX_RETRY", "0", false);
+        const CPLConfigOptionSetter no_listing("GDAL_DISABLE_READDIR_ON_OPEN", "TRUE", true);
+        const std::optional<Validators> version = current_version(path_);
+        if (!version) return false;
+        try {
+            start_ = File(path_, File::Mode::Read).read(0, std::min(remote_block, version->size));
+        } catch (const IoError&) {
+            return false;
+        }
+        size_ = version->size;
+        version_ = version_by_head_ = version;
+        return true;
+    }
+
+    std::vector<Bytes> download(std::span<const Section> parts) {
+        std::vector<Bytes> contents(parts.size());
+        run_requests(path_, connections_, parts.size(), [&](Connection& connection, std::size_t i) {
+            // A server may send less than was asked for, and say so.
+            Section rest = parts[i];
+            do {
+                retries_.run([&] { return request(connection, rest, contents[i]); });
+            } while (rest.length > 0);
+        });
+        return contents;
+    }
+
+    /// Moves what arrives from the start of `rest` to the end of `content`.
+    std::optional<RequestFailure> request(Connection& connection, Section& rest, Bytes& content) {
+        Response response = get(connection, rest);
+        const std::lock_guard lock(mutex_);
+        const bool is_first = !version_;
+        if (response.failure && !response.is_too_long) {
+            if (!is_first && response.failure->status == 416) throw FileReplaced(path_);
+            if (response.failure->status == 416) throw IoError("{}: the file is empty", path_);
+            response.failure->is_lasting = is_first && response.is_unreachable;
+            return response.failure;
+        }
+        if (const std::string coding = content_coding(response.headers); !coding.empty()) {
+            throw NoRanges(
+                "{}: the server sends it with Content-Encoding: {}, so parts of it cannot be read; "
+                "serve the file as it is",
+                path_, coding);
+        }
+        auto range = ContentRange::parse(header_value(response.headers, "Content-Range"));
+        if (!range && !response.is_too_long && rest.offset == 0 &&
+            response.body.size() <= rest.length && (is_first || response.body.size() == size_)) {
+            range = ContentRange{{0, response.body.size()}, response.body.size()};
+        }
+        if (!range) {
+            constexpr const char* reason = "the server ignores Range requests";
+            if (!has_had_range_) throw NoRanges("cannot read parts of {}: {}", path_, reason);
+            return RequestFailure{reason};
+        }
+        has_had_range_ = true;
+        check_version(response.headers, range->size);
+        if (range->part != Section{rest.offset, response.body.size()} || response.is_too_long) {
+            return RequestFailure{fmt::format(
+                "{} bytes arrived as \"{}\", for {} at offset {}", response.body.size(),
+                header_value(response.headers, "Content-Range"), rest.length, rest.offset)};
+        }
+        const std::uint64_t end = std::min(rest.end(), size_);
+        response.body.resize(std::min(range->part.end(), end) - rest.offset);
+        rest.offset += response.body.size();
+        rest.length = end - rest.offset;
+        if (content.empty()) {
+            content = std::move(response.body);
+        } else {
+            append(content, response.body);
+        }
+        return std::nullopt;
+    }
+
+    /// Goes straight to where the URL was last redirected. That address may expire, or be wrong if
+    /// there were several relative redirects; then the URL is asked again.
+    Response get(Connection& connection, Section part) {
+        std::unique_lock lock(mutex_);
+        if (const std::string target = target_; !target.empty()) {
+            lock.unlock();
+            Response response = connection.get(target, part);
+            lock.lock();
+            const int status = response.failure ? response.failure->status : 0;
+            if (!response.failure) refused_targets_ = 0;
+            if (!response.is_unreachable && (status < 400 || status == 429 || status >= 500)) {
+                return response;
+            }
+            if (target_ == target) {
+                target_.clear();
+                ++refused_targets_;
+            }
+        }
+        lock.unlock();
+        Response response = connection.get(url_, part);
+        lock.lock();
+        const std::string location = header_value(response.headers, "Location");
+        if (!response.failure && !location.empty() && refused_targets_ < 2) {
+            const std::string target = resolve(url_, location);
+            if (may_leave_origin_ || origin_of(target) == origin_of(url_)) target_ = target;
+        }
+        return response;
+    }
+
+    void check_version(const CPLStringList& headers, std::optional<std::uint64_t> size) {
+        if (!version_) {
+            if (!size) size = ask_for_size(url_);
+            if (!size) throw NoRanges("{}: the server does not say how long it is", path_);
+            size_ = *size;
+            version_ = Validators::of(headers, size_);
+        }
+        const Validators now = Validators::of(headers, size.value_or(size_));
+        const auto by_head = std::exchange(version_by_head_, std::nullopt);
+        if (is_same_version(now, *version_) || (now.size == size_ && !checks_remote_versions())) {
+            return;
+        }
+        // Some servers give other validators to HEAD than to GET.
+        if (!by_head || now.size != size_ || current_version(path_) != by_head) {
+            throw FileReplaced(path_);
+        }
+        version_ = now;
+    }
+
+    std::string path_;
+    std::string url_;
+    Retries retries_;
+    std::array<Connection, requests_at_once> connections_;
+    Bytes start_;
+    std::uint64_t size_ = 0;
+
+    std::mutex mutex_;  ///< For the members below.
+    std::optional<Validators> version_;
+    std::optional<Validators> version_by_head_;  ///< Until the first response to a GET.
+    bool has_had_range_ = false;
+    std::string target_;
+    int refused_targets_ = 0;  ///< In a row. After two, each request follows the redirect.
+
+    /// On a redirect GDAL decides who gets the credentials, so with some we never skip one.
+    bool may_leave_origin_;
+};
+
+}  // namespace
+
+bool is_plain_http(const std::string& path) {
+    constexpr std::array settings{"VSICURL_PC_URL_SIGNING", "VSICURL_QUERY_STRING",
+                                  "CPL_VSIL_CURL_ALLOWED_EXTENSIONS",
+                                  "CPL_VSIL_CURL_ALLOWED_FILENAME"};
+    return is_url(path) ||
+           (is_url(url_in(path)) && std::ranges::none_of(settings, [&](const char* name) {
+                return option_for(path, name) != nullptr;
+            }));
+}
+
+std::unique_ptr<RangeSource> open_http_source(const std::string& path) {
+    return std::make_unique<HttpSource>(path);
+}
+
+}  // namespace tilewright

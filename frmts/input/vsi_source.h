@@ -1,0 +1,12 @@
+// Parts of a remote file that only GDAL knows how to ask for, such as one in an object store.
+#pragma once
+
+#include <memory>
+
+#include "frmts/input/range_source.h"
+
+namespace tilewright {
+
+std::unique_ptr<RangeSource> open_vsi_source(const std::string& path);
+
+}  // namespace tilewright
