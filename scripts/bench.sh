@@ -18,7 +18,7 @@ build release ON gdal_Tilewright tilewright read_archive decode_raster time_part
 use_plugin
 export PATH=$PATH:$top/build/release/bench
 prepare_root forky build test peers
-in_root "$cache/forky" 'cd /src/tilewright && . scripts/common.sh &&
+in_root "$cache/forky" 'set -o pipefail && cd /src/tilewright && . scripts/common.sh &&
     build release ON gdal_Tilewright tilewright read_archive decode_raster'
 
 # The mounts are made once, so that no command is timed with them.

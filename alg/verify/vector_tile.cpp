@@ -4,6 +4,7 @@
 
 #include "frmts/mvt/tile_view.h"
 #include "frmts/port/error.h"
+#include "frmts/port/limits.h"
 #include "frmts/port/text.h"
 
 namespace tilewright::verify {
@@ -31,7 +32,7 @@ std::string polygon_fault(const mvt::Geometry& rings) {
 
 std::string geometry_fault(const mvt::FeatureView& feature, mvt::Geometry& geometry) {
     if (feature.type == mvt::GeometryType::Unknown) return "";
-    mvt::decode_geometry(feature.geometry, feature.type, geometry);
+    mvt::decode_geometry(feature.geometry, feature.type, geometry, limits::vertices_in_tile);
     if (geometry.empty()) return "it has no geometry that can be drawn";
     for (std::size_t i = 0; feature.type != mvt::GeometryType::Point && i < geometry.size(); ++i) {
         if (std::adjacent_find(geometry[i].begin(), geometry[i].end()) != geometry[i].end()) {

@@ -1,6 +1,7 @@
 """Files past each limit of docs/limits.md: a whole command must refuse them soon, in little memory."""
 
 import contextlib
+import functools
 import gzip
 import io
 import json
@@ -40,6 +41,7 @@ def shape(kind: int, commands: bytes) -> bytes:
     return field(2, bytes([0x18, kind]) + field(4, commands))
 
 
+@functools.cache
 def zeros(mebibytes: int) -> bytes:
     packer = zlib.compressobj(wbits=31)
     return b"".join(packer.compress(bytes(MEBIBYTE)) for _ in range(mebibytes)) + packer.flush()
@@ -128,6 +130,7 @@ CASES: dict[str, tuple[Callable[[], bytes], tuple[str, ...], str]] = {
     "the same, with no layers listed": (
         lambda: pmtiles([zeros(1024)], metadata=gzip.compress(b"{}")), VECTOR, "134217728"),
     "the same, as an image": (lambda: pmtiles([zeros(1024)], is_vector=False), RASTER, "134217728"),
+    "16 such tiles": (lambda: pmtiles([zeros(1024)[:4] + bytes([i]) + zeros(1024)[5:] for i in range(16)]), VECTOR, "134217728"),
     "a root of 1 GiB": (lambda: pmtiles(root=zeros(1024)), VECTOR, "134217728"),
     "a leaf of 1 GiB": (lambda: with_leaf(zeros(1024)), VECTOR, "134217728"),
     "entries": (lambda: with_leaf(gzip.compress(varint(30_000_000) + b"\1" * 120_000_000, 1)),
@@ -139,9 +142,14 @@ CASES: dict[str, tuple[Callable[[], bytes], tuple[str, ...], str]] = {
     "values": (lambda: with_json({"a": [0] * 10_000_000}), VECTOR, "2000000"),
     "layers": (lambda: pmtiles([gzip.compress(b"".join(layer(b"", b"%d" % i) for i in range(10**6)))],
                                metadata=gzip.compress(b"{}")), VECTOR[:2], "4096"),
+    "layers, in many tiles": (
+        lambda: pmtiles([gzip.compress(b"".join(layer(b"", b"%d %d" % (i, j)) for i in range(4000)))
+                         for j in range(64)], metadata=gzip.compress(b"{}")), VECTOR[:2], "4096"),
     "features": (lambda: with_tile(layer(b"\x12\0" * 60_000_000)), VECTOR, "2000000"),
     "vertices": (lambda: with_tile(layer(shape(1, varint(60_000_000 << 3 | 1) + bytes(120_000_000)))),
                  VECTOR, "8000000"),
+    "vertices, in many features": (
+        lambda: with_tile(layer(shape(1, varint(100 << 3 | 1) + bytes(200)) * 90_000)), VECTOR[:2], "8000000"),
     "edges": (tangle, VECTOR[:2], "too tangled"),
     "the side of an image": (wide_image, RASTER, "8192"),
     "scans": (many_scans, RASTER, "100 scans"),

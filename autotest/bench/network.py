@@ -26,8 +26,6 @@ SOURCES = ("far.pmtiles", "far.mbtiles", "rows.mbtiles")
 
 
 class Server(http.server.ThreadingHTTPServer):
-    request_queue_size = 128
-
     def __init__(self, folder: Path) -> None:
         super().__init__(("127.0.0.1", 0), Handler)
         self.folder = folder

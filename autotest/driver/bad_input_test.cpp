@@ -281,6 +281,21 @@ TEST_F(Limits, OfVectorTiles) {
                    "too tangled");
 }
 
+TEST_F(Limits, OfLayers) {
+    Tiles tiles;
+    for (std::size_t i = 0; i <= limits::layers; ++i) {
+        for (const TileId tile : {TileId{1, 0, static_cast<std::uint32_t>(i % 2)}, TileId()}) {
+            append(tiles[tile], point_tile(std::to_string(i)));
+        }
+    }
+    expect_refusal(with_tile(tiles.extract(TileId()).mapped()),
+                   "tile is past the limit of 4096 layers");
+    Metadata unlisted;
+    unlisted.format = TileFormat::Mvt;
+    write_archive(path("a.mbtiles"), tiles, unlisted);
+    expect_refusal("a.mbtiles", "it is past the limit of 4096 layers");
+}
+
 TEST_F(Limits, OfSqlite) {
     const std::string endless = "WITH RECURSIVE n(i) AS (SELECT 0 UNION ALL SELECT i + 1 FROM n) ";
     expect_refusal(with_view(endless + "SELECT 0, 0, 0, x'00' FROM n WHERE i < 0"),

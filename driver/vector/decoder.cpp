@@ -3,6 +3,7 @@
 #include "alg/features/attributes.h"
 #include "driver/vector/geometry.h"
 #include "frmts/port/error.h"
+#include "frmts/port/limits.h"
 #include "frmts/port/text.h"
 #include "frmts/tileset/tile_content.h"
 
@@ -39,6 +40,15 @@ bool is_outside(const Box& area, const TileFrame& frame, const vector::Shape& sh
                                               frame.to_world({box.max_x, box.max_y})}));
 }
 
+void check_vertices(const mvt::LayerView& layer) {
+    mvt::Geometry geometry;
+    for (std::size_t i = 0, left = limits::vertices_in_tile; i < layer.features.size(); ++i) {
+        const mvt::FeatureView feature = layer.feature(i);
+        mvt::decode_geometry(feature.geometry, feature.type, geometry, left);
+        left -= std::min(left, geometry.points.size());
+    }
+}
+
 }  // namespace
 
 GIntBig FeaturePlace::fid() const {
@@ -64,6 +74,9 @@ void Decoder::decode(const Wanted& wanted, TileId tile, ByteView stored,
     for (const ByteView message : mvt::layer_messages(content.data)) {
         if (to_utf8(mvt::layer_name(message)) != wanted.layer) continue;
         const mvt::LayerView layer = mvt::parse_layer(message);
+        // Features take so much memory that the limit has to be found before they are made. A
+        // vertex has at least two bytes.
+        if (message.size() / 2 > limits::vertices_in_tile) check_vertices(layer);
         decode_layer(wanted, first, layer, out);
         first.position += layer.features.size();
     }

@@ -70,8 +70,10 @@ class Inflated {
     std::uint8_t* data() { return bytes_.data(); }
     std::size_t size() const { return bytes_.size(); }
 
-    void grow() {
-        if (size() < limit_) return resize(std::min(size() * 4, limit_));
+    /// `stated` is the size that the stream claims, which counts only once it proves to be huge.
+    void grow(std::size_t stated = 0) {
+        const bool is_hopeless = stated > limit_ && size() >= huge;
+        if (size() < limit_ && !is_hopeless) return resize(std::min(size() * 4, limit_));
         Refusals::instance().add(stream_, limit_);
         refuse();
     }
@@ -125,7 +127,7 @@ Bytes inflate(ByteView bytes, bool gzip, std::size_t limit) {
             run(decompressor(), bytes.data(), bytes.size(), out.data() + size, out.size() - size,
                 &consumed, &produced);
         if (result == LIBDEFLATE_INSUFFICIENT_SPACE) {
-            out.grow();
+            out.grow(stated);
             continue;
         }
         if (result != LIBDEFLATE_SUCCESS) damaged(gzip ? "gzip" : "zlib");

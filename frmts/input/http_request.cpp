@@ -26,6 +26,8 @@ constexpr std::array other_settings{
     "PROXY",     "SSLCERT",   "PROXYUSERPWD",    "SSLCERTTYPE",    "SSLKEY",
     "TIMEOUT",   "UNSAFESSL", "USERAGENT",       "VERSION"};
 
+constexpr std::chrono::milliseconds connection_gap{2};
+
 /// A page that explains an error may be longer than a small range.
 constexpr std::size_t room_for_error_page = 65536;
 
@@ -199,6 +201,9 @@ void run_requests(const std::string& path, std::span<Connection> connections, st
         const Handle<void, CPLHTTPRestoreSigPipeHandler> handler(CPLHTTPIgnoreSigPipe());
         std::vector<std::jthread> threads;
         for (Connection& connection : connections.first(std::min(count, connections.size()))) {
+            // A small server queues only a few new connections, and a dropped one costs a second.
+            if (!threads.empty() && !connection.is_open())
+                std::this_thread::sleep_for(connection_gap);
             threads.emplace_back(work, std::ref(connection));
         }
     }

@@ -39,6 +39,8 @@ class Connection {
     Connection(const Connection&) = delete;
     Connection& operator=(const Connection&) = delete;
 
+    bool is_open() const { return !session_.empty(); }
+
     /// Only from a task of run_requests().
     Response get(const std::string& url, Section part);
 

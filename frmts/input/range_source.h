@@ -14,7 +14,7 @@ constexpr Section in_whole_blocks(Section part) {
     return {start, (part.end() + remote_block - 1) / remote_block * remote_block - start};
 }
 
-inline constexpr std::size_t requests_at_once = 16;
+inline constexpr std::size_t requests_at_once = 32;
 
 /// The server has the file, but gives it only whole.
 class NoRanges : public IoError {

@@ -8,13 +8,15 @@ namespace {
 constexpr std::uint64_t longest_read_ahead = 16 * limits::mebibyte;
 
 /// A reader that skips no more than this still counts as reading on.
-constexpr std::uint64_t longest_skip = limits::mebibyte / 4;
+constexpr std::uint64_t longest_skip = 4 * remote_block;
 
 /// Opening an archive makes a few reads that lie near each other by chance.
 constexpr int reads_before_read_ahead = 3;
 
 /// Below this, a request costs more than its bytes.
 constexpr std::uint64_t shortest_piece = limits::mebibyte / 2;
+
+constexpr std::uint64_t most_pieces = requests_at_once / 2;
 
 std::uint64_t total_length(std::span<const Section> parts) {
     std::uint64_t total = 0;
@@ -24,7 +26,7 @@ std::uint64_t total_length(std::span<const Section> parts) {
 
 /// Splits long parts, since one connection is seldom as quick as several.
 std::vector<Section> in_pieces(std::span<const Section> parts) {
-    const std::uint64_t piece = std::max(shortest_piece, total_length(parts) / requests_at_once);
+    const std::uint64_t piece = std::max(shortest_piece, total_length(parts) / most_pieces);
     std::vector<Section> pieces;
     for (Section rest : parts) {
         for (std::uint64_t count = std::max<std::uint64_t>(1, rest.length / piece); count > 0;
@@ -63,6 +65,12 @@ bool RemoteFile::holds(Section part) {
     return missing.empty();
 }
 
+/// `part` must be made of whole extents.
+void RemoteFile::forget(Section part) {
+    extents_.erase(extents_.lower_bound(part.offset), extents_.lower_bound(part.end()));
+    cached_ -= part.length;
+}
+
 /// The least recently used go first, and those that the present fetch needs never do.
 void RemoteFile::make_room(std::uint64_t bytes) {
     if (cached_ + bytes <= cache_bytes) return;
@@ -71,14 +79,26 @@ void RemoteFile::make_room(std::uint64_t bytes) {
     std::ranges::sort(by_use);
     for (const auto& [used, offset] : by_use) {
         if (cached_ + bytes <= cache_bytes || used == clock_) break;
-        cached_ -= extents_.extract(offset).mapped().bytes.size();
+        forget({offset, extents_[offset].bytes.size()});
     }
 }
 
 void RemoteFile::fetch(std::span<const Section> parts) {
     ++clock_;
     std::vector<Section> missing;
-    for (const Section& part : parts) find_missing(part, missing);
+    for (const Section& part : parts) {
+        std::vector<Section> holes;
+        find_missing(part, holes);
+        for (std::size_t i = 0; i < holes.size(); ++i) {
+            if (i == 0 || holes[i].offset - missing.back().end() > longest_skip) {
+                missing.push_back(holes[i]);
+                continue;
+            }
+            // Fetching a little again is quicker than asking for each side of it.
+            forget({missing.back().end(), holes[i].offset - missing.back().end()});
+            missing.back().length = holes[i].end() - missing.back().offset;
+        }
+    }
     if (missing.empty()) return;
     make_room(total_length(missing));
     const std::vector<Section> pieces = in_pieces(missing);
@@ -93,6 +113,8 @@ Section RemoteFile::with_read_ahead(Section part) {
     part = in_whole_blocks(part);
     const bool reads_on =
         part.offset >= latest_read_.offset && part.offset <= latest_read_.end() + longest_skip;
+    // One read elsewhere, such as for a B-tree's inner page, does not end a row of them.
+    if (!std::exchange(has_strayed_, !reads_on) && !reads_on && reads_in_a_row_ > 0) return part;
     reads_in_a_row_ = reads_on ? reads_in_a_row_ + 1 : 0;
     if (reads_in_a_row_ >= reads_before_read_ahead) {
         part.length = std::max(part.length, std::min(2 * latest_read_.length, longest_read_ahead));

@@ -36,6 +36,7 @@ class RemoteFile : public InputFile {
     };
 
     void find_missing(Section part, std::vector<Section>& missing);
+    void forget(Section part);
     void make_room(std::uint64_t bytes);
     Section with_read_ahead(Section part);
 
@@ -46,6 +47,7 @@ class RemoteFile : public InputFile {
     std::uint64_t clock_ = 0;
     Section latest_read_;
     int reads_in_a_row_ = 0;
+    bool has_strayed_ = false;
 };
 
 }  // namespace tilewright

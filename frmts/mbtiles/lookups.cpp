@@ -12,6 +12,10 @@ constexpr std::uint64_t round_bytes = RemoteFile::cache_bytes / 2;
 
 constexpr std::uint64_t longest_window = 4 * limits::mebibyte;
 
+/// A leaf page holds the starts of up to this many long rows. Their other pages lie between it and
+/// the next leaf.
+constexpr std::uint64_t rows_in_leaf = 8;
+
 struct Pending {
     std::size_t number;
     Section window = {};        ///< What is to be fetched for it, or last was.
@@ -24,17 +28,16 @@ struct Pending {
 Section window_for(Section missed, Section previous, std::uint64_t row_bytes) {
     const bool reads_on = missed.offset >= previous.offset &&
                           missed.offset < previous.end() + remote_block && previous.length > 0;
-    const std::uint64_t wanted = reads_on ? 4 * previous.length : row_bytes;
+    const std::uint64_t wanted = reads_on ? 4 * previous.length : rows_in_leaf * row_bytes;
     return in_whole_blocks(
         {missed.offset, std::max(missed.length, std::min(wanted, longest_window))});
 }
 
 /// Fetches the first windows of the file, as many as one round may.
 void fetch_windows(RemoteFile& file, std::vector<Pending>& pending, std::uint64_t row_bytes) {
-    // A leaf holds the starts of up to eight long rows, whose other pages lie between it and the
-    // next leaf.
     const std::uint64_t widest_gap =
-        row_bytes == 0 ? 0 : std::clamp(8 * row_bytes, 4 * remote_block, longest_window / 4);
+        row_bytes == 0 ? 0
+                       : std::clamp(rows_in_leaf * row_bytes, 4 * remote_block, longest_window / 4);
     std::vector<Pending*> by_offset;
     by_offset.reserve(pending.size());
     for (Pending& one : pending) by_offset.push_back(&one);

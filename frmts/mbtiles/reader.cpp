@@ -245,6 +245,13 @@ std::vector<int> Reader::zooms() {
 
 std::optional<TileRange> Reader::extent(int zoom) {
     const ReadLock lock = begin_reading();
+    if (is_remote()) {
+        std::optional<TileRange> extent;
+        for (const TileId tile : list_remote_tiles(*this, std::array{TileRange::whole(zoom)})) {
+            extent = extent.value_or(TileRange::of(tile)).united(TileRange::of(tile));
+        }
+        return extent;
+    }
     Statement query = database_.prepare(
         fmt::format("SELECT min(tile_column), min(tile_row), max(tile_column), max(tile_row) FROM "
                     "{} WHERE zoom_level = ?1 "

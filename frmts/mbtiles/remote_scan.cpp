@@ -14,10 +14,14 @@ using Step = Statement::Step;
 
 constexpr std::uint32_t strips_in_range = 32;
 
-/// Batches start small, for the caller that wants only a few tiles, and grow.
+/// The first batch is small, for the caller that wants only a few tiles, and shows their size.
 constexpr std::size_t first_batch_tiles = 64;
-constexpr std::size_t largest_batch_tiles = 65536;
-constexpr std::uint64_t batch_bytes = 24 * limits::mebibyte;
+constexpr std::size_t largest_batch_tiles = 262144;
+
+/// A range is read by columns, as most files are written. Hilbert order cuts across those, so there
+/// each batch costs a request for each of its columns, and large ones are worth their memory.
+constexpr std::uint64_t batch_bytes_by_columns = 24 * limits::mebibyte;
+constexpr std::uint64_t batch_bytes_in_order = 128 * limits::mebibyte;
 
 /// A scan of a range lists about this many places at a time.
 constexpr std::uint32_t places_at_once = 65536;
@@ -121,13 +125,14 @@ class RemoteCursor : public TileCursor {
     /// `more_places` gives the next tiles to read, or nothing at the end.
     using Places = std::function<std::vector<TileIndex>()>;
 
-    RemoteCursor(Reader& reader, Places more_places)
+    RemoteCursor(Reader& reader, std::uint64_t batch_bytes, Places more_places)
         : reader_(reader),
           lock_(reader.begin_reading()),
           query_(reader.database().prepare(
               fmt::format("SELECT tile_data FROM {} WHERE zoom_level = ? AND tile_column = ? AND "
                           "tile_row = ? AND length(tile_data) > 0 LIMIT 1",
                           reader.tiles()))),
+          batch_bytes_(batch_bytes),
           more_places_(std::move(more_places)) {}
 
     std::optional<TileRun> next() override {
@@ -155,7 +160,7 @@ class RemoteCursor : public TileCursor {
         std::uint64_t count = 0;
         run_lookups(reader_.database(), tiles.size(), mean_bytes_, [&](std::size_t i) {
             // These tiles are far larger than the last ones, so the rest wait for the next batch.
-            if (bytes > 2 * batch_bytes && i > 0) return true;
+            if (bytes > batch_bytes_ + batch_bytes_ / 2 && i > 0) return true;
             const TileId tile = tile_at(places_[position_ + i]);
             const Step step =
                 query_.with(tile.z, tile.x, flip(reader_.scheme(), tile.z, tile.y)).try_step();
@@ -171,8 +176,7 @@ class RemoteCursor : public TileCursor {
             ready_.push_back(std::move(*tile));
         }
         mean_bytes_ = bytes / count + 1;
-        batch_tiles_ = std::min<std::size_t>(
-            {16 * batch_tiles_, largest_batch_tiles, batch_bytes / mean_bytes_ + 1});
+        batch_tiles_ = std::min<std::size_t>(largest_batch_tiles, batch_bytes_ / mean_bytes_ + 1);
         is_over_ = false;
         return true;
     }
@@ -180,6 +184,7 @@ class RemoteCursor : public TileCursor {
     Reader& reader_;
     ReadLock lock_;
     Statement query_;
+    std::uint64_t batch_bytes_;
     Places more_places_;
     std::vector<TileIndex> places_;
     std::size_t position_ = 0;  ///< Of the first tile that is ready.
@@ -206,7 +211,8 @@ std::vector<TileId> list_remote_tiles(Reader& reader, std::span<const TileRange>
 std::unique_ptr<TileCursor> scan_remote(Reader& reader, const TileRange& range) {
     const std::uint32_t first_width = places_at_once / (range.max_y - range.min_y + 1) + 1;
     return std::make_unique<RemoteCursor>(
-        reader, [&reader, rest = range, width = std::uint64_t{first_width}]() mutable {
+        reader, batch_bytes_by_columns,
+        [&reader, rest = range, width = std::uint64_t{first_width}]() mutable {
             std::vector<TileId> tiles;
             while (tiles.empty() && rest.min_x <= rest.max_x) {
                 TileRange part = rest;
@@ -221,14 +227,15 @@ std::unique_ptr<TileCursor> scan_remote(Reader& reader, const TileRange& range) 
 }
 
 std::unique_ptr<TileCursor> scan_remote(Reader& reader, const std::vector<TileSpan>& spans) {
-    return std::make_unique<RemoteCursor>(reader, [&reader, rest = spans]() mutable {
-        const std::vector<TileSpan> wanted = std::exchange(rest, {});
-        std::vector<TileIndex> indices =
-            indices_of(list_remote_tiles(reader, ranges_around(wanted)));
-        std::erase_if(indices, [&](TileIndex index) { return !contains(wanted, index); });
-        std::ranges::sort(indices);
-        return indices;
-    });
+    return std::make_unique<RemoteCursor>(
+        reader, batch_bytes_in_order, [&reader, rest = spans]() mutable {
+            const std::vector<TileSpan> wanted = std::exchange(rest, {});
+            std::vector<TileIndex> indices =
+                indices_of(list_remote_tiles(reader, ranges_around(wanted)));
+            std::erase_if(indices, [&](TileIndex index) { return !contains(wanted, index); });
+            std::ranges::sort(indices);
+            return indices;
+        });
 }
 
 }  // namespace tilewright::mbtiles

@@ -35,7 +35,7 @@ auto parsing(const char* what, const Action& action) {
 template <class T>
 void add_limited(std::vector<T>& list, T item) {
     if (list.size() == limits::features_in_tile) {
-        throw FormatError("the tile is past the limit of {} features, keys, values or layers",
+        throw FormatError("a layer is past the limit of {} features, keys or values",
                           limits::features_in_tile);
     }
     list.push_back(item);
@@ -62,7 +62,10 @@ std::vector<ByteView> layer_messages(ByteView tile) {
             }
             in.next();
             if (in.tag_and_type() == key::tile_layer) {
-                add_limited(layers, next_bytes(in));
+                if (layers.size() == limits::layers) {
+                    throw FormatError("the tile is past the limit of {} layers", limits::layers);
+                }
+                layers.push_back(next_bytes(in));
             } else {
                 in.skip();
             }

@@ -57,10 +57,12 @@ void check_header(const Header& header, ByteView bytes, Findings& findings) {
     }
 }
 
-void check_metadata(const std::string& text, Findings& findings) {
+void check_metadata(const Reader& reader, Findings& findings) {
+    const std::string& text = reader.metadata_json();
     if (!is_utf8(text)) findings.error("pmtiles.metadata", {}, "the metadata is not UTF-8");
     Json json;
     try {
+        if (!reader.metadata_fault().empty()) throw FormatError("{}", reader.metadata_fault());
         json = parse_json(text);
         if (!json.is_object()) throw FormatError("it is not a JSON object");
     } catch (const FormatError& error) {
@@ -148,7 +150,7 @@ bool check(const std::string& path, Findings& findings) {
 
         rule = "pmtiles.directory";
         Reader reader(path);
-        check_metadata(reader.metadata_json(), findings);
+        check_metadata(reader, findings);
         check_entries(reader, findings);
         return true;
     } catch (const FormatError& error) {

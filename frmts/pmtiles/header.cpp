@@ -10,7 +10,7 @@ namespace {
 
 constexpr std::string_view magic = "PMTiles";
 constexpr std::string_view magic_of_version_2("PM\x02\x00", 4);
-constexpr std::uint8_t version = 3;
+constexpr std::uint8_t format_version = 3;
 constexpr double units_per_degree = 1e7;
 
 void append_degrees(Bytes& out, double degrees) {
@@ -32,7 +32,7 @@ void check_start(ByteView start) {
     if (!has_magic(start)) {
         throw FormatError("not a PMTiles archive: it does not start with \"PMTiles\"");
     }
-    if (start.size() > magic.size() && start[magic.size()] != version) {
+    if (start.size() > magic.size() && start[magic.size()] != format_version) {
         throw FormatError("this is PMTiles version {}, and only version 3 can be read",
                           start[magic.size()]);
     }
@@ -80,7 +80,7 @@ std::string describe_truncation(const Header& header, std::uint64_t file_size) {
 
 Bytes encode(const Header& header) {
     Bytes out = to_bytes(as_bytes(magic));
-    out.push_back(version);
+    out.push_back(format_version);
     for (const Section& section : {header.root, header.metadata, header.leaves, header.tile_data}) {
         append_raw(out, section.offset);
         append_raw(out, section.length);

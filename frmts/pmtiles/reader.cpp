@@ -98,6 +98,7 @@ void Reader::read_metadata() {
         if (!metadata_json_.empty()) metadata_.add_json(metadata_json_);
     } catch (const FormatError& error) {
         // The tiles are readable without it.
+        metadata_fault_ = error.what();
         warn("{}: the metadata is ignored: {}", path(), error.what());
     }
     if (header_.tile_type != TileFormat::Unknown) {

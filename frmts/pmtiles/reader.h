@@ -37,6 +37,9 @@ class Reader : public TileReader {
     /// The metadata section, inflated.
     const std::string& metadata_json() const { return metadata_json_; }
 
+    /// Why the metadata is ignored, if it is.
+    const std::string& metadata_fault() const { return metadata_fault_; }
+
     struct Found {
         std::optional<Entry> entry;
         TileIndex resume = end_index;  ///< With no entry: there is no tile before this either.
@@ -76,6 +79,7 @@ class Reader : public TileReader {
     Header header_;
     Directory root_;
     std::string metadata_json_;
+    std::string metadata_fault_;
     Metadata metadata_;
     std::map<std::pair<TileIndex, std::uint64_t>, std::shared_ptr<const Directory>> leaves_;
     std::size_t cached_entries_ = 0;

@@ -33,7 +33,7 @@ inline constexpr std::uint64_t edge_pairs_in_tile = 50'000'000;
 /// A query may run this many SQLite instructions and seconds of processor time, and as much again
 /// for each so many bytes of the file.
 inline constexpr std::uint64_t sqlite_steps = 10'000'000;
-inline constexpr double sqlite_seconds = 1;
+inline constexpr double sqlite_seconds = 0.5;
 inline constexpr std::uint64_t sqlite_bytes_for_more = 2 * mebibyte;
 
 }  // namespace tilewright::limits

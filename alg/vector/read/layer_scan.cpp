@@ -71,21 +71,23 @@ std::vector<LayerInfo> scan_layers(TileReader& reader, const std::vector<int>& z
                                    std::uint64_t bytes_per_zoom, std::size_t threads,
                                    std::string& fault) {
     const Compression declared = reader.metadata().compression;
+    const auto check_count = [&](const std::vector<LayerInfo>& layers) {
+        if (layers.size() <= limits::layers) return;
+        throw FormatError("{}: it is past the limit of {} layers", reader.path(), limits::layers);
+    };
     PerWorker<std::vector<LayerInfo>> found(threads);
     const auto work = [&](std::size_t worker, TileId tile, ByteView stored) -> std::string {
         std::vector<LayerInfo>& layers = found.get(worker);
         try {
             const TileContent content = unpack_tile(stored, declared);
             for (const ByteView message : mvt::layer_messages(content.data)) {
-                if (layers.size() >= limits::layers) {
-                    throw FormatError("the archive is past the limit of {} layers", limits::layers);
-                }
                 mvt::merge_layers(layers, {describe_even_if_damaged(message, tile.z)});
             }
-            return "";
         } catch (const FormatError& error) {
             return fmt::format("{}: {}", reader.name_of(tile), error.what());
         }
+        check_count(layers);
+        return "";
     };
     const auto note = [&](const std::string& found_fault, std::uint64_t /*count*/) {
         if (fault.empty()) fault = found_fault;
@@ -97,6 +99,7 @@ std::vector<LayerInfo> scan_layers(TileReader& reader, const std::vector<int>& z
     }
     std::vector<LayerInfo> layers;
     found.for_each([&](const std::vector<LayerInfo>& some) { mvt::merge_layers(layers, some); });
+    check_count(layers);
     const auto by_name = [](const auto& a, const auto& b) { return a.name < b.name; };
     std::sort(layers.begin(), layers.end(), by_name);
     for (LayerInfo& layer : layers) std::sort(layer.fields.begin(), layer.fields.end(), by_name);
