@@ -6,7 +6,8 @@
 #include "driver/raster/staging_dataset.h"
 #include "driver/vector/dataset.h"
 #include "driver/vector/new_dataset.h"
-#include "frmts/input/range_source.h"
+#include "frmts/input/http_source.h"
+#include "frmts/input/vsi_source.h"
 #include "frmts/port/error.h"
 
 namespace tilewright::driver {
@@ -75,16 +76,25 @@ GDALDataset* open_dataset(const GDALOpenInfo& info) {
     return RasterDataset::open(archive, true).release();
 }
 
+/// For a file of which GDAL has read nothing. It does not look into a bare URL, and gives up on a
+/// server at its first failure.
+bool may_be_on_server(const GDALOpenInfo& info) {
+    // Leaving out the HTTP driver is how GDAL is told not to open URLs.
+    if (is_url(info.pszFilename)) return GDALGetDriverByName("HTTP") != nullptr;
+    return is_plain_http(info.pszFilename) || (is_remote_path(info.pszFilename) &&
+                                               (info.fpL != nullptr || gdal_met_passing_failure()));
+}
+
 /// For a URL that we do not open, GDAL goes on to drivers that each download all of it.
 GDALDataset* open_url(const GDALOpenInfo& info) {
     try {
-        if (GDALDataset* dataset = open_dataset(info)) return dataset;
+        GDALDataset* dataset = info.eAccess == GA_Update ? nullptr : open_dataset(info);
+        if (dataset != nullptr) return dataset;
         // An error that is set, though not shown, ends that search.
         CPLErrorSetState(
             CE_Failure, CPLE_OpenFailed,
             "the archive at this URL cannot be opened for update, or as that kind of data");
     } catch (const NoRanges& error) {
-        if (info.eAccess == GA_Update) throw;
         warn("{}; it is downloaded whole", error.what());
     }
     return nullptr;
@@ -108,9 +118,7 @@ void tile_layers(Container container, const char* path, GDALDataset& source,
                  const OptionValues& values, const Progress& progress) {
     NewVectorDataset output(path, container, values);
     try {
-        for (const char* domain : {"", json_domain}) {
-            output.follow_zooms_in(source.GetMetadata(domain), domain);
-        }
+        output.follow_zooms_in(source.GetMetadata());
         for (int i = 0; i < source.GetLayerCount(); ++i) {
             progress(0.5 * i / source.GetLayerCount());
             OGRLayer* layer = source.GetLayer(i);
@@ -130,9 +138,10 @@ void tile_layers(Container container, const char* path, GDALDataset& source,
 }  // namespace
 
 bool identify(Container container, const GDALOpenInfo& info) {
-    // Leaving out the HTTP driver is how GDAL is told not to open URLs.
-    if (is_url(info.pszFilename) && GDALGetDriverByName("HTTP") == nullptr) return false;
     return guard(info.pszFilename, false, [&] {
+        if (info.nHeaderBytes == 0) {
+            return container_for(info.pszFilename) == container && may_be_on_server(info);
+        }
         return is_container(container, info.pszFilename,
                             {info.pabyHeader, static_cast<std::size_t>(info.nHeaderBytes)});
     });

@@ -7,6 +7,7 @@
 #include <set>
 
 #include "driver/common/guard.h"
+#include "frmts/input/http_source.h"
 #include "frmts/pmtiles/cursor.h"
 #include "frmts/port/error.h"
 #include "frmts/port/text.h"
@@ -60,9 +61,11 @@ class Node {
              at = lower.find(suffix, at + 1)) {
             const std::size_t end = at + suffix.size();
             const std::string archive(path.substr(0, end));
+            if (lower[end] != '/') continue;
+            // Our own requests are retried, and need no HEAD.
             VSIStatBufL status;
-            if (lower[end] != '/' || VSIStatL(archive.c_str(), &status) != 0 ||
-                VSI_ISDIR(status.st_mode)) {
+            if (!is_plain_http(archive) &&
+                (VSIStatL(archive.c_str(), &status) != 0 || VSI_ISDIR(status.st_mode))) {
                 continue;
             }
             return Node(archive, CPLStringList(CSLTokenizeString2(

@@ -20,7 +20,7 @@ GROUPS: dict[str, dict[str, Callable[[Bench], None]]] = {
     "sources": {name: functools.partial(sources.run, name=name) for name in sources.SOURCES},
     "reading": {"read": reading.read_all, "count": reading.count, "copy": reading.copy},
     "robustness": {"slow-server": network.slow, "failing-server": network.failing,
-                 "limits": limits.run},
+                   "limits": limits.run},
     "scaling": {"large-vector": scaling.vector, "large-raster": scaling.raster,
                 "large-archive": scaling.archives, "shards": scaling.shards,
                 "loading": scaling.loading},

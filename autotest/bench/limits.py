@@ -1,4 +1,4 @@
-"""Files past each limit of docs/limits.md: a whole command must refuse them soon, in little memory."""
+"""Files past each limit of docs/limits.md: a command must refuse them soon, in little memory."""
 
 import contextlib
 import functools
@@ -48,7 +48,7 @@ def zeros(mebibytes: int) -> bytes:
 
 
 def directory(*entries: tuple[int, int, int]) -> bytes:
-    """Each entry is its step from the last tile, its run length and its length, from offset 0 on."""
+    """An entry is its step from the last tile, its run length and its length."""
     numbers = [len(entries), *(n for column in zip(*entries) for n in column),
                1, *[0] * (len(entries) - 1)]
     return gzip.compress(b"".join(map(varint, numbers)), mtime=0)
@@ -65,8 +65,9 @@ def pmtiles(tiles: Iterable[bytes] = (), root: bytes = b"", leaves: bytes = b"",
         places += [offset, len(section)]
         offset += len(section)
     codes = (2, 1) if is_vector else (1, 2)
-    return b"PMTiles\3" + struct.pack("<11Q6B4iB2i", *places, 0, 0, 0, 1, 2, *codes, 3, 3, -1800000000,
-                                      -850000000, 1800000000, 850000000, 3, 0, 0) + b"".join(sections)
+    bounds = (-1800000000, -850000000, 1800000000, 850000000)
+    header = struct.pack("<11Q6B4iB2i", *places, 0, 0, 0, 1, 2, *codes, 3, 3, *bounds, 3, 0, 0)
+    return b"PMTiles\3" + header + b"".join(sections)
 
 
 def with_tile(tile: bytes) -> bytes:
@@ -89,6 +90,26 @@ def with_sql(script: str) -> bytes:
     with contextlib.closing(sqlite3.connect(":memory:")) as database:
         database.executescript(script)
         return database.serialize()
+
+
+def with_layers(tiles: int, layers: int) -> bytes:
+    """The metadata does not list them."""
+    return pmtiles((gzip.compress(b"".join(layer(b"", b"%d %d" % (i, j)) for i in range(layers)))
+                    for j in range(tiles)), metadata=gzip.compress(b"{}"))
+
+
+def with_points(features: int, points: int) -> bytes:
+    return with_tile(layer(shape(1, varint(points << 3 | 1) + bytes(2 * points)) * features))
+
+
+def with_endless_view(rest: str) -> bytes:
+    return with_sql("CREATE VIEW tiles (zoom_level, tile_column, tile_row, tile_data) AS WITH "
+                    f"RECURSIVE n(i) AS (SELECT 0 UNION ALL SELECT i + 1 FROM n) SELECT 0, {rest}")
+
+
+def large_tiles(count: int) -> bytes:
+    """They differ in the date of their gzip headers."""
+    return pmtiles(zeros(1024)[:4] + bytes([i]) + zeros(1024)[5:] for i in range(count))
 
 
 def cycle() -> bytes:
@@ -121,16 +142,13 @@ def many_scans() -> bytes:
     return pmtiles([jpeg[:-2] + bytes(scan) * 100_000 + b"\xff\xd9"], is_vector=False)
 
 
-ENDLESS = """CREATE VIEW tiles (zoom_level, tile_column, tile_row, tile_data) AS
-    WITH RECURSIVE n(i) AS (SELECT 0 UNION ALL SELECT i + 1 FROM n) SELECT 0, 0, """
-
 # For each: how to make the file, the commands, and words that each must say.
 CASES: dict[str, tuple[Callable[[], bytes], tuple[str, ...], str]] = {
     "a tile of 1 GiB": (lambda: pmtiles([zeros(1024)]), VECTOR, "134217728"),
     "the same, with no layers listed": (
         lambda: pmtiles([zeros(1024)], metadata=gzip.compress(b"{}")), VECTOR, "134217728"),
     "the same, as an image": (lambda: pmtiles([zeros(1024)], is_vector=False), RASTER, "134217728"),
-    "16 such tiles": (lambda: pmtiles([zeros(1024)[:4] + bytes([i]) + zeros(1024)[5:] for i in range(16)]), VECTOR, "134217728"),
+    "16 such tiles": (lambda: large_tiles(16), VECTOR, "134217728"),
     "a root of 1 GiB": (lambda: pmtiles(root=zeros(1024)), VECTOR, "134217728"),
     "a leaf of 1 GiB": (lambda: with_leaf(zeros(1024)), VECTOR, "134217728"),
     "entries": (lambda: with_leaf(gzip.compress(varint(30_000_000) + b"\1" * 120_000_000, 1)),
@@ -140,23 +158,18 @@ CASES: dict[str, tuple[Callable[[], bytes], tuple[str, ...], str]] = {
     "depth of JSON": (lambda: with_metadata(gzip.compress(b"[" * 30_000_000)), VECTOR, "of 64"),
     "keys": (lambda: with_json(dict.fromkeys(range(1_000_000), 0)), VECTOR, "16384"),
     "values": (lambda: with_json({"a": [0] * 10_000_000}), VECTOR, "2000000"),
-    "layers": (lambda: pmtiles([gzip.compress(b"".join(layer(b"", b"%d" % i) for i in range(10**6)))],
-                               metadata=gzip.compress(b"{}")), VECTOR[:2], "4096"),
-    "layers, in many tiles": (
-        lambda: pmtiles([gzip.compress(b"".join(layer(b"", b"%d %d" % (i, j)) for i in range(4000)))
-                         for j in range(64)], metadata=gzip.compress(b"{}")), VECTOR[:2], "4096"),
+    "layers": (lambda: with_layers(1, 1_000_000), VECTOR[:2], "4096"),
+    "layers, in many tiles": (lambda: with_layers(64, 4000), VECTOR[:2], "4096"),
     "features": (lambda: with_tile(layer(b"\x12\0" * 60_000_000)), VECTOR, "2000000"),
-    "vertices": (lambda: with_tile(layer(shape(1, varint(60_000_000 << 3 | 1) + bytes(120_000_000)))),
-                 VECTOR, "8000000"),
-    "vertices, in many features": (
-        lambda: with_tile(layer(shape(1, varint(100 << 3 | 1) + bytes(200)) * 90_000)), VECTOR[:2], "8000000"),
+    "vertices": (lambda: with_points(1, 60_000_000), VECTOR, "8000000"),
+    "vertices, in many features": (lambda: with_points(90_000, 100), VECTOR[:2], "8000000"),
     "edges": (tangle, VECTOR[:2], "too tangled"),
     "the side of an image": (wide_image, RASTER, "8192"),
     "scans": (many_scans, RASTER, "100 scans"),
-    "an endless view": (lambda: with_sql(ENDLESS + "0, x'00' FROM n WHERE i < 0"), VECTOR, "limit"),
-    "a slow view": (lambda: with_sql(ENDLESS + "0, 0 FROM n WHERE length(hex(randomblob(30000))) < 0"),
+    "an endless view": (lambda: with_endless_view("0, 0, 0 FROM n WHERE i < 0"), VECTOR, "limit"),
+    "a slow view": (lambda: with_endless_view("0, 0, 0 FROM n WHERE hex(randomblob(30000)) = ''"),
                     VECTOR, "limit"),
-    "a vast view": (lambda: with_sql(ENDLESS + "i, randomblob(60000) FROM n"), VECTOR, "limit"),
+    "a vast view": (lambda: with_endless_view("0, i, randomblob(60000) FROM n"), VECTOR, "limit"),
 }
 
 

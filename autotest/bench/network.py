@@ -69,7 +69,7 @@ class Handler(http.server.BaseHTTPRequestHandler):
 
 
 def make_archives(bench: Bench) -> None:
-    """rows.mbtiles is as most tools write one: small pages, and an index that grows with the rows."""
+    """rows.mbtiles is as most tools write one: in small pages, with its index among the rows."""
     if (bench.folder / SOURCES[0]).exists():
         return
     generator = random.Random(1)
@@ -111,7 +111,8 @@ def slow(bench: Bench) -> None:
             seconds = {}
             for name in SOURCES:
                 server.requests.clear()
-                cost = bench.median(extract(server, name, "part.pmtiles"), "part.pmtiles", side=side)
+                command = extract(server, name, "part.pmtiles")
+                cost = bench.median(command, "part.pmtiles", side=side)
                 seconds[name] = cost.seconds
                 ratio = cost.seconds / seconds[SOURCES[0]]
                 bench.check(ratio <= MOST_RATIO,

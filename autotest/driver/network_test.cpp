@@ -117,6 +117,15 @@ TEST_P(Network, GdalsOwnFirstRequestsMayFail) {
 TEST_P(Network, FailuresOfAnObjectStoreAreRetriedToo) {
     fail_now_and_then(3);
     expect_whole_copy("/vsis3/bucket/" + named("a"), s3_settings() + "GDAL_HTTP_RETRY_DELAY=0.001");
+    for (int failing = 0; failing < 6; ++failing) {
+        server.take_traffic();
+        server.follow([failing](const Request& request, Reply& reply) {
+            if (request.number == failing) reply = {503};
+        });
+        EXPECT_THAT(run(s3_settings() + "ogrinfo -ro -so -al /vsis3/bucket/" + named("a")).output,
+                    HasSubstr("Layer name: points"))
+            << failing;
+    }
     server.follow([](const Request& /*request*/, Reply& reply) { reply = {403}; });
     server.take_traffic();
     EXPECT_EQ(run(s3_settings() + "tilewright verify /vsis3/bucket/" + named("a")).code, 1);
@@ -207,6 +216,55 @@ TEST_P(Network, ARedirectIsFollowedOnceAndAgainWhenItExpires) {
             EXPECT_EQ(count_of(server.take_traffic(), is_redirected), expiry == 2 ? 2 : 1) << base;
         }
     }
+}
+
+TEST_P(Network, ARedirectsOwnHeadersAreNotTheFiles) {
+    server.follow([&](const Request& request, Reply& reply) {
+        const auto to = [&](const std::string& place) {
+            return Reply{302,
+                         {{"location", place + named("a")},
+                          {"etag", "\"page\""},
+                          {"content-encoding", "gzip"}},
+                         std::string(as_text(compressed(as_bytes("Moved"), Compression::Gzip)))};
+        };
+        if (request.path == "/" + named("a")) reply = to("/one/");
+        if (request.path == "/one/" + named("a")) reply = to("two/");
+    });
+    expect_whole_copy(url);
+    EXPECT_EQ(count_of(server.take_traffic(),
+                       [](const Request& one) { return !one.path.starts_with("/one/two/"); }),
+              2);
+    expect_whole_copy("/vsicurl/" + url);
+}
+
+TEST_P(Network, AMirrorThatFailsIsLeftForWhereTheUrlNowLeads) {
+    for (const Reply& failure : {Reply{503}, Reply{200, {}, "<html>Log in</html>"}}) {
+        server.follow([&](const Request& request, Reply& reply) {
+            const std::string mirror = request.number < 3 ? "/one/" : "/two/";
+            if (!request.path.starts_with(mirror)) reply = failure;
+            if (request.path == "/" + named("a"))
+                reply = {302, {{"location", mirror + named("a")}}};
+        });
+        expect_whole_copy(url);
+        server.take_traffic();
+    }
+}
+
+TEST_P(Network, AServerMayDropTheRangeHeaderOrDateEachResponseAnew) {
+    server.follow([](const Request& request, Reply& reply) {
+        const std::string now =
+            fmt::format("Sun, 06 Nov 1994 08:{:02}:00 GMT", request.number % 60);
+        reply.headers = {{"date", now}, {"last-modified", now}};
+    });
+    expect_whole_copy(url);
+}
+
+TEST_P(Network, VerifyDoesNotTakeAFailureForDamage) {
+    server.follow([](const Request& request, Reply& reply) {
+        if (request.number > 3) reply = {503};
+    });
+    EXPECT_THAT(run("GDAL_HTTP_MAX_RETRY=0 tilewright verify " + url).output,
+                AllOf(HasSubstr("status 503"), Not(HasSubstr("NOT valid"))));
 }
 
 TEST_P(Network, CredentialsGoWithEveryRequestButNotStraightToAnotherServer) {

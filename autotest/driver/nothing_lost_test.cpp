@@ -1,5 +1,6 @@
 // What an archive holds is read, copied and tiled again whole, or a warning says what is not.
 #include "autotest/support/pixels.h"
+#include "autotest/support/scripted_server.h"
 #include "autotest/support/shapes.h"
 #include "frmts/archive/archive.h"
 
@@ -142,6 +143,23 @@ TEST_P(Whole, ALayerThatReadsEmptyInALargeArchiveNamesZoomLevel) {
     EXPECT_THAT(messages.warnings, AllOf(HasSubstr("layer low"), HasSubstr("ZOOM_LEVEL")));
 }
 
+TEST_P(Whole, ALayerThatGoesHigherThanItSaysIsFollowedUp) {
+    // The first megabyte of zoom 3 lacks the layer, in either order.
+    Tiles tiles;
+    TileRange::whole(3).for_each(
+        [&](TileId tile) { (tiles[tile] = tile_of({"other"})).resize(100'000 + index_of(tile)); });
+    for (const int zoom : {1, 2, 3}) tiles[TileId{3, 7, 0}.ancestor(zoom)] = tile_of({"poi"});
+    tiles[{3, 7, 1}] = tile_of({"poi"});
+    const std::string archive =
+        with_layers(tiles, R"({"id":"poi","fields":{},"minzoom":1,"maxzoom":1})");
+    const ScriptedServer server(path(""));
+    const Messages messages;
+    EXPECT_EQ(read_features(archive, "", "poi").size(), 2);
+    EXPECT_EQ(read_features(server.url(named("a")), "", "poi").size(), 2);
+    EXPECT_THAT(zooms_of(ogr2ogr(archive, named("o"), "-where 1=1 poi")), ElementsAre(1, 2, 3));
+    EXPECT_EQ(messages.warnings, "");
+}
+
 TEST_P(Whole, AnUnfinishedZoomAboveTheDeclaredOneIsNamed) {
     // Some tiles of each zoom have these features only in their buffers, and so no children.
     const std::string vectors =
@@ -216,6 +234,10 @@ TEST_P(Whole, TilingAnArchiveAgainKeepsItsZoomsOrSaysThatItCannot) {
             read_features(path(named("o")), fmt::format("ZOOM_LEVEL={}", zoom), "lands").size(),
             zoom == 3 || zoom == 4 ? 1 : 0);
     }
+    EXPECT_EQ(zooms_with("towns -nln lands"), std::pair(2, 8));
+    EXPECT_EQ(zooms_with("lands -nln towns"), std::pair(3, 4));
+    ogr2ogr(source, named("o"), "-update -nln more towns");
+    EXPECT_THAT(warnings, HasSubstr("the source goes up to zoom 8"));
     EXPECT_EQ(zooms_with("-dsco MAXZOOM=3"), std::pair(0, 3));
     EXPECT_EQ(zooms_with("-dsco MINZOOM=6"), std::pair(6, 8));
     EXPECT_EQ(zooms_with("-lco MINZOOM=10"), std::pair(10, 10));

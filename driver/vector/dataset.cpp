@@ -74,11 +74,16 @@ int VectorDataset::zoom_of(const std::string& layer, std::optional<ZoomRange> de
 }
 
 std::uint64_t VectorDataset::count(const std::string& layer, int zoom) {
-    if (!has_counts(zoom)) {
-        auto counts =
-            vector::count_features(archive_->reader(), tiles(zoom),
-                                   archive_->options().flag("CLIP"), archive_->resources().threads);
-        counts_[zoom] = std::move(counts);
+    if (count_faults_.contains(zoom)) throw FormatError("{}", count_faults_[zoom]);
+    try {
+        if (!has_counts(zoom)) {
+            counts_.emplace(zoom, vector::count_features(archive_->reader(), tiles(zoom),
+                                                         archive_->options().flag("CLIP"),
+                                                         archive_->resources().threads));
+        }
+    } catch (const FormatError& error) {
+        count_faults_[zoom] = error.what();
+        throw;
     }
     return counts_[zoom][layer];
 }
@@ -124,6 +129,14 @@ OGRLayer* VectorDataset::create_layer(const char* name, const OGRSpatialReferenc
         const auto values =
             OptionValues::from_gdal(OptionKind::Layer, OptionScope::Vector, options);
         layer->join(job(), values);
+        layer->listen_for_zooms([this, has_own = values.has("MAXZOOM")](ZoomRange zooms) {
+            const int top = job().options().max_zoom.value_or(max_zoom);
+            if (has_own || zooms.max <= top) return;
+            warn(
+                "{}: the source goes up to zoom {}, and is tiled only to this archive's {}; -lco "
+                "MAXZOOM sets another",
+                archive_->path(), zooms.max, top);
+        });
         const std::string target = values.has("NAME") ? values.text("NAME") : name;
         if (stored_names_.contains(target) && !layers_.removed().contains(target)) {
             warn(

@@ -59,6 +59,7 @@ class VectorDataset final : public ArchiveDataset {
     LayerSet layers_{*this};
     vector::LayerZooms layer_zooms_;
     std::map<int, std::map<std::string, std::uint64_t>> counts_;  ///< By zoom and layer.
+    std::map<int, std::string> count_faults_;  ///< So that each layer does not find them again.
     std::unique_ptr<VectorJob> job_;
 };
 

@@ -28,6 +28,7 @@ class FeatureWriter {
     void register_fields();
 
     std::size_t source() const { return source_; }
+    bool has_started() const { return has_started_; }
 
     /// Whether the features were read from vector tiles, and the layer has no MAXZOOM.
     bool lacks_zooms_of_source() const {

@@ -36,10 +36,10 @@ void VectorJob::require_running() const {
 }
 
 FeatureWriter& VectorJob::add_layer(OGRFeatureDefn& definition, const OGRSpatialReference* crs,
-                                    OptionValues values, const SourceZooms* source) {
+                                    OptionValues values, const Adjust& adjust) {
     const std::string name = definition.GetName();
     conf_.complete(name, values);
-    if (source != nullptr) source->apply_to(name, values);
+    if (adjust) adjust(values);
     values.fall_back_on(
         {OptionKind::Layer, CPLStringList().AddNameValue("NAME", name.c_str()).List()});
     const vector::LayerOptions options = vector::layer_options(values);

@@ -2,12 +2,12 @@
 #pragma once
 
 #include <deque>
+#include <functional>
 
 #include "alg/options/values.h"
 #include "alg/vector/tiler.h"
 #include "driver/vector/conf.h"
 #include "driver/vector/feature_writer.h"
-#include "driver/vector/source_zooms.h"
 
 namespace tilewright::driver {
 
@@ -19,10 +19,11 @@ class VectorJob {
     const vector::Options& options() const { return options_; }
 
     /// The layer has the name of `definition`, unless `values` or CONF give another. `values`
-    /// prevail over CONF, and that over `source`. The writer lives as long as the job, and
+    /// prevail over CONF, and `adjust` has the last word. The writer lives as long as the job, and
     /// `definition` must too.
+    using Adjust = std::function<void(OptionValues&)>;
     FeatureWriter& add_layer(OGRFeatureDefn& definition, const OGRSpatialReference* crs,
-                             OptionValues values, const SourceZooms* source);
+                             OptionValues values, const Adjust& adjust);
 
     /// The options of each tile layer that has been added, by its name.
     const std::map<std::string, vector::LayerOptions>& layers() const { return layers_; }

@@ -4,6 +4,7 @@
 #include "driver/vector/dataset.h"
 #include "driver/vector/geometry.h"
 #include "driver/vector/merge.h"
+#include "driver/vector/source_zooms.h"
 #include "frmts/port/error.h"
 
 namespace tilewright::driver {
@@ -226,6 +227,20 @@ GIntBig Layer::GetFeatureCount(int force) {
         next_merged_ = next_merged;
         return count;
     });
+}
+
+/// Finding the top zoom reads tiles, so that domain is made only for a caller that lists them all,
+/// as ogr2ogr does.
+char** Layer::GetMetadataDomainList() {
+    guard(dataset_.GetDescription(), [&] {
+        const int top = top_zoom();
+        for (const auto& [name, zoom] :
+             {std::pair("MINZOOM", zooms_ ? std::min(zooms_->min, top) : 0), {"MAXZOOM", top}}) {
+            GDALMajorObject::SetMetadataItem(name, std::to_string(zoom).c_str(),
+                                             layer_zooms_domain);
+        }
+    });
+    return OGRLayer::GetMetadataDomainList();
 }
 
 std::optional<OGREnvelope> Layer::extent() const {

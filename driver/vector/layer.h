@@ -16,6 +16,7 @@ class Layer final : public WritableLayer {
     OGRFeature* GetNextFeature() override;
     OGRFeature* GetFeature(GIntBig fid) override;
     GIntBig GetFeatureCount(int force) override;
+    char** GetMetadataDomainList() override;
 
   protected:
     bool has_capability(const char* capability) const override;

@@ -16,15 +16,14 @@ NewVectorDataset::NewVectorDataset(const std::string& path, Container container,
       output_(std::make_unique<Output>(path, container, options)) {}
 
 CPLErr NewVectorDataset::SetMetadata(StringList items, const char* domain) {
-    const CPLErr result = guard(GetDescription(), [&] { follow_zooms_in(items, domain); });
+    const CPLErr result = guard(GetDescription(), [&] {
+        if (is_default_domain(domain)) follow_zooms_in(items);
+    });
     return std::max(result, NewDataset::SetMetadata(items, domain));
 }
 
-void NewVectorDataset::follow_zooms_in(CSLConstList items, const char* domain) {
-    if (!job_ || !job_->is_unused()) return;
-    if (domain != nullptr && std::string_view(domain) == json_domain)
-        source_zooms_.read_json(items);
-    if (!is_default_domain(domain) || !source_zooms_.read_items(items)) return;
+void NewVectorDataset::follow_zooms_in(CSLConstList items) {
+    if (!job_ || !job_->is_unused() || !source_zooms_.read_items(items)) return;
     vector::Options options = job_->options();
     source_zooms_.apply_to(options);
     // The options have had their warnings.
@@ -58,8 +57,20 @@ OGRLayer* NewVectorDataset::create_layer(const char* name, const OGRSpatialRefer
                                          OGRwkbGeometryType type, CSLConstList options) {
     return guard<OGRLayer*>(GetDescription(), nullptr, [&] {
         auto layer = std::make_unique<WritableLayer>(name, crs, type);
-        layer->join(*job_, OptionValues::from_gdal(OptionKind::Layer, OptionScope::Vector, options),
-                    &source_zooms_);
+        const auto join = [this, &joined = *layer,
+                           values =
+                               OptionValues::from_gdal(OptionKind::Layer, OptionScope::Vector,
+                                                       options)](std::optional<ZoomRange> zooms) {
+            joined.join(*job_, values,
+                        [&](OptionValues& all) { source_zooms_.apply_to(all, zooms); });
+        };
+        join(std::nullopt);
+        layer->listen_for_zooms([join, &joined = *layer](ZoomRange zooms) {
+            // Its options have had their warnings.
+            const QuietErrors quiet;
+            joined.leave();
+            join(zooms);
+        });
         return layers_.add(std::move(layer));
     });
 }

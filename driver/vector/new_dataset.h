@@ -4,6 +4,7 @@
 #include "alg/output/output.h"
 #include "driver/common/new_dataset.h"
 #include "driver/vector/layer_set.h"
+#include "driver/vector/source_zooms.h"
 
 namespace tilewright::driver {
 
@@ -16,8 +17,8 @@ class NewVectorDataset final : public NewDataset {
 
     CPLErr SetMetadata(StringList items, const char* domain) override;
 
-    /// Takes a domain of the source's metadata. If that is a tileset, its zooms become the default.
-    void follow_zooms_in(CSLConstList items, const char* domain);
+    /// Takes the source's metadata. If that is a tileset, its zooms become the default.
+    void follow_zooms_in(CSLConstList items);
 
     /// What is committed is saved on closing, with the rest.
     OGRErr StartTransaction(int force) override;

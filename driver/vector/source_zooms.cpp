@@ -2,44 +2,37 @@
 
 #include <cpl_string.h>
 
-#include "frmts/mvt/layer_json.h"
-#include "frmts/port/error.h"
 #include "frmts/port/text.h"
 
 namespace tilewright::driver {
+namespace {
+
+/// -1 if there is no such item.
+int zoom_in(CSLConstList items, const char* name) {
+    const auto zoom = parse_integer(CSLFetchNameValueDef(items, name, ""));
+    return static_cast<int>(std::clamp<std::int64_t>(zoom.value_or(-1), -1, vector::highest_zoom));
+}
+
+}  // namespace
+
+std::optional<ZoomRange> parse_layer_zooms(CSLConstList items) {
+    const ZoomRange zooms{zoom_in(items, "MINZOOM"), zoom_in(items, "MAXZOOM")};
+    return zooms.min < 0 || zooms.empty() ? std::nullopt : std::optional(zooms);
+}
 
 SourceZooms::SourceZooms(const OptionValues& values)
     : has_min_(values.has("MINZOOM")), has_max_(values.has("MAXZOOM")) {}
 
 bool SourceZooms::read_items(CSLConstList items) {
-    const auto zoom_in = [&](const char* name) {
-        const auto zoom = parse_integer(CSLFetchNameValueDef(items, name, ""));
-        return static_cast<int>(
-            std::clamp<std::int64_t>(zoom.value_or(-1), -1, vector::highest_zoom));
-    };
     // A file in another format that was made from a tileset has all of its items but this one.
-    const int read_at = zoom_in("ZOOM_LEVEL");
-    is_from_other_format_ = read_at < 0 && zoom_in("maxzoom") >= 0;
+    const int read_at = zoom_in(items, "ZOOM_LEVEL");
+    is_from_other_format_ = read_at < 0 && zoom_in(items, "maxzoom") >= 0;
     if (has_max_ || read_at < 0 ||
         !is_vector(parse_format(CSLFetchNameValueDef(items, "format", "")))) {
         return false;
     }
-    zooms_ = {has_min_ ? 0 : std::clamp(zoom_in("minzoom"), 0, read_at), read_at};
+    zooms_ = {has_min_ ? 0 : std::clamp(zoom_in(items, "minzoom"), 0, read_at), read_at};
     return true;
-}
-
-void SourceZooms::read_json(CSLConstList lines) {
-    if (lines == nullptr || *lines == nullptr) return;
-    Metadata metadata;
-    try {
-        metadata.add_json(*lines);
-    } catch (const FormatError&) {
-        return;
-    }
-    for (const mvt::LayerInfo& layer :
-         mvt::read_layers(metadata).value_or(std::vector<mvt::LayerInfo>())) {
-        if (layer.zooms && !layer.zooms->empty()) layers_[layer.name] = *layer.zooms;
-    }
 }
 
 void SourceZooms::apply_to(vector::Options& options) const {
@@ -49,13 +42,10 @@ void SourceZooms::apply_to(vector::Options& options) const {
     options.max_zoom_was_chosen = true;
 }
 
-void SourceZooms::apply_to(const std::string& layer, OptionValues& values) const {
+void SourceZooms::apply_to(OptionValues& values, std::optional<ZoomRange> own) const {
     if (!zooms_ || has_min_) return;
-    ZoomRange zooms = *zooms_;
-    if (const auto own = layers_.find(layer); own != layers_.end()) {
-        zooms = {std::clamp(own->second.min, zooms.min, zooms.max),
-                 std::clamp(own->second.max, zooms.min, zooms.max)};
-    }
+    ZoomRange zooms =
+        own && !own->shared_with(*zooms_).empty() ? own->shared_with(*zooms_) : *zooms_;
     // Where the layer's options give one end, the other has to fit it.
     zooms = {std::min(zooms.min, values.integer("MAXZOOM").value_or(zooms.min)),
              std::max(zooms.max, values.integer("MINZOOM").value_or(zooms.max))};

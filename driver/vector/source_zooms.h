@@ -1,12 +1,15 @@
 // The zooms of the tileset that features come from, which ogr2ogr passes on only as metadata.
 #pragma once
 
-#include <map>
-
 #include "alg/options/values.h"
 #include "frmts/tileset/tile_id.h"
 
 namespace tilewright::driver {
+
+/// The metadata domain of a layer that has its MINZOOM, and as MAXZOOM the zoom that it is read at.
+inline constexpr const char* layer_zooms_domain = "ZOOMS";
+
+std::optional<ZoomRange> parse_layer_zooms(CSLConstList items);
 
 class SourceZooms {
   public:
@@ -19,21 +22,17 @@ class SourceZooms {
     /// Whether the source was only made from a tileset, as a GeoPackage may be.
     bool is_from_other_format() const { return is_from_other_format_; }
 
-    /// Takes the domain json:TILESET.
-    void read_json(CSLConstList lines);
-
     /// Sets the zooms that the creation options leave open.
     void apply_to(vector::Options& options) const;
 
-    /// The same for a layer, by its name in the source.
-    void apply_to(const std::string& layer, OptionValues& values) const;
+    /// The same for a layer, whose source may have zooms of its `own`.
+    void apply_to(OptionValues& values, std::optional<ZoomRange> own) const;
 
   private:
     bool has_min_;
     bool has_max_;
     bool is_from_other_format_ = false;
     std::optional<ZoomRange> zooms_;
-    std::map<std::string, ZoomRange> layers_;
 };
 
 }  // namespace tilewright::driver

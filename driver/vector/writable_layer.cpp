@@ -1,5 +1,8 @@
 #include "driver/vector/writable_layer.h"
 
+#include "driver/common/guard.h"
+#include "driver/vector/source_zooms.h"
+
 namespace tilewright::driver {
 
 WritableLayer::WritableLayer(const std::string& name, const OGRSpatialReference* crs,
@@ -15,14 +18,24 @@ WritableLayer::WritableLayer(const std::string& name, const OGRSpatialReference*
 }
 
 FeatureWriter& WritableLayer::join(VectorJob& job, const OptionValues& values,
-                                   const SourceZooms* source) {
-    writer_ = &job.add_layer(*definition_, GetSpatialRef(), values, source);
+                                   const VectorJob::Adjust& adjust) {
+    writer_ = &job.add_layer(*definition_, GetSpatialRef(), values, adjust);
     job_ = &job;
     return *writer_;
 }
 
 void WritableLayer::leave() {
     std::exchange(job_, nullptr)->drop_layer(*writer_);
+}
+
+CPLErr WritableLayer::SetMetadata(StringList items, const char* domain) {
+    if (domain == nullptr || std::string_view(domain) != layer_zooms_domain) {
+        return OGRLayer::SetMetadata(items, domain);
+    }
+    return guard(GetDescription(), [&] {
+        const std::optional<ZoomRange> zooms = parse_layer_zooms(items);
+        if (zooms && listener_ && has_joined() && !writer_->has_started()) listener_(*zooms);
+    });
 }
 
 bool WritableLayer::prepare_to_write() {

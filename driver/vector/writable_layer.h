@@ -12,11 +12,18 @@ class WritableLayer : public LayerBase {
 
     /// Adds the layer to a job, which must outlive any writing.
     FeatureWriter& join(VectorJob& job, const OptionValues& values,
-                        const SourceZooms* source = nullptr);
+                        const VectorJob::Adjust& adjust = {});
     bool has_joined() const { return job_ != nullptr; }
 
     /// For a layer whose creation is rolled back. Writing to it then fails.
     void leave();
+
+    /// ogr2ogr passes on the metadata of a layer before its fields. `listener` then hears of the
+    /// zooms, if the source is a tileset.
+    void listen_for_zooms(std::function<void(ZoomRange)> listener) {
+        listener_ = std::move(listener);
+    }
+    CPLErr SetMetadata(StringList items, const char* domain) override;
 
     void belong_to(GDALDataset& dataset) { dataset_ = &dataset; }
     GDALDataset* GetDataset() override { return dataset_; }
@@ -42,6 +49,7 @@ class WritableLayer : public LayerBase {
 
     Handle<OGRFeatureDefn, release> definition_;
     GDALDataset* dataset_ = nullptr;
+    std::function<void(ZoomRange)> listener_;
     VectorJob* job_ = nullptr;
     FeatureWriter* writer_ = nullptr;
 };

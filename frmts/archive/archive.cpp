@@ -2,7 +2,6 @@
 
 #include <cpl_conv.h>
 
-#include "frmts/input/http_source.h"
 #include "frmts/mbtiles/check.h"
 #include "frmts/mbtiles/file_header.h"
 #include "frmts/mbtiles/reader.h"
@@ -43,16 +42,16 @@ const char* container_name(Container container) {
 
 std::optional<Container> container_for(const std::string& path) {
     const std::size_t scheme_end = path.find("://");
-    const std::string name = lower_case(
-        scheme_end == std::string::npos ? path : path.substr(0, path.find('?', scheme_end)));
+    const std::string name = lower_case(scheme_end == std::string::npos
+                                            ? path
+                                            : path.substr(0, path.find_first_of("?#", scheme_end)));
     if (name.ends_with(".mbtiles")) return Container::MBTiles;
     if (name.ends_with(".pmtiles")) return Container::PMTiles;
     return std::nullopt;
 }
 
 bool is_container(Container container, const std::string& path, ByteView start) {
-    // GDAL does not look into a bare URL, and gives up on a server at its first failure.
-    if (start.empty()) return is_plain_http(path) && container_for(path) == container;
+    if (start.empty()) return false;
     if (pmtiles::has_magic(start)) return container == Container::PMTiles;
     if (!mbtiles::has_sqlite_magic(start)) return container_for(path) == container;
     if (container != Container::MBTiles) return false;

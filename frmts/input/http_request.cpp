@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <ctime>
 #include <mutex>
 #include <thread>
@@ -55,19 +56,21 @@ CPLStringList settings_for(const std::string& path) {
     return settings;
 }
 
+/// In seconds since 1970.
+std::optional<double> parse_date(const std::string& text) {
+    std::tm date{};
+    if (CPLParseRFC822DateTime(text.c_str(), &date.tm_year, &date.tm_mon, &date.tm_mday,
+                               &date.tm_hour, &date.tm_min, &date.tm_sec, nullptr,
+                               nullptr) == FALSE) {
+        return std::nullopt;
+    }
+    date.tm_year -= 1900;
+    date.tm_mon -= 1;
+    return static_cast<double>(CPLYMDHMSToUnixTime(&date));
+}
+
 /// The header has either seconds or a date (RFC 9110, section 10.2.3).
 std::optional<double> seconds_to_wait(const CPLStringList& headers) {
-    const auto parse_date = [](const std::string& text) -> std::optional<double> {
-        std::tm date{};
-        if (CPLParseRFC822DateTime(text.c_str(), &date.tm_year, &date.tm_mon, &date.tm_mday,
-                                   &date.tm_hour, &date.tm_min, &date.tm_sec, nullptr,
-                                   nullptr) == FALSE) {
-            return std::nullopt;
-        }
-        date.tm_year -= 1900;
-        date.tm_mon -= 1;
-        return static_cast<double>(CPLYMDHMSToUnixTime(&date));
-    };
     const std::string text = header_value(headers, "Retry-After");
     if (const auto seconds = parse_number(text)) return std::max(0.0, *seconds);
     const std::optional<double> end = parse_date(text);
@@ -125,7 +128,14 @@ std::string headers_with(const std::vector<std::string>& more) {
 }
 
 std::string header_value(const CPLStringList& headers, const char* name) {
-    return std::string(trim(headers.FetchNameValueDef(name, "")));
+    const CPLStringList values(CSLFetchNameValueMultiple(headers.List(), name));
+    return values.empty() ? "" : std::string(trim(values[values.size() - 1]));
+}
+
+bool is_modified_now(const CPLStringList& headers) {
+    const std::optional<double> modified = parse_date(header_value(headers, "Last-Modified"));
+    const std::optional<double> now = parse_date(header_value(headers, "Date"));
+    return modified && now && std::abs(*now - *modified) <= 1;
 }
 
 std::string content_coding(const CPLStringList& headers) {
@@ -174,8 +184,8 @@ std::optional<std::uint64_t> ask_for_size(const std::string& url) {
     const Result result(
         CPLHTTPFetch(url.c_str(), CPLStringList().AddNameValue("NO_BODY", "YES").List()));
     if (!result || result->pszErrBuf != nullptr) return std::nullopt;
-    const auto size =
-        parse_integer(trim(CSLFetchNameValueDef(result->papszHeaders, "Content-Length", "")));
+    const auto size = parse_integer(
+        header_value(CPLStringList(CSLDuplicate(result->papszHeaders)), "Content-Length"));
     return size > 0 ? std::optional<std::uint64_t>(*size) : std::nullopt;
 }
 

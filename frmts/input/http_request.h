@@ -16,14 +16,17 @@ inline constexpr const char* headers_option = "GDAL_HTTP_HEADERS";
 /// A value for that option: the user's own headers, and these.
 std::string headers_with(const std::vector<std::string>& more);
 
-/// Empty if there is no such header.
+/// After redirects, a list has the headers of all the responses. This gives the last value, or an
+/// empty string.
 std::string header_value(const CPLStringList& headers, const char* name);
+
+/// Whether Last-Modified is merely the time of the response.
+bool is_modified_now(const CPLStringList& headers);
 
 /// Empty if the body is the file as it is.
 std::string content_coding(const CPLStringList& headers);
 
 struct Response {
-    /// After redirects, the latest of each name from any of the responses.
     CPLStringList headers;
     Bytes body;
     std::optional<RequestFailure> failure;

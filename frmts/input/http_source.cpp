@@ -46,14 +46,15 @@ struct ContentRange {
     }
 };
 
-/// A validator that one of two responses lacks says nothing, and mirrors may differ in the date.
-bool is_same_version(const Validators& a, const Validators& b) {
-    const auto bare = [](std::string_view tag) {
-        return tag.substr(tag.starts_with("W/") ? 2 : 0);
-    };
-    if (a.size != b.size) return false;
-    if (!a.tag.empty() && !b.tag.empty()) return bare(a.tag) == bare(b.tag);
-    return a.modified.empty() || b.modified.empty() || a.modified == b.modified;
+/// Where the redirects of a response led. Empty if there were none.
+std::string target_of(const Response& response, std::string url) {
+    const CPLStringList locations(CSLFetchNameValueMultiple(response.headers.List(), "Location"));
+    for (int i = 0; i < locations.size(); ++i) url = resolve(url, std::string(trim(locations[i])));
+    return locations.empty() ? "" : url;
+}
+
+bool starts_as_gzip(ByteView bytes) {
+    return as_text(bytes).starts_with("\x1F\x8B");
 }
 
 class HttpSource : public RangeSource {
@@ -96,6 +97,7 @@ class HttpSource : public RangeSource {
         } catch (const IoError&) {
             return false;
         }
+        if (starts_as_gzip(start_)) return false;
         size_ = version->size;
         version_ = version_by_head_ = version;
         return true;
@@ -113,28 +115,51 @@ class HttpSource : public RangeSource {
         return contents;
     }
 
-    /// Moves what arrives from the start of `rest` to the end of `content`.
     std::optional<RequestFailure> request(Connection& connection, Section& rest, Bytes& content) {
         Response response = get(connection, rest);
         const std::lock_guard lock(mutex_);
-        const bool is_first = !version_;
+        std::optional<RequestFailure> failure = take(response, rest, content);
+        // The URL may by now lead to another mirror.
+        if (failure) target_.clear();
+        return failure;
+    }
+
+    void check_plain(const Response& response, Section asked) const {
+        const std::string coding = content_coding(response.headers);
+        // The header may have been for the page of a redirect.
+        const bool is_doubtful = !header_value(response.headers, "Location").empty() &&
+                                 (asked.offset > 0 || !starts_as_gzip(response.body));
+        if (coding.empty() || is_doubtful) return;
+        throw NoRanges(
+            "{}: the server sends it with Content-Encoding: {}, so parts of it cannot be read; "
+            "serve the file as it is",
+            path_, coding);
+    }
+
+    std::optional<ContentRange> range_of(const Response& response, Section asked) const {
+        const auto stated = ContentRange::parse(header_value(response.headers, "Content-Range"));
+        if (stated || response.is_too_long) return stated;
+        // Some proxies drop the header, and a short file may come whole.
+        const std::uint64_t length = response.body.size();
+        if (length == asked.length) return ContentRange{asked, std::nullopt};
+        const bool is_whole =
+            asked.offset == 0 && (version_ ? length == size_ : length < asked.length);
+        return is_whole ? std::optional(ContentRange{{0, length}, length}) : std::nullopt;
+    }
+
+    /// Moves what has arrived from the start of `rest` to the end of `content`.
+    std::optional<RequestFailure> take(Response& response, Section& rest, Bytes& content) {
         if (response.failure && !response.is_too_long) {
-            if (!is_first && response.failure->status == 416) throw FileReplaced(path_);
-            if (response.failure->status == 416) throw IoError("{}: the file is empty", path_);
-            response.failure->is_lasting = is_first && response.is_unreachable;
+            const int status = response.failure->status;
+            if (version_ && status == 416) throw FileReplaced(path_);
+            if (!version_ && (status == 400 || status == 416 || status == 501)) {
+                throw NoRanges("cannot read parts of {}: {}", path_, response.failure->reason);
+            }
+            response.failure->is_lasting = !version_ && response.is_unreachable;
             return response.failure;
         }
-        if (const std::string coding = content_coding(response.headers); !coding.empty()) {
-            throw NoRanges(
-                "{}: the server sends it with Content-Encoding: {}, so parts of it cannot be read; "
-                "serve the file as it is",
-                path_, coding);
-        }
-        auto range = ContentRange::parse(header_value(response.headers, "Content-Range"));
-        if (!range && !response.is_too_long && rest.offset == 0 &&
-            response.body.size() <= rest.length && (is_first || response.body.size() == size_)) {
-            range = ContentRange{{0, response.body.size()}, response.body.size()};
-        }
+        check_plain(response, rest);
+        const std::optional<ContentRange> range = range_of(response, rest);
         if (!range) {
             constexpr const char* reason = "the server ignores Range requests";
             if (!has_had_range_) throw NoRanges("cannot read parts of {}: {}", path_, reason);
@@ -159,8 +184,8 @@ class HttpSource : public RangeSource {
         return std::nullopt;
     }
 
-    /// Goes straight to where the URL was last redirected. That address may expire, or be wrong if
-    /// there were several relative redirects; then the URL is asked again.
+    /// Goes straight to where the URL was last redirected. If that address is refused, as it is
+    /// once it expires, the URL is asked again.
     Response get(Connection& connection, Section part) {
         std::unique_lock lock(mutex_);
         if (const std::string target = target_; !target.empty()) {
@@ -180,10 +205,10 @@ class HttpSource : public RangeSource {
         lock.unlock();
         Response response = connection.get(url_, part);
         lock.lock();
-        const std::string location = header_value(response.headers, "Location");
-        if (!response.failure && !location.empty() && refused_targets_ < 2) {
-            const std::string target = resolve(url_, location);
-            if (may_leave_origin_ || origin_of(target) == origin_of(url_)) target_ = target;
+        const std::string target = target_of(response, url_);
+        if (!response.failure && refused_targets_ < 2 &&
+            (may_leave_origin_ || origin_of(target) == origin_of(url_))) {
+            target_ = target;
         }
         return response;
     }
@@ -197,13 +222,12 @@ class HttpSource : public RangeSource {
         }
         const Validators now = Validators::of(headers, size.value_or(size_));
         const auto by_head = std::exchange(version_by_head_, std::nullopt);
-        if (is_same_version(now, *version_) || (now.size == size_ && !checks_remote_versions())) {
+        if (now.may_be_same(*version_) || (now.size == size_ && !checks_remote_versions())) {
             return;
         }
         // Some servers give other validators to HEAD than to GET.
-        if (!by_head || now.size != size_ || current_version(path_) != by_head) {
-            throw FileReplaced(path_);
-        }
+        const auto again = by_head && now.size == size_ ? current_version(path_) : std::nullopt;
+        if (!again || !again->may_be_same(*by_head)) throw FileReplaced(path_);
         version_ = now;
     }
 

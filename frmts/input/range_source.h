@@ -26,7 +26,11 @@ class NoRanges : public IoError {
 class FileReplaced : public IoError {
   public:
     explicit FileReplaced(const std::string& path)
-        : IoError("{} was replaced on the server while it was being read; open it again", path) {}
+        : IoError(
+              "{} was replaced on the server while it was being read; open it again. If it only "
+              "has "
+              "mirrors that differ in their ETag, set TILEWRIGHT_CHECK_REMOTE=NO",
+              path) {}
 };
 
 class RangeSource {

@@ -38,14 +38,14 @@ class CachedVersions {
     void update(const std::string& path, const Validators& now, bool is_known_stale) {
         const std::lock_guard lock(mutex_);
         Validators& cached = versions_.try_emplace(path, now).first->second;
-        if (std::exchange(cached, now) != now || is_known_stale) {
+        if (!std::exchange(cached, now).may_be_same(now) || is_known_stale) {
             VSICurlPartialClearCache(path.c_str());
         }
     }
 
     bool holds(const std::string& path, const Validators& version) {
         const std::lock_guard lock(mutex_);
-        return versions_[path] == version;
+        return versions_[path].may_be_same(version);
     }
 
   private:
@@ -63,7 +63,18 @@ bool can_use_preconditions(const std::string& path) {
 }  // namespace
 
 Validators Validators::of(const CPLStringList& headers, std::uint64_t size) {
-    return {header_value(headers, "ETag"), header_value(headers, "Last-Modified"), size};
+    return {header_value(headers, "ETag"), header_value(headers, "Last-Modified"), size,
+            tilewright::is_modified_now(headers)};
+}
+
+bool Validators::may_be_same(const Validators& other) const {
+    const auto bare = [](std::string_view text) {
+        return text.substr(text.starts_with("W/") ? 2 : 0);
+    };
+    if (size != other.size) return false;
+    if (!tag.empty() && !other.tag.empty()) return bare(tag) == bare(other.tag);
+    return modified.empty() || other.modified.empty() || modified == other.modified ||
+           (is_modified_now && other.is_modified_now);
 }
 
 bool checks_remote_versions() {

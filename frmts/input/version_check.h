@@ -16,6 +16,7 @@ struct Validators {
     std::string tag;
     std::string modified;
     std::uint64_t size = 0;
+    bool is_modified_now = false;  ///< Some servers give the time of each response as that date.
 
     static Validators of(const CPLStringList& headers, std::uint64_t size);
 
@@ -23,7 +24,8 @@ struct Validators {
     /// would pass an older file.
     bool has_strong_tag() const { return tag.starts_with('"'); }
 
-    bool operator==(const Validators&) const = default;
+    /// A validator that one of the two lacks says nothing, and mirrors may differ in the date.
+    bool may_be_same(const Validators& other) const;
 };
 
 /// False if the user has turned the checks off.

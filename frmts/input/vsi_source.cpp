@@ -3,6 +3,7 @@
 #include <cpl_conv.h>
 #include <cpl_vsi_error.h>
 
+#include <climits>
 #include <regex>
 
 #include "frmts/input/retries.h"
@@ -11,9 +12,12 @@
 namespace tilewright {
 namespace {
 
-/// GDAL gives a status only in its messages, as "response code: 503" or "response_code=503".
+/// GDAL does not always tell a file that is missing from a request that has failed.
+constexpr int tries_to_find = 4;
+
+/// GDAL gives a status only in its messages, as in "response_code=503" or "code on URL: 503".
 int status_in(const std::string& message) {
-    const std::regex pattern("code\\D{1,4}([45]\\d\\d)\\b");
+    static const std::regex pattern(R"(code(?: on \S+)?[ :=]+([45]\d\d)\b)");
     std::smatch match;
     return std::regex_search(message, match, pattern) ? std::stoi(match[1]) : 0;
 }
@@ -29,15 +33,17 @@ struct RequestSettings {
 class VsiSource : public RangeSource {
   public:
     explicit VsiSource(const std::string& path) : path_(path), retries_(path) {
-        with_retries(false, [&] {
-            const auto version = checks_remote_versions() ? current_version(path_) : std::nullopt;
-            if (version) version_.emplace(path_, *version, [this] { open(); });
-            checked({}, [&] {
-                open();
-                return true;
-            });
-            size_ = file_->size();
-            return true;
+        with_retries(tries_to_find, [&] {
+            // A failure shows its status only here, and GDAL remembers it for the later calls.
+            open();
+            version_.reset();
+            if (file_->size() == 0) return false;
+            for (int i = 0; i < 2 && !version_ && checks_remote_versions(); ++i) {
+                if (const auto version = current_version(path_)) {
+                    version_.emplace(path_, *version, [this] { open(); });
+                }
+            }
+            return reopen() && (size_ = file_->size()) > 0;
         });
     }
 
@@ -59,11 +65,19 @@ class VsiSource : public RangeSource {
     }
 
     bool has_changed() override {
-        return !version_ || current_version(path_) != version_->version();
+        const std::optional<Validators> now = current_version(path_);
+        return !version_ || !now || !now->may_be_same(version_->version());
     }
 
   private:
     void open() { file_ = std::make_unique<File>(path_, File::Mode::Read); }
+
+    bool reopen() {
+        return checked({}, [&] {
+            open();
+            return true;
+        });
+    }
 
     bool checked(Section bytes, const std::function<bool()>& access) {
         if (!version_) return access();
@@ -89,14 +103,11 @@ class VsiSource : public RangeSource {
     Bytes fetch_one(Section part) {
         Bytes bytes(part.length);
         bool is_retry = false;
-        with_retries(true, [&] {
+        with_retries(INT_MAX, [&] {
             if (std::exchange(is_retry, true)) {
                 // The size must not be asked for with a precondition.
                 file_exists(path_);
-                checked({}, [&] {
-                    open();
-                    return true;
-                });
+                reopen();
             }
             return checked(part,
                            [&] { return file_->read_some(part.offset, bytes) == part.length; });
@@ -104,8 +115,8 @@ class VsiSource : public RangeSource {
         return bytes;
     }
 
-    /// A failure with no status is worth another try only if the file is known to be there.
-    void with_retries(bool exists, const std::function<bool()>& access) {
+    /// Only `blind_tries` may fail with no status.
+    void with_retries(int blind_tries, const std::function<bool()>& access) {
         retries_.run([&]() -> std::optional<RequestFailure> {
             const RequestSettings settings;
             VSIErrorReset();
@@ -120,10 +131,12 @@ class VsiSource : public RangeSource {
             }
             // GDAL remembers a file as missing, and a block as short.
             VSICurlPartialClearCache(path_.c_str());
+            const int status = status_in(reason);
             const bool is_lasting = reason.find("Range downloading") != std::string::npos ||
-                                    (!exists && reason.find("CURL error") == std::string::npos);
-            return RequestFailure{reason.empty() ? "a request failed" : reason, status_in(reason),
-                                  is_lasting};
+                                    (status == 0 && --blind_tries <= 0);
+            return RequestFailure{
+                reason.empty() ? "a request failed, or the file is empty" : reason, status,
+                is_lasting};
         });
     }
 
@@ -135,6 +148,12 @@ class VsiSource : public RangeSource {
 };
 
 }  // namespace
+
+bool gdal_met_passing_failure() {
+    const int status =
+        status_in(VSIGetLastErrorNo() != VSIE_None ? VSIGetLastErrorMsg() : CPLGetLastErrorMsg());
+    return status == 429 || status >= 500;
+}
 
 std::unique_ptr<RangeSource> open_vsi_source(const std::string& path) {
     return std::make_unique<VsiSource>(path);

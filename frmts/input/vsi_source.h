@@ -7,6 +7,9 @@
 
 namespace tilewright {
 
+/// Whether GDAL's latest failure to open a file on this thread is worth another try.
+bool gdal_met_passing_failure();
+
 std::unique_ptr<RangeSource> open_vsi_source(const std::string& path);
 
 }  // namespace tilewright

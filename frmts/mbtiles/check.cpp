@@ -1,6 +1,7 @@
 #include "frmts/mbtiles/check.h"
 
 #include "frmts/mbtiles/reader.h"
+#include "frmts/mbtiles/vfs.h"
 #include "frmts/port/error.h"
 #include "frmts/port/json.h"
 #include "frmts/port/text.h"
@@ -133,6 +134,8 @@ bool check(const std::string& path, Findings& findings) {
         Database database(path, Database::Mode::Read);
         Statement integrity = database.prepare("PRAGMA quick_check(1)");
         if (integrity.step() && integrity.text(0) != "ok") {
+            // It also takes a page that could not be fetched for damage.
+            rethrow_vfs_error();
             throw FormatError("the database is damaged: {}", integrity.text(0));
         }
         if (check_columns(database, "metadata", {"name", "value"}, true, findings)) {

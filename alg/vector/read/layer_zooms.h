@@ -2,7 +2,6 @@
 #pragma once
 
 #include <map>
-#include <set>
 
 #include "frmts/tileset/tile_reader.h"
 
@@ -10,8 +9,9 @@ namespace tilewright::vector {
 
 class LayerZooms {
   public:
-    /// The first tiles of each zoom decide, as far as they can, and then what is `declared`. A
-    /// large remote archive is taken on trust. `zooms` ascend, and there is at least one.
+    /// The first tiles of each zoom decide as far as they can, and then what is `declared`. If that
+    /// ends low, the children of some tiles have to bear it out, or there is a warning. `zooms`
+    /// ascend, and there is at least one.
     int top_zoom_of(const std::string& layer, std::optional<ZoomRange> declared, TileReader& reader,
                     const std::vector<int>& zooms);
 
@@ -20,13 +20,17 @@ class LayerZooms {
 
   private:
     struct Sample {
-        std::set<std::string> layers;
-        bool is_whole = false;  ///< Whether all the tiles of the zoom were seen.
+        std::map<std::string, std::vector<TileId>> layers;  ///< Each with a few of its tiles.
+        bool is_whole = false;  ///< Whether all the tiles that were asked for were seen.
     };
 
+    static Sample take_sample(TileReader& reader, const TileRange& range, std::uint64_t most_bytes);
     const Sample& sample_of(TileReader& reader, int zoom);
+    static int follow_up(const std::string& layer, std::vector<TileId> tiles, TileReader& reader,
+                         const std::vector<int>& zooms);
 
     std::map<int, Sample> samples_;
+    bool has_skipped_zooms_ = false;
 };
 
 }  // namespace tilewright::vector
