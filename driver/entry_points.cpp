@@ -149,9 +149,12 @@ bool identify(Container container, const GDALOpenInfo& info) {
 
 GDALDataset* open(Container container, GDALOpenInfo& info) {
     if (!identify(container, info)) {
-        // If GDAL's own first request has failed, it would not go on to our other driver.
+        // After an error from its own first request, GDAL would not go on to our other driver.
         const auto other = container_for(info.pszFilename);
-        if (other && info.nHeaderBytes == 0 && identify(*other, info)) CPLErrorReset();
+        if (other && info.nHeaderBytes == 0 && identify(*other, info)) {
+            CPLErrorSetState(CE_Warning, CPLE_AppDefined,
+                             std::string(CPLGetLastErrorMsg()).c_str());
+        }
         return nullptr;
     }
     // Where SQLite has to use ordinary locks, closing this later would cancel them.
