@@ -225,8 +225,9 @@ void copy_archives(std::span<TileReader* const> readers, const Request& request,
         if (inputs.emplace_back(Input{reader, survey(*reader)}).survey.zooms.empty()) {
             throw FormatError("{}: it has no tiles", reader->path());
         }
-        if (request.warns_of_doubts)
+        if (request.warns_of_doubts) {
             warn_of_doubts(*reader, inputs.back().survey, request.zooms.max);
+        }
         if (readers.size() > 1 && inputs.back().survey.metadata.format == TileFormat::Jpeg) {
             inputs.back().background =
                 raster_options(Container::MBTiles, remembered_options(reader->metadata()))

@@ -104,8 +104,9 @@ TEST_P(Network, GdalsOwnFirstRequestsMayFail) {
     for (const char* method : {"HEAD", "GET"}) {
         for (const Reply& failure : {Reply{503}, Reply{200, {}, "", Reply::End::Reset}}) {
             server.follow([&, left = 2](const Request& request, Reply& reply) mutable {
-                if (request.method == method && request.path.size() > 1 && left-- > 0)
+                if (request.method == method && request.path.size() > 1 && left-- > 0) {
                     reply = failure;
+                }
             });
             EXPECT_THAT(run("ogrinfo -so -al /vsicurl/" + url).output,
                         HasSubstr("Layer name: points"))
@@ -209,8 +210,9 @@ TEST_P(Network, ARedirectIsFollowedOnceAndAgainWhenItExpires) {
             server.follow([&](const Request& request, Reply& reply) {
                 const std::string valid = request.number < expiry ? "old/" : "new/";
                 if (!request.path.starts_with("/" + valid)) reply = {403};
-                if (is_redirected(request))
+                if (is_redirected(request)) {
                     reply = {302, {{"location", base + valid + named("a")}}};
+                }
             });
             expect_whole_copy(server.url("latest/" + named("a")));
             EXPECT_EQ(count_of(server.take_traffic(), is_redirected), expiry == 2 ? 2 : 1) << base;
@@ -242,8 +244,9 @@ TEST_P(Network, AMirrorThatFailsIsLeftForWhereTheUrlNowLeads) {
         server.follow([&](const Request& request, Reply& reply) {
             const std::string mirror = request.number < 3 ? "/one/" : "/two/";
             if (!request.path.starts_with(mirror)) reply = failure;
-            if (request.path == "/" + named("a"))
+            if (request.path == "/" + named("a")) {
                 reply = {302, {{"location", mirror + named("a")}}};
+            }
         });
         expect_whole_copy(url);
         server.take_traffic();

@@ -47,8 +47,9 @@ CPLStringList settings_for(const std::string& path) {
     };
     for (const char* name : secret_settings) take(std::string("GDAL_HTTP_") + name);
     for (const char* name : other_settings) take(std::string("GDAL_HTTP_") + name);
-    for (const char* name : {"GDAL_HTTPS_PROXY", "GDAL_PROXY_AUTH", "GDAL_CURL_CA_BUNDLE"})
+    for (const char* name : {"GDAL_HTTPS_PROXY", "GDAL_PROXY_AUTH", "GDAL_CURL_CA_BUNDLE"}) {
         take(name);
+    }
     // A transfer that stalls for this many seconds fails, and so can be tried again.
     if (!take("GDAL_HTTP_LOW_SPEED_TIME")) settings.SetNameValue("GDAL_HTTP_LOW_SPEED_TIME", "60");
     settings.SetNameValue("GDAL_HTTP_MAX_RETRY", "0");
@@ -212,8 +213,9 @@ void run_requests(const std::string& path, std::span<Connection> connections, st
         std::vector<std::jthread> threads;
         for (Connection& connection : connections.first(std::min(count, connections.size()))) {
             // A small server queues only a few new connections, and a dropped one costs a second.
-            if (!threads.empty() && !connection.is_open())
+            if (!threads.empty() && !connection.is_open()) {
                 std::this_thread::sleep_for(connection_gap);
+            }
             threads.emplace_back(work, std::ref(connection));
         }
     }
