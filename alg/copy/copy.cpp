@@ -26,6 +26,14 @@ void keep_distinct(std::span<const Version> all, std::vector<Version>& distinct)
     }
 }
 
+void warn_of_unread_rows(TileReader& reader, const Request& request) {
+    // What is off the map is in no region.
+    if (request.region) return;
+    for (const std::string& rows : reader.describe_unread_rows(request.zooms)) {
+        warn("{}: the copy leaves out {}", reader.path(), rows);
+    }
+}
+
 class Copier {
   public:
     Copier(std::span<const Input> inputs, std::uint64_t total_bytes, const Request& request,
@@ -136,10 +144,12 @@ class Copier {
         std::deque<CountingCursor> scans;
         std::vector<TileCursor*> cursors;
         for (const Input& input : inputs_) {
-            cursors.push_back(&scans.emplace_back(
-                std::make_unique<ReadAheadCursor>(input.reader->scan_spans(spans_),
-                                                  resources_.threads / inputs_.size()),
-                reading));
+            std::unique_ptr<TileCursor> scan = input.reader->scan_spans(spans_);
+            warn_of_unread_rows(*input.reader, request_);
+            cursors.push_back(
+                &scans.emplace_back(std::make_unique<ReadAheadCursor>(
+                                        std::move(scan), resources_.threads / inputs_.size()),
+                                    reading));
         }
         merge_cursors(cursors, visit);
     }
@@ -216,13 +226,8 @@ void copy_archives(std::span<TileReader* const> readers, const Request& request,
     }
     std::vector<Input> inputs;
     for (TileReader* reader : readers) {
-        // What is off the map is in no region.
-        if (!request.region) {
-            for (const std::string& rows : reader->describe_unread_rows(request.zooms)) {
-                warn("{}: the copy leaves out {}", reader->path(), rows);
-            }
-        }
         if (inputs.emplace_back(Input{reader, survey(*reader)}).survey.zooms.empty()) {
+            warn_of_unread_rows(*reader, request);
             throw FormatError("{}: it has no tiles", reader->path());
         }
         if (request.warns_of_doubts) {

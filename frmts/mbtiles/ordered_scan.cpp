@@ -101,7 +101,7 @@ class OrderedCursor : public TileCursor {
         const std::vector<int> zooms = reader_.zooms();
         if (!zooms.empty() && std::ranges::count(ranges, TileRange::whole(zooms.back())) > 0) {
             Statement rows = database.prepare(select);
-            list(rows, spans);
+            if (list(rows, spans)) reader_.note_all_on_map();
             return;
         }
         Statement rows = database.prepare(
@@ -114,16 +114,20 @@ class OrderedCursor : public TileCursor {
         }
     }
 
-    void list(Statement& rows, const std::vector<TileSpan>& spans) {
+    /// Returns whether all the rows were on the map.
+    bool list(Statement& rows, const std::vector<TileSpan>& spans) {
+        bool are_on_map = true;
         while (rows.step()) {
             const std::optional<TileId> tile = tile_in(rows, reader_.scheme());
             const TileIndex index = tile ? index_of(*tile) : end_index;
+            are_on_map = are_on_map && tile;
             if (!contains(spans, index)) continue;
             if (const auto row_id =
                     image_rows_ ? image_rows_->find(tile->z, rows, 3) : rows.integer(3)) {
                 places_.push_back({index, *row_id});
             }
         }
+        return are_on_map;
     }
 
     Reader& reader_;

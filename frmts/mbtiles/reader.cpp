@@ -324,7 +324,12 @@ std::vector<std::string> Reader::describe_unread_rows(ZoomRange zooms) {
         }
         list_remote_tiles(*this, ranges);
     }
-    return find_unread_rows(database_, places(), zooms);
+    std::vector<std::string> sentences{all_on_map_at_ == database_.commits()
+                                           ? ""
+                                           : describe_rows_off_map(database_, places(), zooms),
+                                       describe_repeated_rows(database_, places(), zooms)};
+    std::erase(sentences, "");
+    return sentences;
 }
 
 std::vector<TileId> Reader::grid_tiles() {

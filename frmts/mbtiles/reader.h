@@ -40,6 +40,9 @@ class Reader : public TileReader {
     /// The same for a query that needs no tile_data, which spares a view its join.
     std::string places();
 
+    /// For a scan that has seen every row.
+    void note_all_on_map() { all_on_map_at_ = database_.commits(); }
+
   private:
     class Cursor;
 
@@ -54,8 +57,9 @@ class Reader : public TileReader {
     Metadata metadata_;
     Scheme scheme_ = Scheme::Tms;
     std::string tiles_ = "tiles";
-    unsigned opened_at_ = 0;  ///< These two count commits.
+    unsigned opened_at_ = 0;  ///< These three count commits.
     unsigned indexed_at_ = 0;
+    std::optional<unsigned> all_on_map_at_;
     std::vector<Statement> idle_scans_;
 };
 

@@ -10,7 +10,7 @@ namespace {
 constexpr std::size_t most_named = 5;
 
 /// `rows` has the three coordinates, and how many rows they stand for.
-void describe(Statement rows, const char* kind, std::vector<std::string>& sentences) {
+std::string describe(Statement rows, const char* kind) {
     std::int64_t count = 0;
     std::vector<std::string> names;
     while (rows.step()) {
@@ -23,9 +23,13 @@ void describe(Statement rows, const char* kind, std::vector<std::string>& senten
                             ? "and more"
                             : fmt::format("{}/{}/{}", value(0), value(1), value(2)));
     }
-    if (count == 0) return;
-    sentences.push_back(fmt::format("{} {} {} (zoom_level/tile_column/tile_row: {})", count,
-                                    count == 1 ? "row" : "rows", kind, join(names, ", ")));
+    if (count == 0) return "";
+    return fmt::format("{} {} {} (zoom_level/tile_column/tile_row: {})", count,
+                       count == 1 ? "row" : "rows", kind, join(names, ", "));
+}
+
+std::string is_among(ZoomRange zooms) {
+    return fmt::format("zoom_level BETWEEN {} AND {}", zooms.min, zooms.max);
 }
 
 bool has_unique_index(Database& database, const std::string& table) {
@@ -40,27 +44,26 @@ bool has_unique_index(Database& database, const std::string& table) {
 
 }  // namespace
 
-std::vector<std::string> find_unread_rows(Database& database, const std::string& table,
-                                          ZoomRange zooms) {
-    std::vector<std::string> sentences;
+std::string describe_rows_off_map(Database& database, const std::string& table, ZoomRange zooms) {
     // Each of these is a stretch of the index.
-    const std::string wanted = fmt::format("zoom_level BETWEEN {} AND {}", zooms.min, zooms.max);
     std::vector<std::string> selects;
     for (const std::string& where :
-         {fmt::format("{} AND NOT {}", wanted, is_on_map), fmt::format("zoom_level > {}", max_zoom),
-          std::string("zoom_level < 0"), std::string("zoom_level IS NULL")}) {
+         {fmt::format("{} AND NOT {}", is_among(zooms), is_on_map),
+          fmt::format("zoom_level > {}", max_zoom), std::string("zoom_level < 0"),
+          std::string("zoom_level IS NULL")}) {
         selects.push_back(fmt::format(
             "SELECT zoom_level, tile_column, tile_row, 1 FROM {} WHERE {}", table, where));
     }
-    describe(database.prepare(join(selects, " UNION ALL ")), "off the map", sentences);
-    if (!has_unique_index(database, table)) {
-        describe(database.prepare(fmt::format(
-                     "SELECT zoom_level, tile_column, tile_row, count(*) - 1 FROM {} WHERE {} AND "
-                     "{} GROUP BY 1, 2, 3 HAVING count(*) > 1",
-                     table, wanted, is_on_map)),
-                 "for a tile that an earlier row has", sentences);
-    }
-    return sentences;
+    return describe(database.prepare(join(selects, " UNION ALL ")), "off the map");
+}
+
+std::string describe_repeated_rows(Database& database, const std::string& table, ZoomRange zooms) {
+    if (has_unique_index(database, table)) return "";
+    return describe(database.prepare(fmt::format(
+                        "SELECT zoom_level, tile_column, tile_row, count(*) - 1 FROM {} WHERE {} "
+                        "AND {} GROUP BY 1, 2, 3 HAVING count(*) > 1",
+                        table, is_among(zooms), is_on_map)),
+                    "for a tile that an earlier row has");
 }
 
 }  // namespace tilewright::mbtiles

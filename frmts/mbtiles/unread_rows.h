@@ -5,9 +5,9 @@
 
 namespace tilewright::mbtiles {
 
-/// A sentence for each kind that `table` has, with the count and the first few. Rows of a valid
+/// Each gives the count and the first few, or an empty string if `table` has none. Rows of a valid
 /// zoom that is not among `zooms` are left out.
-std::vector<std::string> find_unread_rows(Database& database, const std::string& table,
-                                          ZoomRange zooms);
+std::string describe_rows_off_map(Database& database, const std::string& table, ZoomRange zooms);
+std::string describe_repeated_rows(Database& database, const std::string& table, ZoomRange zooms);
 
 }  // namespace tilewright::mbtiles

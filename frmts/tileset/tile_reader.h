@@ -63,7 +63,7 @@ class TileReader {
     virtual std::vector<TileSpan> list(int zoom) = 0;
 
     /// A sentence for each kind of stored row that no scan gives, in these zooms or in none. This
-    /// reads their whole index.
+    /// reads their whole index, unless a scan of all tiles has just done so.
     virtual std::vector<std::string> describe_unread_rows(ZoomRange /*zooms*/) { return {}; }
 
     /// The tiles that have a UTFGrid, and the grid of one.
