@@ -201,6 +201,13 @@ TEST_P(Network, BytesFromAnotherPlaceAreNeverTaken) {
     const Exit exit = run("GDAL_HTTP_MAX_RETRY=1 tilewright copy " + url + " out.pmtiles");
     EXPECT_EQ(exit.code, 1);
     EXPECT_THAT(exit.output, HasSubstr("bytes arrived as \"bytes 0-"));
+
+    // Nor is a page that happens to have the length that was asked for.
+    server.take_traffic();
+    server.follow([](const Request& request, Reply& reply) {
+        if (request.number % 3 == 2) reply = {200, {}, std::string(reply.body.size(), ' ')};
+    });
+    expect_whole_copy(url, "GDAL_HTTP_RETRY_DELAY=0.001 GDAL_HTTP_MAX_RETRY=40");
 }
 
 TEST_P(Network, ARedirectIsFollowedOnceAndAgainWhenItExpires) {

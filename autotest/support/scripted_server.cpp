@@ -116,7 +116,8 @@ bool ScriptedServer::answer(int socket, Request request) {
         std::chrono::duration<double>(std::chrono::steady_clock::now().time_since_epoch()).count();
     traffic_.requests.push_back(request);
     if (script_) script_(request, reply);
-    std::string text = fmt::format("HTTP/1.1 {} -\r\n", reply.status);
+    // GDAL 3.13 overlooks the first header, so that is one which nobody needs.
+    std::string text = fmt::format("HTTP/1.1 {} -\r\nServer: scripted\r\n", reply.status);
     for (const auto& [name, value] : reply.headers) text += fmt::format("{}: {}\r\n", name, value);
     text += fmt::format("Content-Length: {}\r\n\r\n", reply.body.size());
     if (reply.end == Reply::End::HalfBody) reply.body.resize(reply.body.size() / 2);

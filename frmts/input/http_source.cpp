@@ -136,12 +136,13 @@ class HttpSource : public RangeSource {
             path_, coding);
     }
 
-    std::optional<ContentRange> range_of(const Response& response, Section asked) const {
+    std::optional<ContentRange> range_of(const Response& response, Section asked) {
         const auto stated = ContentRange::parse(header_value(response.headers, "Content-Range"));
+        states_ranges_ = states_ranges_ || stated;
         if (stated || response.is_too_long) return stated;
-        // Some proxies drop the header, and a short file may come whole.
+        // Some proxies always drop the header, and a short file may come whole.
         const std::uint64_t length = response.body.size();
-        if (length == asked.length) return ContentRange{asked, std::nullopt};
+        if (length == asked.length && !states_ranges_) return ContentRange{asked, std::nullopt};
         const bool is_whole =
             asked.offset == 0 && (version_ ? length == size_ : length < asked.length);
         return is_whole ? std::optional(ContentRange{{0, length}, length}) : std::nullopt;
@@ -242,6 +243,7 @@ class HttpSource : public RangeSource {
     std::optional<Validators> version_;
     std::optional<Validators> version_by_head_;  ///< Until the first response to a GET.
     bool has_had_range_ = false;
+    bool states_ranges_ = false;  ///< Whether some response has had a Content-Range.
     std::string target_;
     int refused_targets_ = 0;  ///< In a row. After two, each request follows the redirect.
 
