@@ -21,6 +21,15 @@ pkg_check_modules(HIGHWAY REQUIRED IMPORTED_TARGET libhwy libhwy-contrib)
 find_path(PROTOZERO_INCLUDE_DIR protozero/pbf_reader.hpp REQUIRED)
 find_path(XXHASH_INCLUDE_DIR xxhash.h REQUIRED)
 
+# Debian builds cpp-httplib as a library with a pkg-config file. Others ship its header and CMake file.
+pkg_check_modules(HTTPLIB QUIET IMPORTED_TARGET cpp-httplib)
+if(HTTPLIB_FOUND)
+  set(httplib_target PkgConfig::HTTPLIB)
+else()
+  find_package(httplib CONFIG REQUIRED)
+  set(httplib_target httplib::httplib)
+endif()
+
 if(TILEWRIGHT_WITH_AVIF)
   find_package(libavif CONFIG QUIET)
 endif()

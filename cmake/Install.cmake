@@ -16,6 +16,9 @@ endif()
 
 install(TARGETS gdal_Tilewright LIBRARY DESTINATION ${TILEWRIGHT_PLUGIN_DIR})
 install(TARGETS tilewright RUNTIME DESTINATION bin)
+install(FILES apps/tilewright/tilewright.1 DESTINATION share/man/man1)
+install(FILES apps/tilewright/completion.bash DESTINATION share/bash-completion/completions
+        RENAME tilewright)
 install(DIRECTORY apps/tilewright_dask DESTINATION ${TILEWRIGHT_PYTHON_DIR} PATTERN __pycache__ EXCLUDE)
 install(DIRECTORY docs DESTINATION share/doc/tilewright)
 install(FILES README.md DESTINATION share/doc/tilewright)

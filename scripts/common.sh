@@ -8,6 +8,10 @@ top=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 # shellcheck disable=SC2034
 cache=${TILEWRIGHT_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/tilewright}
 
+# The map page of `tilewright serve`, whose MapLibre GL JS comes from npm.
+# shellcheck disable=SC2034
+web=apps/tilewright/web
+
 as_root() {
     if [ "$(id -u)" = 0 ]; then "$@"; else sudo "$@"; fi
 }

@@ -37,6 +37,7 @@ cat <<END
 The archives are in $PWD, and scene.png is the raster one read back.
 To open them with the plugin:
     ./run qgis $PWD/scene.pmtiles $PWD/tracts.pmtiles
-    ./run gdalinfo $PWD/scene.mbtiles
-Any MBTiles or PMTiles viewer opens them too.
+    ./run tilewright info $PWD/tracts.mbtiles
+To see them in a browser:
+    ./run tilewright serve $PWD/scene.pmtiles $PWD/tracts.pmtiles
 END

@@ -25,6 +25,7 @@ fi
 find frmts alg driver apps autotest -name node_modules -prune -o \( -name '*.cpp' -o -name '*.h' \) -print0 |
     xargs -0 clang-format --dry-run --Werror
 shellcheck -x run .ci/run scripts/*.sh autotest/bench/*.sh
+shellcheck --shell=bash apps/tilewright/completion.bash
 /usr/bin/python3 -m flake8 apps autotest packaging scripts
 /usr/bin/python3 -m mypy apps/tilewright_dask autotest/bench packaging scripts
 need_node_modules scripts/eslint

@@ -12,7 +12,8 @@ groups=(build test node)
 clients=
 if [ "${1:-}" = --clients ]; then
     shift
-    groups+=(qgis package)
+    groups+=(clients qgis package)
+    need_node_modules "$web"
     # shellcheck disable=SC2016
     clients='./run test-clients qgis
         rm -f build/tilewright_*.deb

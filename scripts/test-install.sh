@@ -30,6 +30,10 @@ in_root "$root" '
         tilewright verify --deep image.$container
         ogrinfo -ro -al points.$container | grep "n (String) = 1"
     done
+    test -s /usr/share/man/man1/tilewright.1 -a -s /usr/share/bash-completion/completions/tilewright
+    timeout --preserve-status 3 tilewright serve --port 0 points.pmtiles >served 2>&1
+    grep -q ^Map: served
+    if grep MapLibre served; then exit 1; fi
 
     apt-get remove -y -qq tilewright >/dev/null
     if is_ours; then exit 1; fi

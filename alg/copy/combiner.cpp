@@ -1,7 +1,6 @@
 #include "alg/copy/combiner.h"
 
 #include "frmts/port/error.h"
-#include "frmts/tileset/tile_content.h"
 
 namespace tilewright::copy {
 
@@ -11,8 +10,48 @@ bool needs_recoding(const Input& input, const ImageOptions& output) {
 }
 
 Combiner::Combiner(std::span<const Input> inputs, Compression compression,
-                   const ImageOptions& image, Seams* seams)
-    : inputs_(inputs), image_(image), seams_(seams), compressor_(compression) {}
+                   const ImageOptions& image, const NameFilter& filter, Seams* seams)
+    : inputs_(inputs),
+      image_(image),
+      seams_(seams),
+      is_filtered_(!filter.empty()),
+      filter_(filter),
+      compression_(compression),
+      compressor_(compression) {}
+
+TileContent Combiner::unpack(TileId tile, const Version& version) const {
+    const Input& input = inputs_[version.source];
+    return with_context(
+        [&] { return input.reader->name_of(tile); },
+        [&] { return unpack_tile(version.data, input.survey.metadata.compression); });
+}
+
+ByteView Combiner::combine_layers(TileId tile, std::span<const Version> versions) {
+    std::vector<TileContent> contents;
+    std::vector<ByteView> layers;
+    for (const Version& version : versions) {
+        const Bytes& data = contents.emplace_back(unpack(tile, version)).data;
+        const std::vector<ByteView> more =
+            with_context([&] { return inputs_[version.source].reader->name_of(tile); },
+                         [&] { return mvt::layer_messages(data); });
+        // A layer that an earlier input has just as it is here would double its features.
+        const std::vector<ByteView> earlier = layers;
+        std::ranges::copy_if(more, std::back_inserter(layers), [&](ByteView layer) {
+            return std::ranges::count(earlier, as_text(layer), as_text) == 0;
+        });
+    }
+    const auto name = [&] {
+        return versions.size() > 1 ? "joining tile " + tile.name()
+                                   : inputs_[versions[0].source].reader->name_of(tile);
+    };
+    return with_context(name, [&] {
+        const bool has_changed = (is_filtered_ && filter_.apply(layers)) || versions.size() > 1;
+        if (layers.empty()) return ByteView();
+        if (!has_changed && contents[0].compression == compression_) return versions[0].data;
+        const ByteView joined = joiner_.join(layers);
+        return joined.empty() ? joined : compressor_.compress(joined);
+    });
+}
 
 Bytes Combiner::combine_images(TileId tile, std::span<const Version> versions) {
     const bool has_heights = image_.terrain != Terrain::None;
@@ -42,32 +81,13 @@ Bytes Combiner::combine_images(TileId tile, std::span<const Version> versions) {
 
 ByteView Combiner::combine(TileId tile, std::span<const Version> versions) {
     const TileFormat format = inputs_[0].survey.metadata.format;
-    const auto unpack = [&](const Version& version) {
-        const Input& input = inputs_[version.source];
-        return with_context(
-            [&] { return input.reader->name_of(tile); },
-            [&] { return unpack_tile(version.data, input.survey.metadata.compression).data; });
-    };
+    if (is_vector(format) && (is_filtered_ || versions.size() > 1)) {
+        return combine_layers(tile, versions);
+    }
     if (versions.size() == 1 && !needs_recoding(inputs_[versions[0].source], image_)) {
-        result_ = unpack(versions[0]);
+        result_ = unpack(tile, versions[0]).data;
     } else if (is_image(format)) {
         result_ = combine_images(tile, versions);
-    } else if (is_vector(format)) {
-        std::vector<Bytes> tiles;
-        std::vector<ByteView> layers;
-        for (const Version& version : versions) {
-            const Bytes& data = tiles.emplace_back(unpack(version));
-            const std::vector<ByteView> more =
-                with_context([&] { return inputs_[version.source].reader->name_of(tile); },
-                             [&] { return mvt::layer_messages(data); });
-            // A layer that an earlier input has just as it is here would double its features.
-            const std::vector<ByteView> earlier = layers;
-            std::ranges::copy_if(more, std::back_inserter(layers), [&](ByteView layer) {
-                return std::ranges::count(earlier, as_text(layer), as_text) == 0;
-            });
-        }
-        result_ = to_bytes(with_context([&] { return "joining tile " + tile.name(); },
-                                        [&] { return joiner_.join(layers); }));
     } else {
         throw UsageError("several inputs have tile {}, and tiles of the type {} cannot be joined",
                          tile.name(), format_name(format));

@@ -3,6 +3,8 @@
 
 #include "alg/copy/join.h"
 #include "alg/copy/seams.h"
+#include "alg/copy/tile_filter.h"
+#include "frmts/tileset/tile_content.h"
 
 namespace tilewright::copy {
 
@@ -14,18 +16,24 @@ class Combiner {
   public:
     /// A Version's source is a position in `inputs`. `seams` may be null.
     Combiner(std::span<const Input> inputs, Compression compression, const ImageOptions& image,
-             Seams* seams);
+             const NameFilter& filter, Seams* seams);
 
-    /// Joins vector layers, or lays each image over those before it; equal ones count once. A
-    /// single version is only compressed anew, unless needs_recoding(). Valid until the next call.
+    /// Filters and joins vector layers, or lays each image over those before it; equal ones count
+    /// once. A single version is only compressed anew, unless it is filtered or needs_recoding().
+    /// Empty if nothing is left. Valid until the next call.
     ByteView combine(TileId tile, std::span<const Version> versions);
 
   private:
+    TileContent unpack(TileId tile, const Version& version) const;
+    ByteView combine_layers(TileId tile, std::span<const Version> versions);
     Bytes combine_images(TileId tile, std::span<const Version> versions);
 
     std::span<const Input> inputs_;
     ImageOptions image_;
     Seams* seams_;
+    bool is_filtered_;
+    TileFilter filter_;
+    Compression compression_;
     Compressor compressor_;
     TileJoiner joiner_;
     Bytes result_;

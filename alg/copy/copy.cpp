@@ -10,6 +10,7 @@
 #include "alg/options/settings.h"
 #include "alg/output/complete.h"
 #include "frmts/archive/doubts.h"
+#include "frmts/folder/description.h"
 #include "frmts/port/error.h"
 
 namespace tilewright::copy {
@@ -44,20 +45,13 @@ class Copier {
           values_(values),
           progress_(progress),
           resources_(resources_for(request.output, values)),
-          metadata_(merged_metadata(inputs, resources_.threads)) {
+          metadata_(merged_metadata(inputs, request.filter, resources_.threads)) {
         ZoomRange zooms = *metadata_.zooms;
         for (const Input& input : inputs) zooms = zooms.united(*input.survey.metadata.zooms);
         zooms.min = std::max(zooms.min, request.zooms.min);
         top_zoom_ = zooms.max;
-        spans_ = spans_for({zooms.min, std::min(zooms.max, request.zooms.max)});
-
-        if (metadata_.compression == Compression::Zlib) metadata_.compression = Compression::Gzip;
-        if (values.has("TILE_COMPRESSION") || values.has("COMPRESS")) {
-            if (is_image(metadata_.format)) {
-                throw UsageError("TILE_COMPRESSION is for vector tiles, and these are images");
-            }
-            metadata_.compression = vector_options(values).compression;
-        }
+        spans_ = request_.spans({zooms.min, std::min(zooms.max, request.zooms.max)});
+        choose_compression();
     }
 
     void run() {
@@ -72,27 +66,48 @@ class Copier {
         }
         apply_metadata_options(values_, metadata_);
 
-        const auto writer =
-            create_archive(request_.output, archive_options(request_.container, values_));
+        const auto writer = create_output();
         TileTally tally(*writer);
         copy_tiles(tally);
         if (tally.empty()) {
-            throw UsageError("no tile of the input is in the area and zooms that were asked for");
+            throw UsageError("no tile of the input is in the area{} and zooms that were asked for",
+                             request_.filter.layers.empty() ? "" : ", layers");
         }
         copy_grids(*writer);
         tally.describe(metadata_, {});
         if (!values_.has("CENTER")) fit_center(metadata_);
+        const bool is_named = !metadata_.text.get("name").empty();
         complete_metadata(request_.output, metadata_);
+        // A folder needs no name, and an archive that is made from it gets its own.
+        if (request_.container == Container::Folder && !is_named) metadata_.text.erase("name");
         progress_(1);
         writer->finish(metadata_);
     }
 
   private:
-    std::vector<TileSpan> spans_for(ZoomRange zooms) const {
-        if (request_.region && zooms.min <= zooms.max) return request_.region->spans(zooms);
-        std::vector<TileSpan> spans;
-        for (int zoom = zooms.min; zoom <= zooms.max; ++zoom) spans.push_back(whole_zoom(zoom));
-        return spans;
+    /// A static host serves plain vector tiles as they are, and archives usually hold gzip.
+    void choose_compression() {
+        Compression& compression = metadata_.compression;
+        if (compression == Compression::Zlib) compression = Compression::Gzip;
+        if (!is_image(metadata_.format) && metadata_.format != TileFormat::Unknown) {
+            if (request_.container == Container::Folder) {
+                compression = Compression::None;
+            } else if (container_of(*inputs_[0].reader) == Container::Folder &&
+                       compression == Compression::None) {
+                compression = Compression::Gzip;
+            }
+        }
+        if (!values_.has("TILE_COMPRESSION") && !values_.has("COMPRESS")) return;
+        if (is_image(metadata_.format)) {
+            throw UsageError("TILE_COMPRESSION is for vector tiles, and these are images");
+        }
+        compression = vector_options(values_).compression;
+    }
+
+    std::unique_ptr<TileWriter> create_output() const {
+        ArchiveOptions options = archive_options(request_.container, values_);
+        options.folder = {folder::extension_for(metadata_), request_.scheme, resources_.threads};
+        return create_archive(request_.output, options);
     }
 
     bool is_copied(const Center& center) const {
@@ -113,7 +128,7 @@ class Copier {
         std::optional<Seams> seams;
         // A height is there or not, so terrain has no seams.
         if (inputs_.size() > 1 && is_image(metadata_.format) && image.terrain == Terrain::None) {
-            seams.emplace(inputs_, spans_for({std::max(0, request_.zooms.min), top_zoom_ - 1}),
+            seams.emplace(inputs_, request_.spans({std::max(0, request_.zooms.min), top_zoom_ - 1}),
                           resources_);
         }
         PerWorker<Combiner> combiners(resources_.threads);
@@ -121,7 +136,8 @@ class Copier {
             resources_.threads,
             [&](std::size_t worker, TileId tile, std::span<const Version> versions) {
                 return combiners
-                    .get(worker, inputs_, metadata_.compression, image, seams ? &*seams : nullptr)
+                    .get(worker, inputs_, metadata_.compression, image, request_.filter,
+                         seams ? &*seams : nullptr)
                     .combine(tile, versions);
             },
             sink);
@@ -129,7 +145,8 @@ class Copier {
         for_each_tile([&](TileSpan span, std::span<const Version> all) {
             keep_distinct(all, versions);
             for (const Version& version : versions) check_format(span, version);
-            if (versions.size() == 1 && has_right_compression(versions[0]) &&
+            if (versions.size() == 1 && request_.filter.empty() &&
+                has_right_compression(versions[0]) &&
                 !needs_recoding(inputs_[versions[0].source], image)) {
                 jobs.pass(span, versions[0].data);
             } else {
@@ -218,8 +235,10 @@ void copy_archives(std::span<TileReader* const> readers, const Request& request,
     progress(0);
     if (std::any_of(readers.begin(), readers.end(),
                     [](const TileReader* reader) { return is_shard(reader->metadata()); })) {
-        if (request.region || request.zooms != Request().zooms) {
-            throw UsageError("shards are merged whole; extract from the merged archive");
+        if (request.region || request.zooms != Request().zooms || !request.filter.empty() ||
+            request.container == Container::Folder) {
+            throw UsageError(
+                "shards are merged whole, into an archive; extract from the merged archive");
         }
         merge_shards(readers, request.output, request.container, values, progress);
         return;

@@ -41,7 +41,8 @@ void check_compatible(std::span<const Input> inputs, int top_zoom) {
     }
 }
 
-Metadata merged_metadata(std::span<const Input> inputs, std::size_t threads) {
+Metadata merged_metadata(std::span<const Input> inputs, const NameFilter& filter,
+                         std::size_t threads) {
     Metadata merged = inputs[0].survey.metadata;
     for (const Input& input : inputs.subspan(1)) {
         const Metadata& more = input.survey.metadata;
@@ -58,11 +59,19 @@ Metadata merged_metadata(std::span<const Input> inputs, std::size_t threads) {
         merged.bounds = box.bounds();
         merged.center.reset();
     }
-    if (!is_vector(merged.format)) return merged;
+    if (!is_vector(merged.format)) {
+        if (filter.empty()) return merged;
+        throw UsageError("{} has {} tiles, which have no layers or fields to choose from",
+                         inputs[0].reader->path(), format_name(merged.format));
+    }
 
     std::vector<mvt::LayerInfo> layers;
     for (const Input& input : inputs) {
         mvt::merge_layers(layers, vector::list_layers(*input.reader, threads));
+    }
+    if (!filter.empty()) {
+        mvt::write_layers(filter.apply(layers), merged);
+        return merged;
     }
     // Metadata that the tiles do not contradict keeps its exact text.
     const auto declared = mvt::read_layers(merged);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "alg/copy/combiner.h"
+#include "alg/copy/name_filter.h"
 
 namespace tilewright::copy {
 
@@ -10,6 +11,8 @@ namespace tilewright::copy {
 void check_compatible(std::span<const Input> inputs, int top_zoom);
 
 /// The first input's, with what the others add: keys that it lacks, credits, layers and bounds.
-Metadata merged_metadata(std::span<const Input> inputs, std::size_t threads);
+/// Its layers are those that the filter leaves.
+Metadata merged_metadata(std::span<const Input> inputs, const NameFilter& filter,
+                         std::size_t threads);
 
 }  // namespace tilewright::copy

@@ -3,21 +3,16 @@
 #include <gdal.h>
 
 #include "alg/copy/copy.h"
+#include "alg/copy/estimate.h"
 #include "apps/tilewright/commands.h"
+#include "apps/tilewright/inputs.h"
+#include "apps/tilewright/text_table.h"
+#include "frmts/folder/tree.h"
 #include "frmts/port/platform.h"
 #include "frmts/port/text.h"
 
 namespace tilewright::app {
 namespace {
-
-int zoom_from(const Arguments& arguments, const std::string& option, int fallback) {
-    const std::optional<std::string> text = arguments.one(option);
-    const std::int64_t zoom = text ? parse_integer(*text).value_or(-1) : fallback;
-    if (zoom < 0 || zoom > max_zoom) {
-        throw BadArguments("{} must be a whole number from 0 to {}", option, max_zoom);
-    }
-    return static_cast<int>(zoom);
-}
 
 OptionValues creation_options(const Arguments& arguments, Container container) {
     CPLStringList list;
@@ -61,66 +56,162 @@ std::optional<copy::Region> region_from(const Arguments& arguments) {
     return region;
 }
 
-/// People also give a box as four words, as ogr2ogr's -spat takes it, or with spaces after commas.
-std::vector<std::string> with_box_joined(std::span<const std::string> words) {
-    const auto numbers_in = [](std::string_view word) {
-        return parse_numbers(word.substr(0, word.size() - (word.ends_with(',') ? 1 : 0))).size();
-    };
-    std::vector<std::string> joined;
-    for (std::size_t i = 0; i < words.size(); ++i) {
-        joined.push_back(words[i]);
-        if (words[i] != "--bbox") continue;
-        std::string box;
-        for (std::size_t count = 0;
-             count < 4 && i + 1 < words.size() && numbers_in(words[i + 1]) > 0;) {
-            count += numbers_in(words[++i]);
-            box += (box.empty() || box.ends_with(',') ? "" : ",") + words[i];
+/// The names in each of a flag's lists. A comma that is part of a name has a backslash before it.
+std::set<std::string, std::less<>> names_from(const Arguments& arguments, const std::string& flag) {
+    std::set<std::string, std::less<>> names;
+    for (const std::string& list : arguments.all(flag)) {
+        std::vector<std::string> parts(1);
+        for (const char c : list) {
+            if (c != ',') {
+                parts.back() += c;
+            } else if (parts.back().ends_with('\\')) {
+                parts.back().back() = c;
+            } else {
+                parts.emplace_back();
+            }
         }
-        if (!box.empty()) joined.push_back(box);
+        std::erase_if(parts, [](const std::string& part) { return trim(part).empty(); });
+        if (parts.empty()) throw BadArguments("{} needs at least one name", flag);
+        for (const std::string& part : parts) names.insert(to_utf8(trim(part)));
     }
-    return joined;
+    return names;
 }
 
-}  // namespace
+/// `kind` is "layer" or "field".
+copy::NameRule rule_from(const Arguments& arguments, const std::string& kind) {
+    copy::NameRule rule{names_from(arguments, "--" + kind),
+                        names_from(arguments, "--exclude-" + kind)};
+    for (const std::string& name : rule.kept) {
+        if (rule.excluded.contains(name)) {
+            throw BadArguments("the {} \"{}\" is both kept and excluded", kind, name);
+        }
+    }
+    for (const std::string_view pair : names_from(arguments, "--rename-" + kind)) {
+        const std::size_t equals = std::min(pair.find('='), pair.size());
+        const std::string_view from = trim(pair.substr(0, equals));
+        const std::string_view to = trim(pair.substr(std::min(equals + 1, pair.size())));
+        if (from.empty() || to.empty()) {
+            throw BadArguments("--rename-{} takes OLD=NEW, not {}", kind, pair);
+        }
+        if (!rule.renamed.emplace(from, to).second) {
+            throw BadArguments("the {} \"{}\" is renamed twice", kind, from);
+        }
+    }
+    return rule;
+}
 
-int run_copy(std::span<const std::string> words, const Progress& progress) {
-    constexpr std::array<std::string_view, 1> flags{"--overwrite"};
-    constexpr std::array<std::string_view, 5> with_value{"--bbox", "--region", "--minzoom",
-                                                         "--maxzoom", "--co"};
-    const Arguments arguments(with_box_joined(words), flags, with_value);
-    std::vector<std::string> inputs = arguments.operands();
-    if (inputs.size() < 2) throw BadArguments("copy needs at least one input, and an output");
-
+copy::Request request_from(const Arguments& arguments) {
     copy::Request request;
-    request.output = inputs.back();
-    inputs.pop_back();
-    const std::optional<Container> container = container_for(request.output);
+    request.output = arguments.operands().back();
+    const std::optional<Container> container =
+        request.output.ends_with('/') ? Container::Folder : container_for(request.output);
     if (!container) {
-        throw BadArguments("the output's name must end in .mbtiles or .pmtiles, and {} does not",
-                           request.output);
+        throw BadArguments(
+            "the output's name must end in .mbtiles or .pmtiles, or in / for a folder, and {} does "
+            "not",
+            request.output);
     }
     request.container = *container;
-    request.zooms = {zoom_from(arguments, "--minzoom", 0),
-                     zoom_from(arguments, "--maxzoom", max_zoom)};
-    if (request.zooms.min > request.zooms.max) throw BadArguments("--minzoom is above --maxzoom");
-    const OptionValues values = creation_options(arguments, *container);
+    request.zooms = {arguments.number("--minzoom", max_zoom, 0),
+                     arguments.number("--maxzoom", max_zoom, max_zoom)};
+    if (request.zooms.empty()) throw BadArguments("--minzoom is above --maxzoom");
+    request.filter = {rule_from(arguments, "layer"), rule_from(arguments, "field")};
     request.region = region_from(arguments);
+    return request;
+}
 
+/// --scheme is about the output only if that is the one folder.
+std::vector<std::unique_ptr<TileReader>> open_inputs(const Arguments& arguments,
+                                                     copy::Request& request) {
+    const auto inputs = std::span(arguments.operands()).first(arguments.operands().size() - 1);
     const auto output = platform::stamp_of(request.output);
-    std::vector<std::unique_ptr<TileReader>> owners;
-    std::vector<TileReader*> readers;
     for (const std::string& input : inputs) {
         const auto stamp = platform::stamp_of(input);
-        if (input == request.output || (stamp && output && stamp->is_same_file(*output))) {
+        if (folder::root_of(input) == folder::root_of(request.output) ||
+            (stamp && output && stamp->is_same_file(*output))) {
             throw UsageError("{} is both an input and the output", input);
         }
-        readers.push_back(owners.emplace_back(open_archive(input)).get());
     }
-    if (!arguments.has("--overwrite") && file_exists(request.output)) {
-        throw UsageError("{} exists; --overwrite replaces it", request.output);
+    Scheme scheme = arguments.scheme();
+    if (scheme != Scheme::Auto && request.container == Container::Folder &&
+        std::ranges::none_of(inputs, is_tile_folder)) {
+        request.scheme = std::exchange(scheme, Scheme::Auto);
+    }
+    return open_tilesets(inputs, scheme);
+}
+
+void print_estimate(const copy::Estimate& estimate, const copy::Request& request) {
+    fmt::print("{} tiles, {} bytes ({})\n", estimate.tiles, estimate.bytes,
+               in_units(estimate.bytes));
+    if (estimate.distinct_bytes < estimate.bytes) {
+        fmt::print("With equal tiles stored once: {} bytes ({})\n", estimate.distinct_bytes,
+                   in_units(estimate.distinct_bytes));
+    }
+    if (!request.filter.empty()) fmt::print("That is before layers and fields are dropped.\n");
+}
+
+int run_copy(const Arguments& arguments, const Progress& progress) {
+    if (arguments.operands().size() < 2) {
+        throw BadArguments("copy needs at least one input, and an output");
+    }
+    copy::Request request = request_from(arguments);
+    const OptionValues values = creation_options(arguments, request.container);
+    const std::vector<std::unique_ptr<TileReader>> owners = open_inputs(arguments, request);
+    std::vector<TileReader*> readers;
+    for (const auto& reader : owners) readers.push_back(reader.get());
+
+    if (arguments.has("--dry-run")) {
+        const copy::Estimate estimate = copy::estimate(readers, request, progress);
+        progress(1);
+        print_estimate(estimate, request);
+        return 0;
+    }
+    if (!arguments.has("--overwrite")) {
+        if (request.container != Container::Folder && file_exists(request.output)) {
+            throw UsageError("{} exists; --overwrite replaces it", request.output);
+        }
+        if (request.container == Container::Folder && folder::holds_tileset(request.output)) {
+            throw UsageError("{} has a tileset; --overwrite replaces it", request.output);
+        }
     }
     copy::copy_archives(readers, request, values, progress);
     return 0;
 }
+
+constexpr auto copy_flags = std::to_array<Flag>({
+    {"--bbox", "W,S,E,N", "Keep the tiles that reach this box, in degrees"},
+    {"--region", "FILE", "Keep the tiles that reach the polygons of this vector file"},
+    {"--minzoom", "Z", "Leave out lower zooms"},
+    {"--maxzoom", "Z", "Leave out higher zooms"},
+    {"--layer", "A,B", "Keep only these layers"},
+    {"--exclude-layer", "A,B", "Drop these layers"},
+    {"--rename-layer", "OLD=NEW", "Rename a layer; layers that get one name are merged"},
+    {"--field", "A,B", "Keep only these fields, in every layer"},
+    {"--exclude-field", "A,B", "Drop these fields"},
+    {"--rename-field", "OLD=NEW", "Rename a field"},
+    {"--scheme", "xyz|tms", "Whether a folder's rows count from the top or the bottom"},
+    {"--co", "NAME=VALUE", "A creation option, such as ATTRIBUTION, SCHEMA or TILE_COMPRESSION"},
+    {"--dry-run", "", "Print the number and bytes of the tiles, and fetch and write none"},
+    {"--overwrite", "", "Replace OUT if it exists"},
+});
+
+}  // namespace
+
+const Command copy_command{
+    "copy",
+    "IN... OUT",
+    "Convert, extract, filter or merge without re-tiling",
+    R"(OUT ends in .mbtiles or .pmtiles, or in / for a folder of z/x/y files. Where inputs share a
+tile, the later one is on top. Layers and fields go by the names that they have in the inputs.
+)",
+    copy_flags,
+    R"(
+  tilewright copy map.mbtiles map.pmtiles
+  tilewright copy https://example.org/planet.pmtiles alps.pmtiles --bbox 5,45,11,48 --dry-run
+  tilewright copy map.pmtiles small.pmtiles --exclude-layer buildings --field name,kind
+  tilewright copy map.pmtiles site/tiles/
+  tilewright copy old-tiles map.pmtiles --scheme tms
+)",
+    run_copy};
 
 }  // namespace tilewright::app

@@ -11,28 +11,38 @@
 namespace tilewright::app {
 namespace {
 
-constexpr std::string_view help = R"(Usage:
-  tilewright copy IN... OUT [options]   Convert, extract or merge archives without re-tiling
-  tilewright verify FILE [options]      Check an archive against its specification
-  tilewright --help | --version
+constexpr std::array commands{&copy_command, &info_command, &serve_command,
+                              &tile_command, &diff_command, &verify_command};
 
-IN and FILE are MBTiles or PMTiles: a path, a URL, or any /vsi path of GDAL.
-OUT ends in .mbtiles or .pmtiles. Where inputs share a tile, the later one is on top.
+const Command* find_command(const std::vector<std::string>& words) {
+    for (const Command* command : commands) {
+        if (!words.empty() && words[0] == command->name) return command;
+    }
+    return nullptr;
+}
 
-Options of copy:
-  --bbox W,S,E,N     Keep the tiles that reach this box, in degrees
-  --region FILE      Keep the tiles that reach the polygons of this vector file
-  --minzoom Z        Leave out lower zooms
-  --maxzoom Z        Leave out higher zooms
-  --co NAME=VALUE    A creation option, such as ATTRIBUTION, SCHEMA or TILE_COMPRESSION
-  --overwrite        Replace OUT if it exists
+void print_overview() {
+    fmt::print("Usage: tilewright COMMAND ... | --help | --version\n\nCommands:\n");
+    for (const Command* command : commands) {
+        fmt::print("  {:<7}{:<13}{}\n", command->name, command->operands, command->summary);
+    }
+    fmt::print(R"(
+Inputs are MBTiles or PMTiles, as a path, a URL or any /vsi path of GDAL. All commands but verify
+also take a folder of z/x/y files. `tilewright COMMAND --help` gives options and examples.
 
-Options of verify:
-  --deep             Also decode each distinct tile, and check its geometry
-  --json             Print the findings as JSON
+Exit code: 0 for success; 1 for a failure, an invalid archive or a difference; 2 for a wrong
+command line.
+)");
+}
 
-Exit code: 0 for success, 1 for a failure or an invalid archive, 2 for a wrong command line.
-)";
+void print_help(const Command& command) {
+    fmt::print("Usage: tilewright {} {} [options]\n\n{}.\n{}\nOptions:\n", command.name,
+               command.operands, command.summary, command.details);
+    for (const Flag& flag : command.flags) {
+        fmt::print("  {:<24}{}\n", fmt::format("{} {}", flag.name, flag.value), flag.help);
+    }
+    fmt::print("\nExamples:{}", command.examples);
+}
 
 volatile std::sig_atomic_t interrupted = 0;
 
@@ -43,10 +53,11 @@ void note_signal(int signal) {
 }
 
 int run(const std::vector<std::string>& words) {
+    const Command* command = find_command(words);
     const auto options_end = std::ranges::find(words, "--");
     if (std::any_of(words.begin(), options_end,
                     [](const std::string& word) { return word == "--help" || word == "-h"; })) {
-        fmt::print("{}", help);
+        command != nullptr ? print_help(*command) : print_overview();
         return 0;
     }
     if (words.empty()) throw BadArguments("a command is needed");
@@ -55,9 +66,7 @@ int run(const std::vector<std::string>& words) {
                    GDALVersionInfo("RELEASE_NAME"));
         return 0;
     }
-    if (words[0] != "copy" && words[0] != "verify") {
-        throw BadArguments("unknown command {}", words[0]);
-    }
+    if (command == nullptr) throw BadArguments("unknown command {}", words[0]);
 
     std::signal(SIGINT, note_signal);
     std::signal(SIGTERM, note_signal);
@@ -65,7 +74,10 @@ int run(const std::vector<std::string>& words) {
         if (interrupted != 0) throw Cancelled();
         show(done);
     };
-    return (words[0] == "copy" ? run_copy : run_verify)(std::span(words).subspan(1), progress);
+    const int code = command->run(Arguments(std::span(words).subspan(1), command->flags), progress);
+    if (std::fflush(stdout) != 0 || std::ferror(stdout) != 0)
+        throw IoError("cannot write the output");
+    return code;
 }
 
 }  // namespace
@@ -73,11 +85,15 @@ int run(const std::vector<std::string>& words) {
 
 int main(int argc, char** argv) {
     using namespace tilewright;
+    std::vector<std::string> words;
     try {
-        return app::run(platform::arguments(argc, argv));
+        words = platform::arguments(argc, argv);
+        return app::run(words);
     } catch (const app::BadArguments& error) {
-        std::fprintf(stderr, "tilewright: %s\nSee tilewright --help.\n",
-                     printable(error.what()).c_str());
+        const bool is_known = app::find_command(words) != nullptr;
+        std::fprintf(stderr, "tilewright: %s\nSee tilewright %s%s--help.\n",
+                     printable(error.what()).c_str(), is_known ? words[0].c_str() : "",
+                     is_known ? " " : "");
         return 2;
     } catch (const std::exception& error) {
         std::fprintf(stderr, "tilewright: %s\n", printable(error.what()).c_str());

@@ -42,11 +42,7 @@ void print_text(const std::string& path, const Findings& findings) {
                findings.warnings());
 }
 
-}  // namespace
-
-int run_verify(std::span<const std::string> words, const Progress& progress) {
-    constexpr std::array<std::string_view, 2> flags{"--deep", "--json"};
-    const Arguments arguments(words, flags, {});
+int run_verify(const Arguments& arguments, const Progress& progress) {
     if (arguments.operands().size() != 1) throw BadArguments("verify needs one file");
     const std::string& path = arguments.operands()[0];
     const Findings findings =
@@ -55,5 +51,25 @@ int run_verify(std::span<const std::string> words, const Progress& progress) {
     (arguments.has("--json") ? print_json : print_text)(path, findings);
     return findings.errors() == 0 ? 0 : 1;
 }
+
+constexpr auto verify_flags = std::to_array<Flag>({
+    {"--deep", "", "Also decode each distinct tile, and check its geometry"},
+    {"--json", "", "Print the findings as JSON"},
+});
+
+}  // namespace
+
+const Command verify_command{
+    "verify",
+    "FILE",
+    "Check an archive against its specification",
+    R"(Each finding names its rule. Errors give the exit code 1, and warnings do not.
+)",
+    verify_flags,
+    R"(
+  tilewright verify map.pmtiles
+  tilewright verify --deep --json https://example.org/map.mbtiles
+)",
+    run_verify};
 
 }  // namespace tilewright::app

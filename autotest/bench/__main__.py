@@ -10,7 +10,7 @@ from typing import Callable
 
 from osgeo import gdal
 
-from . import limits, network, own_parts, reading, scaling, sources, true_maps, writing
+from . import commands, limits, network, own_parts, reading, scaling, sources, true_maps, writing
 from .measure import Bench
 
 GROUPS: dict[str, dict[str, Callable[[Bench], None]]] = {
@@ -19,6 +19,8 @@ GROUPS: dict[str, dict[str, Callable[[Bench], None]]] = {
                  for name in true_maps.TARGETS},
     "sources": {name: functools.partial(sources.run, name=name) for name in sources.SOURCES},
     "reading": {"read": reading.read_all, "count": reading.count, "copy": reading.copy},
+    "commands": {"filters": commands.filters, "folders": commands.folders, "info": commands.info,
+                 "serve": commands.serve},
     "robustness": {"slow-server": network.slow, "failing-server": network.failing,
                    "limits": limits.run},
     "scaling": {"large-vector": scaling.vector, "large-raster": scaling.raster,
@@ -27,7 +29,7 @@ GROUPS: dict[str, dict[str, Callable[[Bench], None]]] = {
     "micro": {"parts": own_parts.run},
 }
 STEPS = {name: step for group in GROUPS.values() for name, step in group.items()}
-USUAL = ["writing", "fidelity", "sources", "reading", "robustness"]
+USUAL = ["writing", "fidelity", "sources", "reading", "commands", "robustness"]
 
 
 def main() -> int:

@@ -2,6 +2,7 @@
 
 #include <cpl_conv.h>
 
+#include "frmts/folder/reader.h"
 #include "frmts/mbtiles/check.h"
 #include "frmts/mbtiles/file_header.h"
 #include "frmts/mbtiles/reader.h"
@@ -37,7 +38,8 @@ void copy_file(const std::string& from, const std::string& to) {
 }  // namespace
 
 const char* container_name(Container container) {
-    return container == Container::MBTiles ? "MBTiles" : "PMTiles";
+    constexpr std::array names{"MBTiles", "PMTiles", "a folder"};
+    return names[static_cast<std::size_t>(container)];
 }
 
 std::optional<Container> container_for(const std::string& path) {
@@ -74,12 +76,24 @@ std::unique_ptr<TileReader> open_archive(const std::string& path, Scheme scheme)
     return open_as(detect_container(path), path, scheme);
 }
 
+bool is_tile_folder(const std::string& path) {
+    // Asking a server about a file that is named as an archive would cost a request.
+    const bool is_remote_file = is_remote_path(path) && (container_for(path) || is_url(path));
+    return !is_remote_file && is_folder(path);
+}
+
+std::unique_ptr<TileReader> open_tileset(const std::string& path, Scheme scheme) {
+    if (is_tile_folder(path)) return std::make_unique<folder::Reader>(path, scheme);
+    return open_archive(path, scheme);
+}
+
 bool check_container(const std::string& path, Findings& findings) {
     return detect_container(path) == Container::MBTiles ? mbtiles::check(path, findings)
                                                         : pmtiles::check(path, findings);
 }
 
 Container container_of(const TileReader& reader) {
+    if (dynamic_cast<const folder::Reader*>(&reader) != nullptr) return Container::Folder;
     return dynamic_cast<const mbtiles::Reader*>(&reader) != nullptr ? Container::MBTiles
                                                                     : Container::PMTiles;
 }
@@ -93,6 +107,9 @@ std::unique_ptr<TileWriter> create_archive(const std::string& path, const Archiv
     const std::string scratch = scratch_folder(path, options.temp_folder);
     if (options.container == Container::MBTiles) {
         return mbtiles::create_writer(path, scratch, options.mbtiles);
+    }
+    if (options.container == Container::Folder) {
+        return folder::create_writer(path, scratch, options.folder);
     }
     return pmtiles::create_writer(path, scratch, options.internal_compression);
 }

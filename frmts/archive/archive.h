@@ -1,19 +1,21 @@
-// The way in to both containers. Nothing above this needs to know which one it has.
+// The way in to the containers. Nothing above this needs to know which one it has.
 #pragma once
 
 #include <memory>
 #include <optional>
 #include <string>
 
+#include "frmts/folder/writer.h"
 #include "frmts/mbtiles/writer.h"
 #include "frmts/tileset/findings.h"
 #include "frmts/tileset/tile_reader.h"
 
 namespace tilewright {
 
-enum class Container : std::uint8_t { MBTiles, PMTiles };
+/// A folder of z/x/y files has no driver, and is only for the tilewright command.
+enum class Container : std::uint8_t { MBTiles, PMTiles, Folder };
 
-/// Also the name of its driver.
+/// For an archive, also the name of its driver.
 const char* container_name(Container container);
 
 /// By the extension of a path or URL.
@@ -21,7 +23,7 @@ std::optional<Container> container_for(const std::string& path);
 
 /// Whether tiles may differ in format and compression within one archive.
 inline bool allows_mixed_tiles(Container container) {
-    return container == Container::MBTiles;
+    return container != Container::PMTiles;
 }
 
 inline bool may_have_no_tiles(Container container) {
@@ -32,10 +34,13 @@ inline bool may_have_no_tiles(Container container) {
 /// its first kilobyte.
 bool is_container(Container container, const std::string& path, ByteView start);
 
-using Scheme = mbtiles::Scheme;
-
 /// Finds the container from the content.
 std::unique_ptr<TileReader> open_archive(const std::string& path, Scheme scheme = Scheme::Auto);
+
+bool is_tile_folder(const std::string& path);
+
+/// The same as open_archive(), but it takes a folder too.
+std::unique_ptr<TileReader> open_tileset(const std::string& path, Scheme scheme = Scheme::Auto);
 
 /// Checks the rules of the container. Returns whether it is sound enough for open_archive().
 bool check_container(const std::string& path, Findings& findings);
@@ -50,6 +55,7 @@ struct ArchiveOptions {
     std::string temp_folder;  ///< See scratch_folder().
     mbtiles::WriterOptions mbtiles;
     Compression internal_compression = Compression::Gzip;
+    folder::WriterOptions folder = {};
 };
 
 std::unique_ptr<TileWriter> create_archive(const std::string& path, const ArchiveOptions& options);

@@ -4,6 +4,7 @@
 #include "frmts/mbtiles/lookups.h"
 #include "frmts/mbtiles/ordered_scan.h"
 #include "frmts/mbtiles/remote_scan.h"
+#include "frmts/mbtiles/sizes.h"
 #include "frmts/mbtiles/unread_rows.h"
 #include "frmts/port/error.h"
 #include "frmts/port/limits.h"
@@ -214,8 +215,8 @@ Scheme Reader::detect_scheme() {
     if (says_xyz) {
         warn(
             "{}: the metadata says scheme=xyz, which files with TMS rows also do, and the bounds "
-            "do "
-            "not settle it. Rows are read as TMS; if the map is scrambled, open it with SCHEME=XYZ",
+            "do not settle it. Rows are read as TMS; if the map is scrambled, open it with "
+            "SCHEME=XYZ, or --scheme xyz for tilewright",
             path());
     }
     return Scheme::Tms;
@@ -312,6 +313,14 @@ std::vector<TileSpan> Reader::list(int zoom) {
     std::vector<TileSpan> spans;
     for (const TileIndex index : indices) extend(spans, {index});
     return spans;
+}
+
+void Reader::measure(const std::vector<TileSpan>& spans, const SizeVisitor& visit) {
+    measure_tiles(*this, spans, visit);
+}
+
+std::optional<SizeSample> Reader::sample_sizes(int zoom) {
+    return sample_tile_sizes(*this, zoom);
 }
 
 std::vector<std::string> Reader::describe_unread_rows(ZoomRange zooms) {

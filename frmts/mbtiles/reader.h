@@ -20,6 +20,8 @@ class Reader : public TileReader {
     std::unique_ptr<TileCursor> scan(const TileRange& range) override;
     std::unique_ptr<TileCursor> scan_spans(std::vector<TileSpan> spans) override;
     std::vector<TileSpan> list(int zoom) override;
+    void measure(const std::vector<TileSpan>& spans, const SizeVisitor& visit) override;
+    std::optional<SizeSample> sample_sizes(int zoom) override;
     std::vector<std::string> describe_unread_rows(ZoomRange zooms) override;
     std::vector<TileId> grid_tiles() override;
     std::optional<StoredGrid> read_grid(TileId tile) override;

@@ -73,6 +73,16 @@ Stretches stretches_of(std::vector<TileSpan> spans) {
     };
 }
 
+/// Usually the entry that is wanted is the next one, which spares a search from the root.
+bool EntryWalk::step_in_directory() {
+    if (found_.following.empty() || found_.entry->span().end() > at_) return false;
+    const Entry& next = found_.following.front();
+    if (is_leaf(next) || next.index < at_ || next.index >= stretch_end_) return false;
+    found_.entry = next;
+    found_.following = found_.following.subspan(1);
+    return true;
+}
+
 std::optional<Entry> EntryWalk::next() {
     while (true) {
         if (at_ >= stretch_end_) {
@@ -81,12 +91,16 @@ std::optional<Entry> EntryWalk::next() {
             at_ = stretch->first;
             stretch_end_ = stretch->end();
         }
-        const Reader::Found found = reader_.find(at_, stretch_end_);
-        if (!found.entry) {
-            at_ = found.resume;
+        if (!step_in_directory()) {
+            // The leaf is let go first, so that the search may free it.
+            found_ = {};
+            found_ = reader_.find(at_, stretch_end_);
+        }
+        if (!found_.entry) {
+            at_ = found_.resume;
             continue;
         }
-        Entry entry = *found.entry;
+        Entry entry = *found_.entry;
         const TileIndex first = std::max(at_, entry.index);
         at_ = std::min(entry.span().end(), stretch_end_);
         entry.index = first;

@@ -24,8 +24,11 @@ class EntryWalk {
     std::optional<Entry> next();
 
   private:
+    bool step_in_directory();
+
     Reader& reader_;
     Stretches stretches_;
+    Reader::Found found_;
     TileIndex at_ = 0;
     TileIndex stretch_end_ = 0;  ///< Every tile from at_ up to here is in the set.
 };

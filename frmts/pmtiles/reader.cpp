@@ -166,7 +166,7 @@ Reader::Found Reader::find_in(const Directory& directory, TileIndex from, TileIn
     for (; at != directory.end(); ++at) {
         if (at->index >= limit) return {std::nullopt, at->index};
         if (!is_leaf(*at)) {
-            if (at->span().end() > from) return {*at};
+            if (at->span().end() > from) return {*at, end_index, {at + 1, directory.end()}};
             continue;
         }
         if (depth == limits::leaf_depth) {
@@ -175,7 +175,9 @@ Reader::Found Reader::find_in(const Directory& directory, TileIndex from, TileIn
                 path(), limits::leaf_depth);
         }
         const TileIndex leaf_end = at + 1 == directory.end() ? end : (at + 1)->index;
-        const Found found = find_in(*leaf(*at, leaf_end), from, limit, leaf_end, depth + 1);
+        const std::shared_ptr<const Directory> below = leaf(*at, leaf_end);
+        Found found = find_in(*below, from, limit, leaf_end, depth + 1);
+        if (found.entry && !found.leaf) found.leaf = below;
         if (found.entry || found.resume != end_index) return found;
     }
     return {};
@@ -234,6 +236,11 @@ std::vector<TileSpan> Reader::list(int zoom) {
     EntryWalk walk(*this, stretches_of(TileRange::whole(zoom)));
     while (const auto entry = walk.next()) extend(spans, entry->span());
     return spans;
+}
+
+void Reader::measure(const std::vector<TileSpan>& spans, const SizeVisitor& visit) {
+    EntryWalk walk(*this, stretches_of(spans));
+    while (const auto entry = walk.next()) visit({entry->span(), entry->length, entry->offset});
 }
 
 Bytes Reader::sample() {

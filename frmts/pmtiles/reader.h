@@ -25,6 +25,7 @@ class Reader : public TileReader {
     std::unique_ptr<TileCursor> scan(const TileRange& range) override;
     std::unique_ptr<TileCursor> scan_spans(std::vector<TileSpan> spans) override;
     std::vector<TileSpan> list(int zoom) override;
+    void measure(const std::vector<TileSpan>& spans, const SizeVisitor& visit) override;
     Bytes sample() override;
     bool has_changed() override;
     void let_go() override { file_.reset(); }
@@ -43,6 +44,10 @@ class Reader : public TileReader {
     struct Found {
         std::optional<Entry> entry;
         TileIndex resume = end_index;  ///< With no entry: there is no tile before this either.
+
+        /// The entries after it in its directory, and what keeps a leaf's in memory.
+        std::span<const Entry> following = {};
+        std::shared_ptr<const Directory> leaf = {};
     };
 
     /// The first tile entry that ends after `from` and starts before `limit`.

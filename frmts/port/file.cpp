@@ -1,6 +1,7 @@
 #include "frmts/port/file.h"
 
 #include <cpl_conv.h>
+#include <cpl_string.h>
 #include <cpl_vsi_error.h>
 
 #include <algorithm>
@@ -158,6 +159,48 @@ std::string real_path(const std::string& path) {
 
 std::string folder_of(const std::string& path) {
     return CPLGetDirname(path.c_str());
+}
+
+std::vector<FolderEntry> list_folder(const std::string& path) {
+    errno = 0;
+    const Handle<VSIDIR, VSICloseDir> folder(VSIOpenDir(path.c_str(), 0, nullptr));
+    if (!folder) {
+        // Some file systems cannot tell an empty folder from none.
+        if (!is_native_path(path) && !is_remote_path(path) && is_folder(path)) return {};
+        throw IoError(
+            "cannot list {}: {}", path,
+            errno == 0 ? "the file system refused" : std::generic_category().message(errno));
+    }
+    std::vector<FolderEntry> entries;
+    while (const VSIDIREntry* entry = VSIGetNextDirEntry(folder.get())) {
+        VSIStatBufL status{};
+        status.st_mode = entry->nMode;
+        status.st_size = static_cast<decltype(status.st_size)>(entry->nSize);
+        const std::string name = entry->pszName;
+        const bool is_known =
+            entry->bModeKnown != 0 && (VSI_ISDIR(entry->nMode) || entry->bSizeKnown != 0);
+        // A link that leads nowhere is listed as a file of one byte, so that reading it fails.
+        if (!is_known && VSIStatL(fmt::format("{}/{}", path, name).c_str(), &status) != 0) {
+            status.st_size = 1;
+        }
+        entries.push_back(
+            {name, VSI_ISDIR(status.st_mode), static_cast<std::uint64_t>(status.st_size)});
+    }
+    return entries;
+}
+
+void make_folder(const std::string& path) {
+    if (VSIMkdir(path.c_str(), 0777) == 0) return;
+    const std::string cause = std::generic_category().message(errno);
+    if (!is_folder(path)) throw IoError("cannot create the folder {}: {}", path, cause);
+}
+
+bool remove_if_empty(const std::string& folder) {
+    // Only the system itself refuses to remove a folder that has files.
+    if (!is_native_path(folder) && CPLStringList(VSIReadDirEx(folder.c_str(), 1)).size() > 0) {
+        return false;
+    }
+    return VSIRmdir(folder.c_str()) == 0;
 }
 
 void remove_if_present(const std::string& path) {

@@ -87,6 +87,21 @@ std::string real_path(const std::string& path);
 
 std::string folder_of(const std::string& path);
 
+struct FolderEntry {
+    std::string name;
+    bool is_folder = false;
+    std::uint64_t size = 0;
+};
+
+/// In no order, with symbolic links followed. Throws if the folder cannot be listed.
+std::vector<FolderEntry> list_folder(const std::string& path);
+
+/// Throws unless the folder is there afterwards.
+void make_folder(const std::string& path);
+
+/// Returns whether it removed the folder.
+bool remove_if_empty(const std::string& folder);
+
 /// Throws unless the file is gone afterwards.
 void remove_if_present(const std::string& path);
 

@@ -117,6 +117,10 @@ bool stderr_is_terminal() {
     return _isatty(2) != 0;
 }
 
+bool stdout_is_terminal() {
+    return _isatty(1) != 0;
+}
+
 std::vector<std::string> arguments(int /*count*/, char** /*values*/) {
     int count = 0;
     wchar_t** values = CommandLineToArgvW(GetCommandLineW(), &count);
@@ -237,6 +241,10 @@ bool sync(const std::string& path) {
 
 std::vector<std::string> arguments(int count, char** values) {
     return {values + 1, values + count};
+}
+
+bool stdout_is_terminal() {
+    return isatty(STDOUT_FILENO) != 0;
 }
 
 bool stderr_is_terminal() {

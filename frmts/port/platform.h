@@ -63,8 +63,9 @@ class KernelCopy {
     [[maybe_unused]] int to_ = -1;
 };
 
-/// Whether a person is watching the standard error stream.
+/// Whether a person is watching the standard error or output stream.
 bool stderr_is_terminal();
+bool stdout_is_terminal();
 
 /// The words of main()'s command line after the program's name, in UTF-8.
 std::vector<std::string> arguments(int count, char** values);

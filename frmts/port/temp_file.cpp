@@ -35,6 +35,14 @@ TempPath::~TempPath() {
     VSIUnlink(path_.c_str());
 }
 
+TempFolder::TempFolder(const std::string& parent) : name_(parent) {
+    make_folder(path());
+}
+
+TempFolder::~TempFolder() {
+    VSIRmdirRecursive(path().c_str());
+}
+
 std::string system_temp_folder() {
     for (const char* name : {"CPL_TMPDIR", "TMPDIR", "TEMP"}) {
         const char* folder = CPLGetConfigOption(name, "");

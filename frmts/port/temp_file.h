@@ -20,6 +20,20 @@ class TempPath {
     std::string path_;
 };
 
+/// A new folder, which is removed with this object, whatever it holds.
+class TempFolder {
+  public:
+    explicit TempFolder(const std::string& parent);
+    ~TempFolder();
+    TempFolder(const TempFolder&) = delete;
+    TempFolder& operator=(const TempFolder&) = delete;
+
+    const std::string& path() const { return name_.path(); }
+
+  private:
+    TempPath name_;
+};
+
 /// CPL_TMPDIR, or else the system's folder for temporary files.
 std::string system_temp_folder();
 

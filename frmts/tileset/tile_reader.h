@@ -1,6 +1,7 @@
 // Reading an archive as bytes by tile, whatever its container.
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <optional>
 #include <string>
@@ -15,6 +16,23 @@ namespace tilewright {
 struct TileRun {
     TileSpan span;
     ByteView data;
+};
+
+/// The same, with only the number of those bytes.
+struct StoredSize {
+    TileSpan span;
+    std::uint64_t bytes = 0;
+
+    /// Where they are, in an archive whose runs may share them.
+    std::optional<std::uint64_t> offset = {};
+};
+
+using SizeVisitor = std::function<void(const StoredSize&)>;
+
+/// Some evenly spread tiles of a zoom.
+struct SizeSample {
+    std::vector<StoredSize> sizes;
+    double stands_for = 1;  ///< How many tiles of the zoom there are for each.
 };
 
 /// A tile's UTFGrid.
@@ -61,6 +79,12 @@ class TileReader {
 
     /// Where a zoom has tiles, ascending, from the index alone. Some of them may prove empty.
     virtual std::vector<TileSpan> list(int zoom) = 0;
+
+    /// Visits what scan_spans() would give, zoom by zoom, without fetching it.
+    virtual void measure(const std::vector<TileSpan>& spans, const SizeVisitor& visit) = 0;
+
+    /// Nothing unless measuring the whole zoom would be slow.
+    virtual std::optional<SizeSample> sample_sizes(int /*zoom*/) { return std::nullopt; }
 
     /// A sentence for each kind of stored row that no scan gives, in these zooms or in none. This
     /// reads their whole index, unless a scan of all tiles has just done so.

@@ -37,6 +37,7 @@ requirements:
     - xxhash
     - libmd
     - nlohmann_json
+    - cpp-httplib
     - zlib
     - python
   run:

@@ -6,6 +6,7 @@ export default [
   js.configs.recommended,
   { rules: { eqeqeq: "error", "no-var": "error", "prefer-const": "error" } },
   { files: ["autotest/node/*.js"], languageOptions: { globals: globals.node } },
+  { files: ["apps/tilewright/web/*.js"], languageOptions: { globals: globals.browser } },
   {
     files: ["autotest/clients/*.js"],
     languageOptions: {
