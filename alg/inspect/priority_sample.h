@@ -15,6 +15,7 @@ class PrioritySample {
     explicit PrioritySample(std::size_t size) : size_(size) {}
 
     void offer(TileIndex tile, double weight) {
+        total_ += weight;
         const double chance = static_cast<double>((scatter(tile + 1) >> 11) + 1) * 0x1p-53;
         if (weight <= threshold_ * chance) return;
         picks_.push({weight / chance, tile, weight});
@@ -23,12 +24,15 @@ class PrioritySample {
         picks_.pop();
     }
 
-    /// Each tile with the weight that it stands for. Sums over these have no bias.
+    /// Each tile with the weight that it stands for. They are scaled to add up to all that was
+    /// offered.
     std::map<TileIndex, double> take() {
         std::map<TileIndex, double> weights;
+        double sum = 0;
         for (; !picks_.empty(); picks_.pop()) {
-            weights[picks_.top().tile] = std::max(picks_.top().weight, threshold_);
+            sum += weights[picks_.top().tile] = std::max(picks_.top().weight, threshold_);
         }
+        for (auto& [tile, weight] : weights) weight *= total_ / sum;
         return weights;
     }
 
@@ -42,6 +46,7 @@ class PrioritySample {
     };
 
     std::size_t size_;
+    double total_ = 0;
     double threshold_ = 0;  ///< The highest priority that is not in the sample.
     std::priority_queue<Pick, std::vector<Pick>, std::greater<>> picks_;
 };

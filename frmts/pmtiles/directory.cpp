@@ -18,6 +18,19 @@ class Varints {
     explicit Varints(ByteView bytes) : at_(as_text(bytes).data()), end_(at_ + bytes.size()) {}
 
     std::uint64_t next(const char* what, std::uint64_t highest) {
+        // Most numbers of a directory take one byte.
+        const auto first = static_cast<std::uint8_t>(at_ == end_ ? 0x80 : *at_);
+        if (first >= 0x80 || first > highest) return next_long(what, highest);
+        ++at_;
+        return first;
+    }
+
+    std::uint32_t next_32(const char* what) {
+        return static_cast<std::uint32_t>(next(what, std::numeric_limits<std::uint32_t>::max()));
+    }
+
+  private:
+    std::uint64_t next_long(const char* what, std::uint64_t highest) {
         std::uint64_t value = 0;
         try {
             value = protozero::decode_varint(&at_, end_);
@@ -30,11 +43,6 @@ class Varints {
         return value;
     }
 
-    std::uint32_t next_32(const char* what) {
-        return static_cast<std::uint32_t>(next(what, std::numeric_limits<std::uint32_t>::max()));
-    }
-
-  private:
     const char* at_;
     const char* end_;
 };

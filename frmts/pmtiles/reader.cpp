@@ -112,12 +112,20 @@ void Reader::read_metadata() {
     if (const auto center = parse_center(to_text(header_.center))) metadata_.center = center;
 }
 
-/// The leaves that a search is passing through have to stay.
+/// The oldest leaves go, except those that a search is passing through. Freeing no more than is
+/// needed lets the next leaf reuse the memory.
 void Reader::make_room(std::size_t entries) {
-    if (cached_entries_ + entries <= leaf_cache_entries) return;
-    std::erase_if(leaves_, [](const auto& known) { return known.second.use_count() == 1; });
-    cached_entries_ = 0;
-    for (const auto& [key, directory] : leaves_) cached_entries_ += directory->size();
+    for (auto key = leaf_order_.begin();
+         key != leaf_order_.end() && cached_entries_ + entries > leaf_cache_entries;) {
+        const auto known = leaves_.find(*key);
+        if (known->second.use_count() > 1) {
+            ++key;
+            continue;
+        }
+        cached_entries_ -= known->second->size();
+        leaves_.erase(known);
+        key = leaf_order_.erase(key);
+    }
 }
 
 Directory Reader::read_leaf(const Entry& pointer, TileIndex end) {
@@ -144,6 +152,7 @@ std::shared_ptr<const Directory> Reader::leaf(const Entry& pointer, TileIndex en
         try {
             auto directory = std::make_shared<const Directory>(read_leaf(pointer, end));
             cached_entries_ += directory->size();
+            leaf_order_.push_back(key);
             return leaves_[key] = std::move(directory);
         } catch (const FormatError& error) {
             bad_leaf_.emplace(key, error.what());

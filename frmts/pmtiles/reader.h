@@ -65,6 +65,9 @@ class Reader : public TileReader {
     std::vector<Bytes> read_tile_data(std::vector<Section> parts);
 
   private:
+    /// The first tile of a leaf, and its offset.
+    using LeafKey = std::pair<TileIndex, std::uint64_t>;
+
     InputFile& file();
     bool lacks_leaves() const;
     Bytes read_section(Section section);
@@ -86,11 +89,12 @@ class Reader : public TileReader {
     std::string metadata_json_;
     std::string metadata_fault_;
     Metadata metadata_;
-    std::map<std::pair<TileIndex, std::uint64_t>, std::shared_ptr<const Directory>> leaves_;
+    std::map<LeafKey, std::shared_ptr<const Directory>> leaves_;
+    std::deque<LeafKey> leaf_order_;  ///< The oldest first.
     std::size_t cached_entries_ = 0;
 
     /// Why the latest leaf that failed did so, since finding out again could take long.
-    std::optional<std::pair<std::pair<TileIndex, std::uint64_t>, std::string>> bad_leaf_;
+    std::optional<std::pair<LeafKey, std::string>> bad_leaf_;
 };
 
 }  // namespace tilewright::pmtiles

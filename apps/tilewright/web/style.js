@@ -28,7 +28,7 @@ function vectorLayers(colour) {
   const only = (type) => ["in", ["geometry-type"], ["literal", [type, `Multi${type}`]]];
   return [
     { type: "fill", filter: only("Polygon"), paint: { "fill-color": colour, "fill-opacity": 0.2 } },
-    { type: "line", paint: { "line-color": colour, "line-width": ["case", only("Polygon"), 0.8, 1.5] } },
+    { type: "line", filter: ["!", only("Point")], paint: { "line-color": colour, "line-width": ["case", only("Polygon"), 0.8, 1.5] } },
     {
       type: "circle",
       filter: only("Point"),
