@@ -24,11 +24,6 @@ OptionValues creation_options(int bands, CSLConstList list) {
 void check_readable(const OpenArchive& archive) {
     const Metadata& metadata = archive.survey().metadata;
     const bool has_tiles = !archive.survey().zooms.empty();
-    if (metadata.format == TileFormat::Mlt) {
-        throw FormatError(
-            "its tiles are MapLibre Tiles (MLT), which cannot be decoded here; `tilewright copy` "
-            "can still copy them");
-    }
     // A blank archive can be read if it says what it would hold.
     const bool has_grid = archive.for_update() || metadata.zooms;
     if (!has_tiles && (!has_grid || metadata.format == TileFormat::Unknown)) {
@@ -37,7 +32,7 @@ void check_readable(const OpenArchive& archive) {
     if (metadata.format == TileFormat::Unknown) {
         const std::string declared = metadata.text.get("format");
         throw FormatError(
-            "its tiles are of an unknown type{}: not PNG, JPEG, WebP, AVIF or Mapbox Vector Tiles",
+            "its tiles are of an unknown type{}: not PNG, JPEG, WebP, AVIF, MVT or MLT",
             declared.empty() ? "" : " (" + declared + ")");
     }
 }

@@ -21,15 +21,18 @@ bool can_pass_through(GDALDataset& source, const OptionValues& values) {
         archive.survey().zooms.empty()) {
         return false;
     }
-    return std::all_of(values.given().begin(), values.given().end(),
-                       [&](const Items::Item& option) {
-                           // Zooms that the source has only choose among its tiles.
-                           if (option.first == "MINZOOM" || option.first == "MAXZOOM") {
-                               const std::optional<int> zoom = values.integer(option.first);
-                               return zoom && metadata.zooms->contains(*zoom);
-                           }
-                           return is_copy_option(option.first);
-                       });
+    return std::all_of(
+        values.given().begin(), values.given().end(), [&](const Items::Item& option) {
+            // Zooms that the source has only choose among its tiles.
+            if (option.first == "MINZOOM" || option.first == "MAXZOOM") {
+                const std::optional<int> zoom = values.integer(option.first);
+                return zoom && metadata.zooms->contains(*zoom);
+            }
+            if (option.first == "TILE_FORMAT") {
+                return is_vector(metadata.format) && parse_format(option.second) == metadata.format;
+            }
+            return changes_no_tile(option.first);
+        });
 }
 
 void pass_through(GDALDataset& source, const std::string& output, Container container,

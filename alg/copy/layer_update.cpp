@@ -24,25 +24,23 @@ LayerUpdate::LayerUpdate(TileReader& old, std::set<std::string> removed_layers,
       jobs_(
           threads,
           [this](std::size_t worker, TileId tile, std::span<const Version> versions) {
-              return with_context([&] { return old_.name_of(tile); },
-                                  [&] {
-                                      return rework(workers_.get(worker, options_.compression),
-                                                    tile, versions);
-                                  });
+              return with_context(
+                  [&] { return old_.name_of(tile); },
+                  [&] { return rework(workers_.get(worker, options_), tile, versions); });
           },
           changes) {}
 
 std::optional<ByteView> LayerUpdate::rework(Worker& worker, TileId id,
                                             std::span<const Version> versions) {
     std::vector<TileContent> contents;
-    std::vector<ByteView> layers;
+    std::vector<StoredLayer> layers;
     bool changed = versions.size() > 1;
     for (const Version& version : versions) {
-        for (const ByteView message : mvt::layer_messages(
-                 contents.emplace_back(unpack_tile(version.data, options_.compression)).data)) {
-            const bool removed = version.source == old_source &&
-                                 removed_.contains(to_utf8(mvt::layer_name(message)));
-            if (!removed) layers.push_back(message);
+        contents.push_back(unpack_tile(version.data, options_.compression));
+        for (const StoredLayer& layer : stored_layers(contents.back(), options_.format)) {
+            const bool removed =
+                version.source == old_source && removed_.contains(to_utf8(layer.name()));
+            if (!removed) layers.push_back(layer);
             changed |= removed;
         }
     }
@@ -51,12 +49,13 @@ std::optional<ByteView> LayerUpdate::rework(Worker& worker, TileId id,
     if (layers.empty()) return ByteView();
     const ByteView tile = worker.joiner.join(layers);
     const ByteView stored = worker.compressor.compress(tile);
-    if (versions.size() == 1 || !is_oversized(stored, tile)) return stored;
+    if (versions.size() == 1 || !is_oversized(stored, tile, options_.format)) return stored;
 
     // A tile that was already over was made with other limits, and its features are not ours to
     // drop.
     std::optional<vector::Refitted> refitted;
-    if (!is_oversized(versions[0].data, contents[0].data)) {
+    if (!is_oversized(versions[0].data, contents[0].data,
+                      vector_format_of(contents[0], options_.format))) {
         refitted = vector::refit_tile(id, tile, options_, layers_);
     }
     if (!refitted) {
@@ -67,14 +66,12 @@ std::optional<ByteView> LayerUpdate::rework(Worker& worker, TileId id,
     return worker.refitted = std::move(refitted->tile);
 }
 
-bool LayerUpdate::is_oversized(ByteView stored, ByteView tile) const {
+bool LayerUpdate::is_oversized(ByteView stored, ByteView tile, TileFormat format) const {
     if (stored.size() > options_.most_bytes()) return true;
-    // A feature takes more than a byte.
-    if (tile.size() <= options_.most_features()) return false;
+    // In MVT, a feature takes more than a byte.
+    if (format == TileFormat::Mvt && tile.size() <= options_.most_features()) return false;
     std::size_t features = 0;
-    for (const ByteView message : mvt::layer_messages(tile)) {
-        features += mvt::parse_layer(message).features.size();
-    }
+    for (const StoredLayer& layer : stored_layers(tile, format)) features += layer.count_features();
     return features > options_.most_features();
 }
 
@@ -122,7 +119,10 @@ std::optional<ZoomRange> LayerUpdate::zooms() const {
 
 vector::Losses LayerUpdate::losses() {
     vector::Losses sum;
-    workers_.for_each([&](const Worker& worker) { sum.add(worker.losses); });
+    workers_.for_each([&](Worker& worker) {
+        sum.add(worker.losses);
+        sum.text_fields.merge(worker.joiner.take_changes().text_fields);
+    });
     return sum;
 }
 

@@ -13,9 +13,9 @@ namespace tilewright::copy {
 /// A sink for new tiles, in ascending order. It writes only the tiles that change.
 class LayerUpdate : public TileSink {
   public:
-    /// New tiles are in the compression of `options`, and so are the changed ones. A tile that
-    /// joining takes over a limit is thinned, with the options that `layers` has by name. Both must
-    /// outlive it.
+    /// New tiles are in the format and compression of `options`, and so are the changed ones. A
+    /// tile that joining takes over a limit is thinned, with the options that `layers` has by name.
+    /// Both must outlive it.
     LayerUpdate(TileReader& old, std::set<std::string> removed_layers,
                 const vector::Options& options,
                 const std::map<std::string, vector::LayerOptions>& layers, std::size_t threads,
@@ -29,7 +29,7 @@ class LayerUpdate : public TileSink {
     /// After finish(): the zooms that have tiles.
     std::optional<ZoomRange> zooms() const;
 
-    /// After finish(): what thinning the joined tiles cost.
+    /// After finish(): what joining and thinning the tiles cost.
     vector::Losses losses();
 
     /// The joined tiles that are left over a limit: because of THINNING=NONE, or because they
@@ -38,7 +38,8 @@ class LayerUpdate : public TileSink {
 
   private:
     struct Worker {
-        explicit Worker(Compression compression) : compressor(compression) {}
+        explicit Worker(const vector::Options& options)
+            : joiner(options.format), compressor(options.compression) {}
 
         TileJoiner joiner;
         Compressor compressor;
@@ -47,7 +48,7 @@ class LayerUpdate : public TileSink {
     };
 
     std::optional<ByteView> rework(Worker& worker, TileId id, std::span<const Version> versions);
-    bool is_oversized(ByteView stored, ByteView tile) const;
+    bool is_oversized(ByteView stored, ByteView tile, TileFormat format) const;
 
     TileReader& old_;
     std::set<std::string> removed_;

@@ -15,8 +15,8 @@ struct Choice {
     std::string_view name;
 
     /// For OptionValues::choice(). A word with no value is read as text.
-    std::variant<std::monostate, Compression, ImageFormat, Scheme, Terrain, mbtiles::Schema,
-                 raster::Kernel, raster::ZoomStrategy, vector::Thinning>
+    std::variant<std::monostate, Compression, ImageFormat, Scheme, Terrain, TileFormat,
+                 mbtiles::Schema, raster::Kernel, raster::ZoomStrategy, vector::Thinning>
         value = {};
 };
 
@@ -82,6 +82,11 @@ inline constexpr auto thinnings = std::to_array<Choice>({
     {"DENSEST", vector::Thinning::Densest},
     {"SMALLEST", vector::Thinning::Smallest},
     {"NONE", vector::Thinning::None},
+});
+
+inline constexpr auto vector_formats = std::to_array<Choice>({
+    {"MVT", TileFormat::Mvt},
+    {"MLT", TileFormat::Mlt},
 });
 
 inline constexpr auto zoom_strategies = std::to_array<Choice>({

@@ -36,6 +36,20 @@ std::string as_xml(const OptionSpec& option) {
     return xml + "</Option>";
 }
 
+/// GDAL looks only at the first option of a name, so the two rows of one are published as one.
+std::string as_xml(const OptionSpec& for_rasters, const OptionSpec& for_vectors) {
+    std::vector<Choice> choices(for_rasters.choices.begin(), for_rasters.choices.end());
+    choices.insert(choices.end(), for_vectors.choices.begin(), for_vectors.choices.end());
+    const std::string description =
+        fmt::format("For rasters: {}. For vectors, by default {}: {}", for_rasters.description,
+                    for_vectors.fallback, for_vectors.description);
+    OptionSpec both = for_rasters;
+    both.scope = OptionScope::Both;
+    both.description = description;
+    both.choices = choices;
+    return as_xml(both);
+}
+
 }  // namespace
 
 std::string OptionSpec::allowed() const {
@@ -57,8 +71,12 @@ std::string options_as_xml(OptionKind kind, Container container) {
     constexpr std::array roots{"OpenOptionList", "CreationOptionList", "LayerCreationOptionList"};
     std::string options;
     for (const OptionSpec& option : option_table()) {
-        if (option.kind == kind && option.only.value_or(container) == container) {
+        if (option.kind != kind || option.only.value_or(container) != container) continue;
+        const std::vector<const OptionSpec*> rows = rows_named(kind, option.name);
+        if (rows.size() == 1) {
             options += as_xml(option);
+        } else if (rows[0] == &option) {
+            options += as_xml(option, *rows[1]);
         }
     }
     return fmt::format("<{0}>{1}</{0}>", roots[static_cast<std::size_t>(kind)], options);

@@ -171,8 +171,18 @@ raster::Options raster_options(Container container, const OptionValues& values) 
     return options;
 }
 
+std::optional<TileFormat> vector_format(const OptionValues& values) {
+    if (!values.has("TILE_FORMAT")) return std::nullopt;
+    if (values.spec("TILE_FORMAT").scope != OptionScope::Vector) {
+        throw UsageError("TILE_FORMAT={} needs new pixels; here it can only be MVT or MLT",
+                         values.text("TILE_FORMAT"));
+    }
+    return values.choice<TileFormat>("TILE_FORMAT");
+}
+
 vector::Options vector_options(const OptionValues& values) {
     vector::Options options;
+    options.format = vector_format(values).value_or(options.format);
     options.min_zoom = values.integer("MINZOOM").value_or(0);
     options.max_zoom_was_chosen = values.has("MAXZOOM");
     options.max_zoom = options.max_zoom_was_chosen
@@ -213,7 +223,10 @@ vector::Options vector_options(const OptionValues& values) {
 void remember_options(const OptionValues& values, Metadata& metadata) {
     Json json;
     for (const char* name : remembered_names) {
-        if (values.has(name)) json[name] = values.text(name);
+        // The format of vector tiles is in the metadata anyway, and a copy can change it.
+        const bool is_vector_format = name == std::string_view("TILE_FORMAT") &&
+                                      values.spec(name).scope == OptionScope::Vector;
+        if (values.has(name) && !is_vector_format) json[name] = values.text(name);
     }
     if (!json.is_null()) metadata.structured.set(remembered_key, to_text(json));
 }

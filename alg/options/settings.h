@@ -18,6 +18,9 @@ ArchiveOptions archive_options(Container container, const OptionValues& values);
 raster::Options raster_options(Container container, const OptionValues& values);
 vector::Options vector_options(const OptionValues& values);
 
+/// What TILE_FORMAT asks for, if it is given. Throws a UsageError if that is a format of images.
+std::optional<TileFormat> vector_format(const OptionValues& values);
+
 /// The options that open and create have in common, over what `options` already says.
 void read_image_options(Container container, const OptionValues& values, ImageOptions& options);
 

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <array>
 
+#include "frmts/port/text.h"
+
 namespace tilewright {
 namespace {
 
@@ -77,6 +79,7 @@ constexpr auto table = std::to_array<OptionSpec>({
     {Create, Raster, "WRITE_MINMAXZOOM", Flag, "Write the 'minzoom' and 'maxzoom' rows. A PMTiles header always has zooms", "YES"},
 
     {Create, Vector, "CONF", Text, "Names, descriptions and zooms for each layer: a JSON object, or a file with one"},
+    {Create, Vector, "TILE_FORMAT", Select, "Mapbox Vector Tiles, which every client reads, or MapLibre Tiles", "MVT", {}, choices::vector_formats},
     {Create, Vector, "SIMPLIFICATION", Number, "How far a line may move, in tile units", "0", Range{0, most_units}},
     {Create, Vector, "SIMPLIFICATION_MAX_ZOOM", Number, "The same at the highest zoom. By default, SIMPLIFICATION", "", Range{0, most_units}},
     {Create, Vector, "EXTENT", Integer, "Units along the side of a tile", "4096", Range{1, most_units}},
@@ -109,7 +112,7 @@ constexpr auto table = std::to_array<OptionSpec>({
 
 }  // namespace
 
-bool is_copy_option(std::string_view name) {
+bool changes_no_tile(std::string_view name) {
     constexpr std::array<std::string_view, 19> names{
         "NAME",         "DESCRIPTION",      "ATTRIBUTION",
         "TYPE",         "VERSION",          "BOUNDS",
@@ -119,6 +122,10 @@ bool is_copy_option(std::string_view name) {
         "WRITE_BOUNDS", "WRITE_MINMAXZOOM", "TILE_COMPRESSION",
         "COMPRESS"};
     return std::find(names.begin(), names.end(), name) != names.end();
+}
+
+bool is_copy_option(std::string_view name) {
+    return changes_no_tile(name) || name == "TILE_FORMAT";
 }
 
 bool is_built_in_option(const OptionSpec& option) {
@@ -166,6 +173,7 @@ std::span<const Synonym> synonyms() {
                                                          {"image/png", "PNG"},
                                                          {"image/webp", "WEBP"},
                                                          {"PNG_JPG", "PNG_JPEG"},
+                                                         {"PBF", "MVT"},
                                                          {"NEAR", "NEAREST"},
                                                          {"NEAREST_NEIGHBOUR", "NEAREST"},
                                                          {"NEAREST_NEIGHBOR", "NEAREST"},
@@ -179,6 +187,14 @@ std::span<const Synonym> synonyms() {
 
 std::span<const OptionSpec> option_table() {
     return table;
+}
+
+std::vector<const OptionSpec*> rows_named(OptionKind kind, std::string_view name) {
+    std::vector<const OptionSpec*> rows;
+    for (const OptionSpec& option : table) {
+        if (option.kind == kind && equal_ignoring_case(option.name, name)) rows.push_back(&option);
+    }
+    return rows;
 }
 
 }  // namespace tilewright

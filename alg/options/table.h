@@ -37,9 +37,17 @@ struct OptionSpec {
     std::string allowed() const;
 };
 
+/// A name may have a row for rasters and another for vectors, if no value is allowed in both.
 std::span<const OptionSpec> option_table();
 
-/// Whether a creation option can be honoured without making new pixels or features.
+/// In any case of letters.
+std::vector<const OptionSpec*> rows_named(OptionKind kind, std::string_view name);
+
+/// Whether a creation option leaves the content of every tile as it is, once that is uncompressed.
+bool changes_no_tile(std::string_view name);
+
+/// Whether a creation option can be honoured without making new pixels or features. TILE_FORMAT can
+/// for vector tiles, and vector_format() refuses its other values.
 bool is_copy_option(std::string_view name);
 
 /// Whether scripts for GDAL's own drivers may give this option, for these formats or for COG. The

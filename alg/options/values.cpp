@@ -23,11 +23,15 @@ std::string read_text_file(const std::string& path) {
     return text;
 }
 
-const OptionSpec* find_spec(OptionKind kind, std::string_view name) {
-    for (const OptionSpec& option : option_table()) {
-        if (option.kind == kind && equal_ignoring_case(option.name, name)) return &option;
+/// Of two rows with one name, it is the one that allows the value, or else the one for the scope.
+const OptionSpec* find_spec(OptionKind kind, std::string_view name, std::string_view value,
+                            std::optional<OptionScope> scope = std::nullopt) {
+    const std::vector<const OptionSpec*> rows = rows_named(kind, name);
+    if (rows.size() < 2) return rows.empty() ? nullptr : rows[0];
+    for (const OptionSpec* row : rows) {
+        if (tidy_value(*row, value)) return row;
     }
-    return nullptr;
+    return rows[rows[1]->scope == scope ? 1 : 0];
 }
 
 /// Tiles are in Web Mercator, as both specifications say. GDAL's own vector writer refuses this
@@ -76,7 +80,7 @@ void OptionValues::read(CSLConstList list, std::optional<OptionScope> forgiving)
             check_tiling_scheme(trim(value), forgiving == OptionScope::Raster);
         }
         // Of two values for one name GDAL takes the first.
-        const OptionSpec* option = find_spec(kind_, name);
+        const OptionSpec* option = find_spec(kind_, name, value, forgiving);
         if (option != nullptr && !has(option->name)) take(*option, value, forgiving);
     }
 }
@@ -100,8 +104,12 @@ void OptionValues::take(const OptionSpec& option, std::string_view value,
     }
     if (trim(value).empty()) return;
 
-    const std::string fault = fmt::format("{}={} is not valid: it must be {}", option.name, value,
-                                          misplaced != nullptr ? misplaced : option.allowed());
+    std::string allowed = misplaced != nullptr ? misplaced : option.allowed();
+    if (const auto rows = rows_named(kind_, option.name); rows.size() > 1 && !forgiving) {
+        allowed += ", or for vectors " + rows[1]->allowed();
+    }
+    const std::string fault =
+        fmt::format("{}={} is not valid: it must be {}", option.name, value, allowed);
     const std::optional<std::string> nearest = nearest_value(option, value);
     // A zoom that is out of range is an error, except for rasters, where GDAL's own driver ignores
     // it.
@@ -109,7 +117,7 @@ void OptionValues::take(const OptionSpec& option, std::string_view value,
         option.is_zoom() && !nearest && scope != OptionScope::Raster && parse_number(value);
     if (!forgiving || !is_built_in_option(option) || is_bad_zoom) throw UsageError("{}", fault);
     if (nearest) given_.set(option.name, *nearest);
-    const std::string used = text(option.name);
+    const std::string used = nearest.value_or(std::string(option.fallback));
     warn("{}; {}", fault, used.empty() ? "it is ignored" : "using " + used);
 }
 
@@ -120,7 +128,7 @@ void OptionValues::fall_back_on(const OptionValues& defaults) {
 }
 
 const OptionSpec& OptionValues::spec(std::string_view name) const {
-    const OptionSpec* option = find_spec(kind_, name);
+    const OptionSpec* option = find_spec(kind_, name, given_.get(name));
     if (option == nullptr) throw Error("the option {} is not in the table", name);
     return *option;
 }

@@ -39,6 +39,16 @@ void complete_new_metadata(const std::string& output, Container container, Metad
                                                           : (has_vectors ? "2" : "1.1"));
     // Each container writes its own value.
     if (has_vectors) unless_set("scheme", "tms");
+    if (has_vectors) set_vector_format(metadata.format, metadata);
+}
+
+void set_vector_format(TileFormat format, Metadata& metadata) {
+    metadata.format = format;
+    if (format == TileFormat::Mlt) {
+        metadata.text.set("encoding", "mlt");
+    } else if (parse_format(metadata.text.get("encoding")) == TileFormat::Mlt) {
+        metadata.text.erase("encoding");
+    }
 }
 
 }  // namespace tilewright

@@ -12,4 +12,8 @@ void complete_metadata(const std::string& output, Metadata& metadata);
 /// The same for a new tileset, which also gets the rows that GDAL's own drivers always write.
 void complete_new_metadata(const std::string& output, Container container, Metadata& metadata);
 
+/// Sets the format, and keeps the item "encoding" in step with it. MapLibre reads that from
+/// TileJSON, and takes tiles for MVT without it.
+void set_vector_format(TileFormat format, Metadata& metadata);
+
 }  // namespace tilewright

@@ -4,8 +4,8 @@
 #include "alg/output/complete.h"
 #include "frmts/archive/survey.h"
 #include "frmts/mvt/layer_json.h"
-#include "frmts/mvt/tile_builder.h"
 #include "frmts/port/text.h"
+#include "frmts/vectortile/builder.h"
 
 namespace tilewright {
 namespace {
@@ -23,7 +23,7 @@ std::optional<ShardRecord> start_shard(const OptionValues& values) {
     record.shard = *shard;
     for (const OptionSpec& option : option_table()) {
         const bool decides_tiles = option.kind == OptionKind::Create && option.name != "SHARD" &&
-                                   !is_copy_option(option.name);
+                                   !changes_no_tile(option.name);
         if (decides_tiles && values.has(option.name)) {
             record.options.set(option.name, values.text(option.name));
         }
@@ -50,7 +50,8 @@ void Output::write_blank_tile(int zoom) {
         tile = ImageEncoder({image_format_for(metadata.format)}).encode_clear({side, side});
     } else {
         const auto layers = mvt::read_layers(metadata);
-        tile = mvt::blank_tile(layers ? std::string_view(layers->front().name) : "blank");
+        tile = blank_vector_tile(metadata.format,
+                                 layers ? std::string_view(layers->front().name) : "blank");
     }
     const TileRange place = Box::of(metadata.bounds.value_or(tileset_.data_bounds)).tiles(zoom);
     write({index_of({place.z, place.min_x, place.min_y})},

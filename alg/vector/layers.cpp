@@ -21,6 +21,11 @@ std::vector<TileLayer> Layers::for_encoding(const Options& options,
         layers[i].attribute_bytes =
             static_cast<double>(counted.attribute_bytes) /
             std::accumulate(counted.features.begin(), counted.features.end(), 1.0);
+        for (std::size_t key = 0; key < counted.fields.size(); ++key) {
+            if (counted.fields[key].kind() == std::string_view("mixed")) {
+                layers[i].mixed_keys.push_back(key);
+            }
+        }
     }
     for (const Source& source : sources) {
         if (source.is_dropped) continue;

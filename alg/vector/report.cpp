@@ -88,6 +88,7 @@ std::vector<std::string> Report::describe(const Options& options) const {
             "The highest zoom does not hold all of the data, so the archive does not; {}. {}",
             options.max_zoom ? remedy : "no higher zoom would help", lost));
     }
+    for (const mlt::TextField& field : losses.text_fields) warnings.push_back(field.describe());
     if (better_zoom) {
         warnings.push_back(fmt::format(
             "The default MAXZOOM={} is too coarse for this data; MAXZOOM=AUTO would take zoom {}.",

@@ -8,7 +8,7 @@
 #include "frmts/image/codec.h"
 #include "frmts/port/error.h"
 #include "frmts/port/json.h"
-#include "frmts/tileset/tile_content.h"
+#include "frmts/vectortile/stored_layer.h"
 
 namespace tilewright::verify {
 namespace {
@@ -110,9 +110,7 @@ Seen look_at(TileId tile, ByteView stored, const Metadata& metadata, const Layer
         const TileContent content = deep || !is_plain_to_see
                                         ? unpack_tile(stored, metadata.compression)
                                         : TileContent{seen.format, seen.compression, {}};
-        seen.format = metadata.format == TileFormat::Mlt && !is_image(content.format)
-                          ? TileFormat::Mlt
-                          : content.format;
+        seen.format = content.format;
         seen.compression = content.compression;
         if (deep && is_image(seen.format)) {
             const ImageSize size = decode_image(content.data).size;
@@ -122,7 +120,8 @@ Seen look_at(TileId tile, ByteView stored, const Metadata& metadata, const Layer
             }
             seen.side = size.width;
         } else if (deep && (is_vector(seen.format) || is_vector(metadata.format))) {
-            check_vector_tile(content.data, tile, layers, findings);
+            check_vector_tile(content.data, vector_format_of(content, metadata.format), tile,
+                              layers, findings);
         } else if (!content.data.empty() && seen.format == TileFormat::Unknown &&
                    is_image(metadata.format)) {
             throw FormatError("it is not an image");

@@ -323,7 +323,6 @@ TEST_F(Untidy, WhatCannotBeReadIsNamed) {
 TEST_F(Untidy, EveryPublicFileOpensOrSaysWhyNot) {
     REQUIRE_SHARED_DATA();
     const std::map<std::string, std::string> refusals{{"no-tiles.mbtiles", "has no tiles"},
-                                                      {"test_fixture_mlt.pmtiles", "MLT"},
                                                       {"invalid.pmtiles", "not a PMTiles archive"},
                                                       {"invalid_v4.pmtiles", "version 4"}};
     for (const char* folder : {"mbtiles", "pmtiles"}) {

@@ -16,6 +16,7 @@ constexpr std::uint64_t largest_download_to_count = 4 * limits::mebibyte;
 
 vector::Options tiling_options_of(const Metadata& metadata) {
     vector::Options options = vector_options(remembered_options(metadata));
+    if (is_vector(metadata.format)) options.format = metadata.format;
     if (metadata.compression != Compression::Unknown) options.compression = metadata.compression;
     if (metadata.zooms) {
         options.min_zoom = std::min(metadata.zooms->min, vector::highest_zoom);

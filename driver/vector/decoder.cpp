@@ -40,11 +40,10 @@ bool is_outside(const Box& area, const TileFrame& frame, const vector::Shape& sh
                                               frame.to_world({box.max_x, box.max_y})}));
 }
 
-void check_vertices(const mvt::LayerView& layer) {
+void check_vertices(const LayerReader& layer) {
     mvt::Geometry geometry;
-    for (std::size_t i = 0, left = limits::vertices_in_tile; i < layer.features.size(); ++i) {
-        const mvt::FeatureView feature = layer.feature(i);
-        mvt::decode_geometry(feature.geometry, feature.type, geometry, left);
+    for (std::size_t i = 0, left = limits::vertices_in_tile; i < layer.size(); ++i) {
+        layer.read_geometry(layer.feature(i), geometry, left);
         left -= std::min(left, geometry.points.size());
     }
 }
@@ -70,42 +69,41 @@ void Decoder::decode(const Wanted& wanted, TileId tile, ByteView stored,
     const TileContent content = unpack_tile(stored, wanted.declared);
     if (is_image(content.format)) throw FormatError("it is an image among vector tiles");
     clipper_.start_tile();
+    layer_.start_tile();
     FeaturePlace first{tile, 0};
-    for (const ByteView message : mvt::layer_messages(content.data)) {
-        if (to_utf8(mvt::layer_name(message)) != wanted.layer) continue;
-        const mvt::LayerView layer = mvt::parse_layer(message);
+    for (const StoredLayer& layer : stored_layers(content, wanted.declared_format)) {
+        if (to_utf8(layer.name()) != wanted.layer) continue;
+        layer_.open(layer);
         // Features take so much memory that the limit has to be found before they are made. A
-        // vertex has at least two bytes.
-        if (message.size() / 2 > limits::vertices_in_tile) check_vertices(layer);
-        decode_layer(wanted, first, layer, out);
-        first.position += layer.features.size();
+        // vertex has at least two bytes, or else opening the layer has counted them.
+        if (layer.bytes.size() / 2 > limits::vertices_in_tile) check_vertices(layer_);
+        decode_layer(wanted, first, out);
+        first.position += layer_.size();
     }
 }
 
-void Decoder::decode_layer(const Wanted& wanted, FeaturePlace first, const mvt::LayerView& layer,
+void Decoder::decode_layer(const Wanted& wanted, FeaturePlace first,
                            std::vector<OGRFeatureUniquePtr>& out) {
     field_of_key_.clear();
-    for (const std::string_view key : layer.keys) {
+    for (const std::string_view key : layer_.keys()) {
         const auto found =
             is_utf8(key) ? wanted.fields.find(key) : wanted.fields.find(to_utf8(key));
         field_of_key_.push_back(found == wanted.fields.end() ? -1 : found->second);
     }
-    const TileFrame frame(first.tile, layer.extent);
+    const TileFrame frame(first.tile, layer_.extent());
     const bool multi = wanted.definition->GetGeomType() != wkbUnknown;
 
-    for (std::size_t i = 0; i < layer.features.size(); ++i) {
+    for (std::size_t i = 0; i < layer_.size(); ++i) {
         const FeaturePlace place{first.tile, first.position + i};
         if (wanted.position && *wanted.position != place.position) continue;
-        const mvt::FeatureView view = layer.feature(i);
-        const vector::Shape* shape =
-            clipper_.read(view.geometry, view.type, layer.extent, wanted.clip);
+        const LayerReader::Feature view = layer_.feature(i);
+        const vector::Shape* shape = clipper_.read(layer_, view, wanted.clip);
         if (shape == nullptr || (wanted.area && is_outside(*wanted.area, frame, *shape))) continue;
 
         OGRFeature& feature = *out.emplace_back(new OGRFeature(wanted.definition));
         feature.SetFID(place.fid());
         if (view.id) feature.SetFieldSameTypeUnsafe(id_field, static_cast<GIntBig>(*view.id));
-        layer.read_tags(view, tags_);
-        set_fields(wanted, layer, feature);
+        set_fields(wanted, layer_.tags(view), feature);
         if (!wanted.geometry || shape->empty()) continue;
         OGRGeometryUniquePtr geometry = frame.to_geometry(*shape, view.type, multi);
         geometry->assignSpatialReference(wanted.crs);
@@ -113,17 +111,18 @@ void Decoder::decode_layer(const Wanted& wanted, FeaturePlace first, const mvt::
     }
 }
 
-void Decoder::set_fields(const Wanted& wanted, const mvt::LayerView& layer, OGRFeature& feature) {
+void Decoder::set_fields(const Wanted& wanted, std::span<const mvt::Tag> tags,
+                         OGRFeature& feature) {
     if (!wanted.as_json) {
-        for (const mvt::Tag tag : tags_) {
+        for (const mvt::Tag tag : tags) {
             if (field_of_key_[tag.key] >= 0) {
-                set_field(feature, field_of_key_[tag.key], layer.value(tag.value));
+                set_field(feature, field_of_key_[tag.key], layer_.value(tag));
             }
         }
     } else if (wanted.definition->GetFieldDefn(json_field)->IsIgnored() == FALSE) {
         std::vector<std::pair<std::string_view, mvt::Value>> values;
-        for (const mvt::Tag tag : tags_) {
-            values.emplace_back(layer.keys[tag.key], layer.value(tag.value));
+        for (const mvt::Tag tag : tags) {
+            values.emplace_back(layer_.keys()[tag.key], layer_.value(tag));
         }
         feature.SetField(json_field, vector::values_as_json(values).c_str());
     }

@@ -5,7 +5,6 @@
 
 #include "alg/vector/read/tile_clip.h"
 #include "frmts/compression/compression.h"
-#include "frmts/mvt/tile_view.h"
 #include "frmts/port/gdal_versions.h"
 
 namespace tilewright::driver {
@@ -26,6 +25,7 @@ struct Wanted {
     OGRFeatureDefn* definition = nullptr;
     LayerCrs crs = nullptr;
     Compression declared = Compression::Unknown;
+    TileFormat declared_format = TileFormat::Mvt;
     bool clip = true;
     bool as_json = false;
 
@@ -46,13 +46,13 @@ class Decoder {
                 std::vector<OGRFeatureUniquePtr>& out);
 
   private:
-    void decode_layer(const Wanted& wanted, FeaturePlace first, const mvt::LayerView& layer,
+    void decode_layer(const Wanted& wanted, FeaturePlace first,
                       std::vector<OGRFeatureUniquePtr>& out);
-    void set_fields(const Wanted& wanted, const mvt::LayerView& layer, OGRFeature& feature);
+    void set_fields(const Wanted& wanted, std::span<const mvt::Tag> tags, OGRFeature& feature);
 
+    LayerReader layer_;
     vector::TileClipper clipper_;
     std::vector<int> field_of_key_;
-    std::vector<mvt::Tag> tags_;
 };
 
 }  // namespace tilewright::driver

@@ -101,6 +101,7 @@ Wanted Layer::wanted(bool everything) {
     wanted.definition = &definition;
     wanted.crs = GetSpatialRef();
     wanted.declared = archive.survey().metadata.compression;
+    wanted.declared_format = archive.survey().metadata.format;
     wanted.clip = merges_ || archive.options().flag("CLIP");
     wanted.as_json = archive.options().flag("JSON_FIELD");
     // An attribute filter may need a field, or the geometry, that the caller does not.

@@ -1,11 +1,10 @@
 #include "frmts/archive/doubts.h"
 
-#include "frmts/mvt/tile_view.h"
 #include "frmts/port/error.h"
 #include "frmts/port/file.h"
 #include "frmts/port/limits.h"
 #include "frmts/port/text.h"
-#include "frmts/tileset/tile_content.h"
+#include "frmts/vectortile/layer_reader.h"
 
 namespace tilewright {
 namespace {
@@ -32,16 +31,16 @@ bool is_web_mercator(std::string_view value) {
 /// A tile whose features lie only in its buffer has no reason to have children.
 bool has_something_inside(TileReader& reader, const Metadata& metadata, TileId tile) {
     const Bytes stored = reader.read(tile);
-    if (metadata.format != TileFormat::Mvt || stored.empty()) return !stored.empty();
+    if (!is_vector(metadata.format) || stored.empty()) return !stored.empty();
     const TileContent content = unpack_tile(stored, metadata.compression);
     mvt::Geometry geometry;
-    for (const ByteView message : mvt::layer_messages(content.data)) {
-        const mvt::LayerView layer = mvt::parse_layer(message);
-        const Box inside = Box{0, 0, 1.0 * layer.extent, 1.0 * layer.extent}.grown(-0.5);
-        for (std::size_t i = 0; i < layer.features.size(); ++i) {
-            const mvt::FeatureView feature = layer.feature(i);
-            mvt::decode_geometry(feature.geometry, feature.type, geometry,
-                                 limits::vertices_in_tile);
+    LayerReader layer;
+    for (const StoredLayer& each : stored_layers(content, metadata.format)) {
+        layer.open(each);
+        const Box inside = Box{0, 0, 1.0 * layer.extent(), 1.0 * layer.extent()}.grown(-0.5);
+        for (std::size_t i = 0; i < layer.size(); ++i) {
+            const LayerReader::Feature feature = layer.feature(i);
+            layer.read_geometry(feature, geometry);
             Box around;
             for (const mvt::Point point : geometry.points) {
                 if (inside.contains({1.0 * point.x, 1.0 * point.y, 1.0 * point.x, 1.0 * point.y})) {

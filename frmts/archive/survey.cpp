@@ -19,9 +19,8 @@ bool learn_from(ByteView stored, Survey& result) {
     Metadata& metadata = result.metadata;
     const TileContent content = unpack_tile(stored, metadata.compression);
     metadata.compression = content.compression;
-    // MLT has no signature, and may start as MVT does.
-    if (metadata.format == TileFormat::Mlt && !is_image(content.format)) return true;
-    if (content.format == TileFormat::Unknown) return false;
+    // MLT has no signature, so bytes that are not known may still be that, in a later version.
+    if (content.format == TileFormat::Unknown) return metadata.format == TileFormat::Mlt;
     if (is_image(content.format)) {
         const ImageSize size = read_image_size(content.data);
         if (size.width != size.height) {

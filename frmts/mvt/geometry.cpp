@@ -15,8 +15,11 @@ std::uint8_t* put_command(std::uint8_t* to, Command command, std::size_t count) 
 }
 
 std::uint8_t* put_step(std::uint8_t* to, Point from, Point point) {
-    to = put_varint(to, protozero::encode_zigzag32(point.x - from.x));
-    return put_varint(to, protozero::encode_zigzag32(point.y - from.y));
+    // The difference wraps, as the sums of a decoder do.
+    const auto step = [](std::int64_t start, std::int64_t end) {
+        return protozero::encode_zigzag32(static_cast<std::int32_t>(end - start));
+    };
+    return put_varint(put_varint(to, step(from.x, point.x)), step(from.y, point.y));
 }
 
 class CommandReader {

@@ -22,7 +22,7 @@ TileContent unpack_tile(ByteView stored, Compression declared) {
 
     const TileFormat plain = detect_format(stored);
     const bool says_brotli = declared == Compression::Brotli;
-    if (is_image(plain) || (is_vector(plain) && !says_brotli)) {
+    if (is_image(plain) || (is_vector(plain) && !says_brotli && marked != Compression::Zlib)) {
         return unpack_as(stored, Compression::None);
     }
     // Zlib's signature is short enough to occur by chance, and Brotli has none: both are tried.
@@ -30,6 +30,10 @@ TileContent unpack_tile(ByteView stored, Compression declared) {
         try {
             return unpack_as(stored, marked);
         } catch (const FormatError&) {
+            // A plain MLT tile whose first layer has 120 bytes starts as zlib does.
+            if (plain == TileFormat::Mlt && !says_brotli) {
+                return unpack_as(stored, Compression::None);
+            }
             if (!says_brotli) throw;
         }
     }

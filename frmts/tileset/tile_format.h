@@ -14,9 +14,8 @@ inline bool is_image(TileFormat format) {
     return format >= TileFormat::Png && format <= TileFormat::Avif;
 }
 
-/// Whether the tiles are vector tiles in an encoding that we can decode. MLT is only copied.
 inline bool is_vector(TileFormat format) {
-    return format == TileFormat::Mvt;
+    return format == TileFormat::Mvt || format == TileFormat::Mlt;
 }
 
 /// The name that MBTiles 1.3 uses: "pbf", "png", "jpg" and so on.
@@ -31,7 +30,8 @@ std::string_view media_type(TileFormat format);
 /// Takes either of those names, and the other spellings in use.
 TileFormat parse_format(std::string_view name);
 
-/// The format of uncompressed bytes. MLT has no signature, and so comes out as Unknown.
+/// The format of uncompressed bytes. MLT has no signature, and is known by the way that its layers
+/// fill the tile, so a damaged MLT tile comes out as Unknown.
 TileFormat detect_format(ByteView tile);
 
 }  // namespace tilewright

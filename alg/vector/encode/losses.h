@@ -1,9 +1,10 @@
-// What the limits on a tile's size cost.
+// What the limits on a tile's size cost, and what its encoding does.
 #pragma once
 
 #include <array>
 
 #include "alg/options/vector_options.h"
+#include "frmts/mlt/text_fields.h"
 
 namespace tilewright::vector {
 
@@ -17,8 +18,10 @@ struct Losses {
 
     Counts below_top;
     Counts at_top;  ///< At a layer's highest zoom, where a loss is for good.
+    mlt::TextFields text_fields;
 
     void add(const Losses& other) {
+        text_fields.insert(other.text_fields.begin(), other.text_fields.end());
         for (const auto counts : {&Losses::below_top, &Losses::at_top}) {
             for (int zoom = 0; zoom <= highest_zoom; ++zoom) {
                 (this->*counts).dropped_pieces[zoom] += (other.*counts).dropped_pieces[zoom];

@@ -1,9 +1,9 @@
 #include "alg/vector/encode/refit.h"
 
 #include "alg/vector/encode/tile_encoder.h"
-#include "frmts/mvt/tile_view.h"
 #include "frmts/port/error.h"
 #include "frmts/port/text.h"
+#include "frmts/vectortile/layer_reader.h"
 
 namespace tilewright::vector {
 namespace {
@@ -13,27 +13,27 @@ class TileUnpacker {
   public:
     TileUnpacker(TileId id, const Options& options) : id_(id), options_(options) {}
 
-    void add(const mvt::LayerView& view, const LayerOptions& own) {
+    void add(LayerReader& view, const LayerOptions& own) {
         const auto number = static_cast<std::uint32_t>(layers.size());
         TileLayer& layer = layers.emplace_back();
-        layer.name = view.name;
-        layer.keys.assign(view.keys.begin(), view.keys.end());
+        layer.name = view.name();
+        layer.keys.assign(view.keys().begin(), view.keys().end());
         layer.thinning = own.thinning.value_or(options_.thinning);
         layer.top_zoom = own.max_zoom.value_or(options_.max_zoom.value());
         const auto key_of = [&](const std::string& name) -> std::size_t {
             return std::ranges::find_if(
-                       view.keys,
+                       view.keys(),
                        [&](std::string_view key) { return equal_ignoring_case(key, name); }) -
-                   view.keys.begin();
+                   view.keys().begin();
         };
         for (const auto& [name, how] : own.accumulate) {
             layer.accumulations.push_back({key_of(name), how});
         }
 
         RankInputs inputs{number, {}, {}};
-        for (std::size_t i = 0; i < view.features.size(); ++i) {
-            const mvt::FeatureView feature = view.feature(i);
-            read_geometry(feature, view.extent);
+        for (std::size_t i = 0; i < view.size(); ++i) {
+            const LayerReader::Feature feature = view.feature(i);
+            read_geometry(view, feature);
             if (geometry_.empty()) continue;
             read_attributes(view, feature);
             Piece piece{count++,
@@ -48,7 +48,7 @@ class TileUnpacker {
             piece.write(records);
             arena_.clear();
             layer.attribute_bytes +=
-                static_cast<double>(attributes_.size()) / static_cast<double>(view.features.size());
+                static_cast<double>(attributes_.size()) / static_cast<double>(view.size());
             note_place(piece, inputs);
         }
         ranks.add(std::move(inputs));
@@ -60,12 +60,13 @@ class TileUnpacker {
     FeatureRanks ranks{Resources()};
 
   private:
-    void read_geometry(const mvt::FeatureView& feature, std::uint32_t extent) {
+    void read_geometry(const LayerReader& view, const LayerReader::Feature& feature) {
+        const std::uint32_t extent = view.extent();
         const auto scaled = [&](std::int32_t units) {
             return static_cast<std::int32_t>(
                 std::clamp(std::round(1.0 * units * options_.extent / extent), -0x1p26, 0x1p26));
         };
-        mvt::decode_geometry(feature.geometry, feature.type, stored_);
+        view.read_geometry(feature, stored_);
         geometry_.clear();
         for (std::size_t i = 0; i < stored_.size(); ++i) {
             for (const Point point : stored_[i]) {
@@ -86,12 +87,11 @@ class TileUnpacker {
         }
     }
 
-    void read_attributes(const mvt::LayerView& view, const mvt::FeatureView& feature) {
-        view.read_tags(feature, tags_);
+    void read_attributes(LayerReader& view, const LayerReader::Feature& feature) {
         attributes_.clear();
-        for (const mvt::Tag tag : tags_) {
+        for (const mvt::Tag tag : view.tags(feature)) {
             append_varint(attributes_, tag.key);
-            append_sized(attributes_, view.values[tag.value]);
+            view.append_value(attributes_, tag);
         }
     }
 
@@ -109,7 +109,6 @@ class TileUnpacker {
     const Options& options_;
     Geometry stored_;
     Geometry geometry_;
-    std::vector<mvt::Tag> tags_;
     Bytes attributes_;
     Arena arena_;
 };
@@ -121,9 +120,10 @@ std::optional<Refitted> refit_tile(TileId id, ByteView tile, const Options& opti
     Options finished = options;
     finished.simplification = finished.simplification_at_max_zoom = 0;
     TileUnpacker unpacked(id, finished);
-    for (const ByteView message : mvt::layer_messages(tile)) {
-        const mvt::LayerView view = mvt::parse_layer(message);
-        const auto own = layers.find(to_utf8(view.name));
+    LayerReader view;
+    for (const StoredLayer& stored : stored_layers(tile, options.format)) {
+        view.open(stored);
+        const auto own = layers.find(to_utf8(view.name()));
         unpacked.add(view, own == layers.end() ? LayerOptions() : own->second);
     }
     unpacked.ranks.build();

@@ -15,8 +15,8 @@ struct Refitted {
     Losses losses;
 };
 
-/// `tile` is uncompressed. It is thinned on its own, with its layers' options where `layers` has
-/// them. Gives nothing if THINNING=NONE keeps it from fitting.
+/// `tile` is uncompressed, and in the format of the options. It is thinned on its own, with its
+/// layers' options where `layers` has them. Gives nothing if THINNING=NONE keeps it from fitting.
 std::optional<Refitted> refit_tile(TileId id, ByteView tile, const Options& options,
                                    const std::map<std::string, LayerOptions>& layers);
 

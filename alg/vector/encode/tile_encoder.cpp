@@ -88,9 +88,12 @@ ByteView TileEncoder::encode(const TileInput& input) {
 
 TileMeasure TileEncoder::measure(const TileInput& input) {
     TileMeasure measure;
+    // What the trials of an earlier tile turned into text is not this one's to report.
+    packer_.take_text_fields(losses_.text_fields);
     if (read_whole(input)) {
         if (const auto whole = pack_whole(zoom_at(input.span.first))) {
             measure.bytes = to_block(*whole);
+            packer_.take_text_fields(measure.losses.text_fields);
             return measure;
         }
     }
@@ -113,6 +116,7 @@ TileMeasure TileEncoder::measure(const TileInput& input) {
         if (tile) {
             measure.bytes = to_block(*tile);
             fitter.add_losses(measure.losses);
+            packer_.take_text_fields(measure.losses.text_fields);
         }
     }
     return measure;

@@ -30,7 +30,10 @@ class TileEncoder {
     /// The plan must be empty.
     TileMeasure measure(const TileInput& input);
 
-    Losses take_losses() { return std::exchange(losses_, {}); }
+    Losses take_losses() {
+        packer_.take_text_fields(losses_.text_fields);
+        return std::exchange(losses_, {});
+    }
 
   private:
     bool read_whole(const TileInput& input);

@@ -9,29 +9,33 @@ constexpr std::size_t largest_remembered_tile = 4096;
 }  // namespace
 
 TilePacker::TilePacker(const Options& options, std::span<const TileLayer> layers)
-    : extent_(options.extent), layers_(layers), compressor_(options.compression) {}
+    : extent_(options.extent),
+      layers_(layers),
+      builder_(VectorTileBuilder::create(options.format)),
+      compressor_(options.compression) {}
 
 void TilePacker::add(std::span<const Piece> pieces, std::int32_t grid) {
-    if (std::exchange(is_taken_, false)) builder_.clear();
+    if (std::exchange(is_taken_, false)) builder_->clear();
     for (auto piece = pieces.begin(); piece != pieces.end();) {
         const std::uint32_t layer = piece->layer;
-        builder_.begin_layer(layers_[layer].name, extent_ / grid, layers_[layer].keys);
+        builder_->begin_layer(layers_[layer].name, extent_ / grid, layers_[layer].keys,
+                              layers_[layer].mixed_keys);
         for (; piece != pieces.end() && piece->layer == layer; ++piece) {
-            builder_.add(piece->feature);
+            builder_->add(piece->feature);
         }
-        builder_.end_layer();
+        builder_->end_layer();
     }
 }
 
 ByteView TilePacker::take() {
-    if (std::exchange(is_taken_, true) || builder_.bytes().empty()) return {};
-    return compressor_.compress(builder_.bytes());
+    if (std::exchange(is_taken_, true) || builder_->bytes().empty()) return {};
+    return compressor_.compress(builder_->bytes());
 }
 
 ByteView TilePacker::take_repeated() {
-    if (builder_.bytes().size() > largest_remembered_tile) return take();
+    if (builder_->bytes().size() > largest_remembered_tile) return take();
     if (repeated_.size() == remembered_tiles) repeated_.clear();
-    Bytes& tile = repeated_[digest(builder_.bytes())];
+    Bytes& tile = repeated_[digest(builder_->bytes())];
     if (tile.empty()) tile = to_bytes(take());
     is_taken_ = true;
     return tile;

@@ -6,6 +6,7 @@
 #include "alg/features/piece.h"
 #include "alg/vector/thin/tile_layer.h"
 #include "frmts/port/hash.h"
+#include "frmts/vectortile/builder.h"
 
 namespace tilewright::vector {
 
@@ -24,10 +25,13 @@ class TilePacker {
     /// The same for a tile that lies inside polygons: many are equal, and are compressed once.
     ByteView take_repeated();
 
+    /// Adds the fields that were written as text since the last call.
+    void take_text_fields(mlt::TextFields& fields) { fields.merge(builder_->take_text_fields()); }
+
   private:
     std::int32_t extent_;
     std::span<const TileLayer> layers_;
-    mvt::TileBuilder builder_;
+    std::unique_ptr<VectorTileBuilder> builder_;
     bool is_taken_ = false;
     Compressor compressor_;
     std::unordered_map<Digest, Bytes, Digest::Hash> repeated_;

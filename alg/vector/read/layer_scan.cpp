@@ -3,7 +3,6 @@
 #include "alg/common/distinct_tiles.h"
 #include "alg/vector/read/tile_clip.h"
 #include "frmts/mvt/layer_json.h"
-#include "frmts/mvt/tile_view.h"
 #include "frmts/port/error.h"
 #include "frmts/port/file.h"
 #include "frmts/port/text.h"
@@ -28,24 +27,22 @@ FieldType type_of(const mvt::Value& value) {
     return std::holds_alternative<std::string_view>(value) ? FieldType::String : FieldType::Real;
 }
 
-LayerInfo describe(const mvt::LayerView& view, int zoom) {
+LayerInfo describe(LayerReader& view, int zoom) {
     LayerInfo layer;
-    layer.name = to_utf8(view.name);
+    layer.name = to_utf8(view.name());
     layer.zooms = {zoom, zoom};
     layer.types_complete = true;
-    std::vector<std::optional<FieldType>> types(view.keys.size());
-    std::vector<mvt::Tag> tags;
-    for (std::size_t i = 0; i < view.features.size(); ++i) {
-        const mvt::FeatureView feature = view.feature(i);
+    std::vector<std::optional<FieldType>> types(view.keys().size());
+    for (std::size_t i = 0; i < view.size(); ++i) {
+        const LayerReader::Feature feature = view.feature(i);
         ++layer.features[static_cast<std::size_t>(feature.type)];
-        view.read_tags(feature, tags);
-        for (const mvt::Tag tag : tags) {
-            const FieldType type = type_of(view.value(tag.value));
+        for (const mvt::Tag tag : view.tags(feature)) {
+            const FieldType type = type_of(view.value(tag));
             types[tag.key] = mvt::common_type(types[tag.key].value_or(type), type);
         }
     }
     for (std::size_t key = 0; key < types.size(); ++key) {
-        if (types[key]) layer.add_field(to_utf8(view.keys[key]), *types[key]);
+        if (types[key]) layer.add_field(to_utf8(view.keys()[key]), *types[key]);
         if (layer.fields.size() > limits::json_keys) {
             throw FormatError("a layer is past the limit of {} fields", limits::json_keys);
         }
@@ -54,12 +51,13 @@ LayerInfo describe(const mvt::LayerView& view, int zoom) {
 }
 
 /// A damaged layer is still listed, so that reading it reports the damage.
-LayerInfo describe_even_if_damaged(ByteView message, int zoom) {
+LayerInfo describe_even_if_damaged(const StoredLayer& stored, LayerReader& view, int zoom) {
     try {
-        return describe(mvt::parse_layer(message), zoom);
+        view.open(stored);
+        return describe(view, zoom);
     } catch (const FormatError&) {
         LayerInfo layer;
-        layer.name = to_utf8(mvt::layer_name(message));
+        layer.name = to_utf8(stored.name());
         layer.types_complete = true;
         return layer;
     }
@@ -80,8 +78,9 @@ std::vector<LayerInfo> scan_layers(TileReader& reader, const std::vector<int>& z
         std::vector<LayerInfo>& layers = found.get(worker);
         try {
             const TileContent content = unpack_tile(stored, declared);
-            for (const ByteView message : mvt::layer_messages(content.data)) {
-                mvt::merge_layers(layers, {describe_even_if_damaged(message, tile.z)});
+            LayerReader view;
+            for (const StoredLayer& layer : stored_layers(content, reader.metadata().format)) {
+                mvt::merge_layers(layers, {describe_even_if_damaged(layer, view, tile.z)});
             }
         } catch (const FormatError& error) {
             return fmt::format("{}: {}", reader.name_of(tile), error.what());
@@ -178,18 +177,17 @@ std::map<std::string, std::uint64_t> count_features(TileReader& reader, const Ti
     using Counts = std::vector<std::pair<std::string, std::uint64_t>>;
     const Compression declared = reader.metadata().compression;
     PerWorker<TileClipper> clippers(threads);
-    const auto count_in = [&](TileClipper& clipper, ByteView stored) {
+    PerWorker<LayerReader> layers(threads);
+    const auto count_in = [&](TileClipper& clipper, LayerReader& layer, ByteView stored) {
         Counts counts;
         clipper.start_tile();
+        layer.start_tile();
         const TileContent content = unpack_tile(stored, declared);
-        for (const ByteView message : mvt::layer_messages(content.data)) {
-            const mvt::LayerView layer = mvt::parse_layer(message);
-            std::uint64_t& count = counts.emplace_back(to_utf8(layer.name), 0).second;
-            for (std::size_t i = 0; i < layer.features.size(); ++i) {
-                const mvt::FeatureView feature = layer.feature(i);
-                count += clipper.read(feature.geometry, feature.type, layer.extent, clip) == nullptr
-                             ? 0
-                             : 1;
+        for (const StoredLayer& each : stored_layers(content, reader.metadata().format)) {
+            layer.open(each);
+            std::uint64_t& count = counts.emplace_back(to_utf8(layer.name()), 0).second;
+            for (std::size_t i = 0; i < layer.size(); ++i) {
+                count += clipper.read(layer, layer.feature(i), clip) == nullptr ? 0 : 1;
             }
         }
         return counts;
@@ -198,8 +196,9 @@ std::map<std::string, std::uint64_t> count_features(TileReader& reader, const Ti
     for_each_distinct_tile(
         *reader.scan(range), threads,
         [&](std::size_t worker, TileId tile, ByteView stored) {
-            return with_context([&] { return reader.name_of(tile); },
-                                [&] { return count_in(clippers.get(worker), stored); });
+            return with_context(
+                [&] { return reader.name_of(tile); },
+                [&] { return count_in(clippers.get(worker), layers.get(worker), stored); });
         },
         [&](const Counts& counts, std::uint64_t tiles) {
             for (const auto& [name, count] : counts) totals[name] += count * tiles;

@@ -1,11 +1,10 @@
 #include "alg/vector/read/layer_zooms.h"
 
-#include "frmts/mvt/tile_view.h"
 #include "frmts/port/error.h"
 #include "frmts/port/file.h"
 #include "frmts/port/limits.h"
 #include "frmts/port/text.h"
-#include "frmts/tileset/tile_content.h"
+#include "frmts/vectortile/stored_layer.h"
 
 namespace tilewright::vector {
 namespace {
@@ -28,8 +27,8 @@ LayerZooms::Sample LayerZooms::take_sample(TileReader& reader, const TileRange& 
             if (!run) break;
             const TileContent content = unpack_tile(run->data, reader.metadata().compression);
             bytes += run->data.size() + content.data.size();
-            for (const ByteView message : mvt::layer_messages(content.data)) {
-                std::vector<TileId>& tiles = sample.layers[to_utf8(mvt::layer_name(message))];
+            for (const StoredLayer& layer : stored_layers(content, reader.metadata().format)) {
+                std::vector<TileId>& tiles = sample.layers[to_utf8(layer.name())];
                 if (tiles.size() < tiles_for_layer) tiles.push_back(tile_at(run->span.first));
             }
         }

@@ -8,7 +8,8 @@ namespace tilewright::vector {
 
 struct TileLayer {
     std::string name;
-    std::vector<std::string> keys;  ///< Attributes refer to them by position.
+    std::vector<std::string> keys;        ///< Attributes refer to them by position.
+    std::vector<std::size_t> mixed_keys;  ///< Those that have values of several types.
     Thinning thinning = Thinning::Auto;
     std::vector<Accumulation> accumulations;
     int top_zoom = 0;
