@@ -101,6 +101,12 @@ TEST_F(MltReading, RealTilesReadAsTheirMvtTwinsDo) {
     // The reference encoder keeps the order of features, but not that of layers.
     const auto by_layer = [](const std::string& file, TileFormat format) {
         PlainFeatures features = plain_features(contents_of(file), format);
+        // It also cut ids to 32 bits where they were negative numbers, written as unsigned.
+        for (json& feature : features) {
+            const json id = feature["id"];
+            if (id.is_null() || format == TileFormat::Mlt || id.get<std::int64_t>() >= 0) continue;
+            feature["id"] = static_cast<std::uint32_t>(id.get<std::uint64_t>());
+        }
         std::stable_sort(features.begin(), features.end(),
                          [](const json& a, const json& b) { return a["layer"] < b["layer"]; });
         return features;
@@ -112,6 +118,14 @@ TEST_F(MltReading, RealTilesReadAsTheirMvtTwinsDo) {
                   "")
             << name;
     }
+}
+
+TEST_F(MltReading, ARealTileReadsAsInMapLibre) {
+    REQUIRE_SHARED_DATA();
+    const Bytes tile = contents_of(shared_file("mlt-real/10-530-682.mlt"));
+    EXPECT_EQ(difference_between(plain_features(tile, TileFormat::Mlt),
+                                 decoded_by_maplibre(path("tiles"), {tile}).at(0)),
+              "");
 }
 
 TEST_F(MltReading, NestedValuesFromMapLibresEncoderBecomeJsonText) {

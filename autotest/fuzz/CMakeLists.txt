@@ -3,7 +3,7 @@ add_executable(make_seeds make_seeds.cpp)
 tilewright_target(make_seeds)
 target_link_libraries(make_seeds PRIVATE tilewright_alg)
 
-foreach(name pmtiles mvt metadata utfgrid png)
+foreach(name pmtiles mvt mlt metadata utfgrid png)
   if(TILEWRIGHT_SANITIZE MATCHES fuzzer)
     add_executable(fuzz_${name} fuzz_${name}.cpp)
     target_link_options(fuzz_${name} PRIVATE -fsanitize=fuzzer)

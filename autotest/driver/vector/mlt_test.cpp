@@ -168,10 +168,10 @@ TEST_P(MltArchive, AFieldOfMixedTypesIsTextInEveryTileWithOneWarning) {
 
 TEST_P(MltArchive, TilesFromTheReferenceEncoderOpenWithoutAnyMetadata) {
     REQUIRE_SHARED_DATA();
-    const std::string stem = shared_file("mlt-real") + "/10-530-682";
+    const std::string stem = shared_file("mlt-real") + "/5-16-20";
     const std::string mlt = archive_with("mlt", contents_of(stem + ".mlt"), TileFormat::Unknown);
     const std::string mvt = archive_with("mvt", contents_of(stem + ".mvt"), TileFormat::Mvt);
-    EXPECT_THAT(counts_of(mlt), testing::SizeIs(testing::Gt(5)));
+    EXPECT_THAT(counts_of(mlt), testing::SizeIs(testing::Gt(3)));
     EXPECT_EQ(counts_of(mlt), counts_of(mvt));
     for (const auto& [layer, count] : counts_of(mvt)) {
         EXPECT_TRUE(describe(read_features(mlt, "", layer)) ==
