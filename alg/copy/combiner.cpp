@@ -9,15 +9,23 @@ bool needs_recoding(const Input& input, const ImageOptions& output) {
            nodata_colour_of(input.survey.metadata.text) != output.nodata_colour;
 }
 
-Combiner::Combiner(std::span<const Input> inputs, Compression compression,
-                   const ImageOptions& image, const NameFilter& filter, Seams* seams)
+Combiner::Combiner(std::span<const Input> inputs, const Metadata& output, const ImageOptions& image,
+                   const NameFilter& filter, Seams* seams)
     : inputs_(inputs),
       image_(image),
       seams_(seams),
+      format_(output.format),
       is_filtered_(!filter.empty()),
-      filter_(filter),
-      compression_(compression),
-      compressor_(compression) {}
+      filter_(filter, format_),
+      compression_(output.compression),
+      compressor_(compression_),
+      joiner_(is_vector(format_) ? format_ : TileFormat::Mvt) {}
+
+JoinChanges Combiner::take_changes() {
+    JoinChanges changes = joiner_.take_changes();
+    changes.add(filter_.take_changes());
+    return changes;
+}
 
 TileContent Combiner::unpack(TileId tile, const Version& version) const {
     const Input& input = inputs_[version.source];
@@ -28,16 +36,22 @@ TileContent Combiner::unpack(TileId tile, const Version& version) const {
 
 ByteView Combiner::combine_layers(TileId tile, std::span<const Version> versions) {
     std::vector<TileContent> contents;
-    std::vector<ByteView> layers;
+    std::vector<StoredLayer> layers;
+    const auto bytes_of = [](const StoredLayer& layer) { return as_text(layer.bytes); };
     for (const Version& version : versions) {
-        const Bytes& data = contents.emplace_back(unpack(tile, version)).data;
-        const std::vector<ByteView> more =
-            with_context([&] { return inputs_[version.source].reader->name_of(tile); },
-                         [&] { return mvt::layer_messages(data); });
+        const Input& input = inputs_[version.source];
+        const TileContent& content = contents.emplace_back(unpack(tile, version));
+        const std::vector<StoredLayer> more =
+            with_context([&] { return input.reader->name_of(tile); },
+                         [&] {
+                             if (is_image(content.format))
+                                 throw FormatError("it is an image among vector tiles");
+                             return stored_layers(content, input.survey.metadata.format);
+                         });
         // A layer that an earlier input has just as it is here would double its features.
-        const std::vector<ByteView> earlier = layers;
-        std::ranges::copy_if(more, std::back_inserter(layers), [&](ByteView layer) {
-            return std::ranges::count(earlier, as_text(layer), as_text) == 0;
+        const std::vector<StoredLayer> earlier = layers;
+        std::ranges::copy_if(more, std::back_inserter(layers), [&](const StoredLayer& layer) {
+            return std::ranges::count(earlier, bytes_of(layer), bytes_of) == 0;
         });
     }
     const auto name = [&] {
@@ -47,7 +61,10 @@ ByteView Combiner::combine_layers(TileId tile, std::span<const Version> versions
     return with_context(name, [&] {
         const bool has_changed = (is_filtered_ && filter_.apply(layers)) || versions.size() > 1;
         if (layers.empty()) return ByteView();
-        if (!has_changed && contents[0].compression == compression_) return versions[0].data;
+        if (!has_changed && layers[0].format == format_ &&
+            contents[0].compression == compression_) {
+            return versions[0].data;
+        }
         const ByteView joined = joiner_.join(layers);
         return joined.empty() ? joined : compressor_.compress(joined);
     });
@@ -80,8 +97,8 @@ Bytes Combiner::combine_images(TileId tile, std::span<const Version> versions) {
 }
 
 ByteView Combiner::combine(TileId tile, std::span<const Version> versions) {
-    const TileFormat format = inputs_[0].survey.metadata.format;
-    if (is_vector(format) && (is_filtered_ || versions.size() > 1)) {
+    const TileFormat format = inputs_[versions[0].source].survey.metadata.format;
+    if (is_vector(format) && (is_filtered_ || versions.size() > 1 || format != format_)) {
         return combine_layers(tile, versions);
     }
     if (versions.size() == 1 && !needs_recoding(inputs_[versions[0].source], image_)) {

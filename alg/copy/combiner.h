@@ -1,7 +1,6 @@
 // Making the one tile of an output from what its inputs have there.
 #pragma once
 
-#include "alg/copy/join.h"
 #include "alg/copy/seams.h"
 #include "alg/copy/tile_filter.h"
 #include "frmts/tileset/tile_content.h"
@@ -15,13 +14,16 @@ bool needs_recoding(const Input& input, const ImageOptions& output);
 class Combiner {
   public:
     /// A Version's source is a position in `inputs`. `seams` may be null.
-    Combiner(std::span<const Input> inputs, Compression compression, const ImageOptions& image,
+    Combiner(std::span<const Input> inputs, const Metadata& output, const ImageOptions& image,
              const NameFilter& filter, Seams* seams);
 
-    /// Filters and joins vector layers, or lays each image over those before it; equal ones count
-    /// once. A single version is only compressed anew, unless it is filtered or needs_recoding().
-    /// Empty if nothing is left. Valid until the next call.
+    /// Filters, joins and transcodes vector layers, or lays each image over those before it; equal
+    /// ones count once. A single version that needs none of that, nor needs_recoding(), is only
+    /// compressed anew. Empty if nothing is left. Valid until the next call.
     ByteView combine(TileId tile, std::span<const Version> versions);
+
+    /// What the output's format could not hold, since the last call.
+    JoinChanges take_changes();
 
   private:
     TileContent unpack(TileId tile, const Version& version) const;
@@ -31,6 +33,7 @@ class Combiner {
     std::span<const Input> inputs_;
     ImageOptions image_;
     Seams* seams_;
+    TileFormat format_;
     bool is_filtered_;
     TileFilter filter_;
     Compression compression_;

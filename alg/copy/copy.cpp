@@ -51,6 +51,7 @@ class Copier {
         zooms.min = std::max(zooms.min, request.zooms.min);
         top_zoom_ = zooms.max;
         spans_ = request_.spans({zooms.min, std::min(zooms.max, request.zooms.max)});
+        choose_format();
         choose_compression();
     }
 
@@ -85,11 +86,21 @@ class Copier {
     }
 
   private:
+    void choose_format() {
+        const std::optional<TileFormat> asked = vector_format(values_);
+        if (!asked) return;
+        if (!is_vector(metadata_.format)) {
+            throw UsageError("TILE_FORMAT={} is for vector tiles, and these are {}",
+                             values_.text("TILE_FORMAT"), format_name(metadata_.format));
+        }
+        set_vector_format(*asked, metadata_);
+    }
+
     /// A static host serves plain vector tiles as they are, and archives usually hold gzip.
     void choose_compression() {
         Compression& compression = metadata_.compression;
         if (compression == Compression::Zlib) compression = Compression::Gzip;
-        if (!is_image(metadata_.format) && metadata_.format != TileFormat::Unknown) {
+        if (is_vector(metadata_.format)) {
             if (request_.container == Container::Folder) {
                 compression = Compression::None;
             } else if (container_of(*inputs_[0].reader) == Container::Folder &&
@@ -136,7 +147,7 @@ class Copier {
             resources_.threads,
             [&](std::size_t worker, TileId tile, std::span<const Version> versions) {
                 return combiners
-                    .get(worker, inputs_, metadata_.compression, image, request_.filter,
+                    .get(worker, inputs_, metadata_, image, request_.filter,
                          seams ? &*seams : nullptr)
                     .combine(tile, versions);
             },
@@ -145,15 +156,26 @@ class Copier {
         for_each_tile([&](TileSpan span, std::span<const Version> all) {
             keep_distinct(all, versions);
             for (const Version& version : versions) check_format(span, version);
-            if (versions.size() == 1 && request_.filter.empty() &&
-                has_right_compression(versions[0]) &&
-                !needs_recoding(inputs_[versions[0].source], image)) {
+            if (versions.size() == 1 && can_pass(versions[0], image)) {
                 jobs.pass(span, versions[0].data);
             } else {
                 jobs.process(span, versions);
             }
         });
         jobs.finish();
+        JoinChanges changes;
+        combiners.for_each([&](Combiner& combiner) { changes.add(combiner.take_changes()); });
+        for (const std::string& change : changes.describe()) warn("{}", change);
+    }
+
+    /// Whether a tile that only one input has keeps its bytes.
+    bool can_pass(const Version& version, const ImageOptions& image) const {
+        const Input& input = inputs_[version.source];
+        if (is_vector(metadata_.format) &&
+            (!request_.filter.empty() || input.survey.metadata.format != metadata_.format)) {
+            return false;
+        }
+        return has_right_compression(version) && !needs_recoding(input, image);
     }
 
     void for_each_tile(const std::function<void(TileSpan, std::span<const Version>)>& visit) {

@@ -1,5 +1,6 @@
 #include "alg/copy/describe.h"
 
+#include "alg/output/complete.h"
 #include "alg/vector/read/layer_scan.h"
 #include "frmts/mvt/layer_json.h"
 #include "frmts/port/error.h"
@@ -17,6 +18,7 @@ void add_missing(const Items& from, Items& to) {
 
 void check_compatible(std::span<const Input> inputs, int top_zoom) {
     const auto kind = [](const Survey& survey) {
+        if (is_vector(survey.metadata.format)) return std::string("vector tiles");
         if (!is_image(survey.metadata.format)) {
             return fmt::format("{} tiles", format_name(survey.metadata.format));
         }
@@ -65,6 +67,8 @@ Metadata merged_metadata(std::span<const Input> inputs, const NameFilter& filter
                          inputs[0].reader->path(), format_name(merged.format));
     }
 
+    // An input in the other encoding may have brought its own.
+    if (inputs.size() > 1) set_vector_format(merged.format, merged);
     std::vector<mvt::LayerInfo> layers;
     for (const Input& input : inputs) {
         mvt::merge_layers(layers, vector::list_layers(*input.reader, threads));

@@ -88,6 +88,13 @@ void merge_shards(std::span<TileReader* const> readers, const std::string& outpu
     ShardRecord job;
     const std::vector<TileReader*> shards = gather(readers, job);
     Metadata metadata = job.tileset.metadata;
+    const bool sets_compression = values.has("TILE_COMPRESSION") || values.has("COMPRESS");
+    if (vector_format(values).value_or(metadata.format) != metadata.format ||
+        (sets_compression && is_vector(metadata.format) &&
+         vector_options(values).compression != metadata.compression)) {
+        throw UsageError(
+            "shards are merged with their own format and compression; convert the merged archive");
+    }
     apply_metadata_options(values, metadata);
     const auto writer = create_archive(output, archive_options(container, values));
     TileTally tally(*writer);

@@ -13,8 +13,9 @@ std::string unmatched_in(const NameRule& rule, const std::set<std::string>& name
     for (const auto& [from, to] : rule.renamed) given.push_back(from);
     for (const std::string& name : given) {
         if (names.contains(name)) continue;
-        if (names.empty())
+        if (names.empty()) {
             return fmt::format("there is no {0} \"{1}\", nor any other {0}", kind, name);
+        }
         return fmt::format("there is no {0} \"{1}\"; the {0}s are: {2}", kind, name,
                            join({names.begin(), names.end()}, ", "));
     }
@@ -23,8 +24,9 @@ std::string unmatched_in(const NameRule& rule, const std::set<std::string>& name
 
 void check_renamed_are_kept(const NameRule& rule, const char* kind) {
     for (const auto& [from, to] : rule.renamed) {
-        if (!rule.apply(from))
+        if (!rule.apply(from)) {
             throw UsageError("the {} \"{}\" is both renamed and dropped", kind, from);
+        }
     }
 }
 

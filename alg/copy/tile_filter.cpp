@@ -1,25 +1,42 @@
 #include "alg/copy/tile_filter.h"
 
+#include "frmts/mlt/layer_tools.h"
 #include "frmts/port/error.h"
 
 namespace tilewright::copy {
 
-bool TileFilter::apply(std::vector<ByteView>& layers) {
+bool TileFilter::apply(std::vector<StoredLayer>& layers) {
     edited_.clear();
     std::size_t kept = 0;
-    for (const ByteView message : layers) {
-        const std::optional<std::string_view> name = names_.layers.apply(mvt::layer_name(message));
-        if (!name) continue;
-        const std::optional<ByteView> edited = edit(message, *name);
-        layers[kept++] = edited ? edited_.emplace_back(to_bytes(*edited)) : message;
+    bool has_changed = false;
+    for (const StoredLayer& layer : layers) {
+        const std::optional<std::string_view> name = names_.layers.apply(layer.name());
+        const std::optional<StoredLayer> edited = name ? edit(layer, *name) : std::nullopt;
+        has_changed = has_changed || !name || edited;
+        if (name) layers[kept++] = edited.value_or(layer);
     }
-    const bool has_dropped = kept < layers.size();
     layers.resize(kept);
-    return has_dropped || !edited_.empty();
+    return has_changed;
 }
 
-std::optional<ByteView> TileFilter::edit(ByteView message, std::string_view name) {
-    if (names_.fields.empty() && name == mvt::layer_name(message)) return std::nullopt;
+std::optional<StoredLayer> TileFilter::edit(const StoredLayer& layer, std::string_view name) {
+    if (names_.fields.empty() && name == layer.name()) return std::nullopt;
+    if (layer.format == TileFormat::Mvt) return edit_mvt(layer.bytes, name);
+
+    // A field's name in MLT may be made of parts that it shares with others, so renaming goes by
+    // way of MVT. A layer with no features comes out of that empty, and has no field to rename.
+    if (output_ == TileFormat::Mvt || !names_.fields.renamed.empty()) {
+        const std::vector<ByteView> same = mvt::layer_messages(to_mvt_.join({&layer, 1}));
+        if (!same.empty()) return edit_mvt(same[0], name);
+    }
+    Bytes body = mlt::edit_layer(layer.bytes, name, [&](std::string_view key) {
+        return names_.fields.apply(key).has_value();
+    });
+    if (as_text(body) == as_text(layer.bytes)) return std::nullopt;
+    return StoredLayer{TileFormat::Mlt, edited_.emplace_back(std::move(body))};
+}
+
+std::optional<StoredLayer> TileFilter::edit_mvt(ByteView message, std::string_view name) {
     const mvt::LayerView layer = mvt::parse_layer(message);
     keys_.clear();
     for (const std::string_view key : layer.keys) keys_.push_back(names_.fields.apply(key));
@@ -35,7 +52,8 @@ std::optional<ByteView> TileFilter::edit(ByteView message, std::string_view name
                               *keys_[i]);
         }
     }
-    return editor_.edit(layer, name, keys_);
+    return StoredLayer{TileFormat::Mvt,
+                       edited_.emplace_back(to_bytes(editor_.edit(layer, name, keys_)))};
 }
 
 }  // namespace tilewright::copy

@@ -1,7 +1,9 @@
 #include "alg/inspect/layer_sizes.h"
 
+#include "frmts/mlt/layer_tools.h"
 #include "frmts/mvt/tile_view.h"
 #include "frmts/port/text.h"
+#include "frmts/vectortile/stored_layer.h"
 
 namespace tilewright::inspect {
 namespace {
@@ -41,6 +43,17 @@ void measure_mvt_layer(ByteView message, LayerSizes& sizes) {
     }
 }
 
+void add_mlt_layer(const mlt::LayerSizes& layer, LayerSizes& sizes) {
+    LayerSize& size = sizes[to_utf8(layer.name)];
+    size.features += static_cast<double>(layer.features);
+    size.bytes += static_cast<double>(layer.bytes);
+    size.geometry += static_cast<double>(layer.geometry_bytes);
+    size.ids += static_cast<double>(layer.id_bytes);
+    for (const auto& [name, bytes] : layer.attributes) {
+        size.attributes[to_utf8(name)] += static_cast<double>(bytes);
+    }
+}
+
 }  // namespace
 
 double LayerSize::attribute_bytes() const {
@@ -49,9 +62,15 @@ double LayerSize::attribute_bytes() const {
     return sum;
 }
 
-LayerSizes measure_layers(ByteView tile) {
+LayerSizes measure_layers(const TileContent& tile, TileFormat declared) {
     LayerSizes sizes;
-    for (const ByteView message : mvt::layer_messages(tile)) measure_mvt_layer(message, sizes);
+    if (vector_format_of(tile, declared) == TileFormat::Mlt) {
+        for (const mlt::LayerSizes& layer : mlt::measure_layers(tile.data))
+            add_mlt_layer(layer, sizes);
+    } else {
+        for (const ByteView message : mvt::layer_messages(tile.data))
+            measure_mvt_layer(message, sizes);
+    }
     return sizes;
 }
 

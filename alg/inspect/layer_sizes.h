@@ -15,7 +15,7 @@ struct LayerSize {
     double geometry = 0;
     double ids = 0;
 
-    /// Each with its key, its values, and the tags that point to them.
+    /// Each with its key, its values, and whatever ties those to features.
     std::map<std::string, double> attributes;
 
     double attribute_bytes() const;
@@ -23,8 +23,8 @@ struct LayerSize {
 
 using LayerSizes = std::map<std::string, LayerSize>;
 
-/// `tile` is uncompressed. Throws a FormatError.
-LayerSizes measure_layers(ByteView tile);
+/// Throws a FormatError.
+LayerSizes measure_layers(const TileContent& tile, TileFormat declared);
 
 void add(const LayerSizes& more, double times, LayerSizes& total);
 

@@ -76,8 +76,9 @@ std::vector<MetadataChange> compare_metadata(const copy::Input& first, const cop
 
     std::vector<MetadataChange> changes;
     for (auto& [key, change] : all) {
-        if (change.before && change.after && is_same_value(key, *change.before, *change.after))
+        if (change.before && change.after && is_same_value(key, *change.before, *change.after)) {
             continue;
+        }
         change.key = key;
         changes.push_back(std::move(change));
     }

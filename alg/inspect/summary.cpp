@@ -68,7 +68,7 @@ class Summariser {
             jobs.submit([&, index, times, bytes = to_bytes(stored)](std::size_t /*worker*/) {
                 try {
                     const TileContent content = unpack_tile(bytes, metadata.compression);
-                    return Measured{measure_layers(content.data), times, ""};
+                    return Measured{measure_layers(content, metadata.format), times, ""};
                 } catch (const FormatError& error) {
                     return Measured{{}, 0, reader_.name_of(tile_at(index)) + ": " + error.what()};
                 }

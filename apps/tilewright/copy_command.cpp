@@ -4,6 +4,7 @@
 
 #include "alg/copy/copy.h"
 #include "alg/copy/estimate.h"
+#include "alg/options/settings.h"
 #include "apps/tilewright/commands.h"
 #include "apps/tilewright/inputs.h"
 #include "apps/tilewright/text_table.h"
@@ -35,6 +36,7 @@ OptionValues creation_options(const Arguments& arguments, Container container) {
                 throw UsageError("{} is not an option of {}", name, container_name(container));
             }
         }
+        vector_format(values);
         return values;
     } catch (const UsageError& error) {
         throw BadArguments("{}", error.what());
@@ -190,7 +192,8 @@ constexpr auto copy_flags = std::to_array<Flag>({
     {"--exclude-field", "A,B", "Drop these fields"},
     {"--rename-field", "OLD=NEW", "Rename a field"},
     {"--scheme", "xyz|tms", "Whether a folder's rows count from the top or the bottom"},
-    {"--co", "NAME=VALUE", "A creation option, such as ATTRIBUTION, SCHEMA or TILE_COMPRESSION"},
+    {"--co", "NAME=VALUE",
+     "A creation option, such as ATTRIBUTION, TILE_COMPRESSION or TILE_FORMAT"},
     {"--dry-run", "", "Print the number and bytes of the tiles, and fetch and write none"},
     {"--overwrite", "", "Replace OUT if it exists"},
 });
@@ -209,6 +212,7 @@ tile, the later one is on top. Layers and fields go by the names that they have 
   tilewright copy map.mbtiles map.pmtiles
   tilewright copy https://example.org/planet.pmtiles alps.pmtiles --bbox 5,45,11,48 --dry-run
   tilewright copy map.pmtiles small.pmtiles --exclude-layer buildings --field name,kind
+  tilewright copy map.pmtiles mlt.pmtiles --co TILE_FORMAT=MLT
   tilewright copy map.pmtiles site/tiles/
   tilewright copy old-tiles map.pmtiles --scheme tms
 )",

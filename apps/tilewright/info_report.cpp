@@ -115,15 +115,16 @@ Json tile_report(TileReader& reader, const Survey& survey, TileId tile) {
                      const TileContent content = unpack_tile(stored, survey.metadata.compression);
                      Metadata own = survey.metadata;
                      own.compression = content.compression;
-                     if (is_image(content.format)) own.format = content.format;
+                     if (content.format != TileFormat::Unknown) own.format = content.format;
                      add_format(own, report);
-                     if (is_image(own.format))
+                     if (is_image(own.format)) {
                          report["tile_size"] = read_image_size(content.data).width;
+                     }
                      report["bounds"] = to_json(Box::of(tile).bounds());
                      report["bytes"] = stored.size();
                      report["uncompressed_bytes"] = content.data.size();
                      if (is_vector(own.format)) {
-                         report["layers"] = to_json(inspect::measure_layers(content.data));
+                         report["layers"] = to_json(inspect::measure_layers(content, own.format));
                      }
                  });
     return report;

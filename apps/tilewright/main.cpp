@@ -75,8 +75,9 @@ int run(const std::vector<std::string>& words) {
         show(done);
     };
     const int code = command->run(Arguments(std::span(words).subspan(1), command->flags), progress);
-    if (std::fflush(stdout) != 0 || std::ferror(stdout) != 0)
+    if (std::fflush(stdout) != 0 || std::ferror(stdout) != 0) {
         throw IoError("cannot write the output");
+    }
     return code;
 }
 

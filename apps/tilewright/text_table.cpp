@@ -35,8 +35,9 @@ void print_table(const std::vector<std::vector<std::string>>& rows) {
         return code_points(printable(cell)).size();
     };
     for (const auto& row : rows) {
-        for (std::size_t i = 0; i < row.size(); ++i)
+        for (std::size_t i = 0; i < row.size(); ++i) {
             widths[i] = std::max(widths[i], width_of(row[i]));
+        }
     }
     fmt::print("\n");
     for (const auto& row : rows) {

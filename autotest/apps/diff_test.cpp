@@ -51,8 +51,9 @@ TEST_F(Diff, SeededEditsToRunsOfTilesAreListedExactly) {
             const auto draw = [&] { return random() % 4 == 0 ? random() % 3 : 1; };
             const std::array values{draw(), draw()};
             for (const int side : {0, 1}) {
-                if (values[side] > 0)
+                if (values[side] > 0) {
                     sides[side][tile] = point_tile("a", static_cast<double>(values[side]));
+                }
             }
             if (values[0] == values[1]) return;
             expected[values[0] == 0   ? "added"

@@ -32,8 +32,9 @@ class Filter : public EachContainer {
         const Json tilestats = parse_json(items.get("tilestats"));
         for (const Json& layer : tilestats["layers"]) {
             stats += text_member(layer, "layer") + ":";
-            for (const Json& field : layer["attributes"])
+            for (const Json& field : layer["attributes"]) {
                 stats += " " + text_member(field, "attribute");
+            }
             stats += ";";
         }
         EXPECT_EQ(stats, text);

@@ -104,8 +104,9 @@ TEST_P(Info, ADryRunCountsWhatTheExtractThenHasAndFetchesNoTile) {
     write_archive(path(named("in")), tiles, declaring(TileFormat::Png));
     std::uint64_t bytes = 0;
     const std::string box = " --bbox -170,10,100,80 ";
-    for (const auto& [tile, data] : tiles_of(copy(named("in") + box, "out.pmtiles")))
+    for (const auto& [tile, data] : tiles_of(copy(named("in") + box, "out.pmtiles"))) {
         bytes += data.size();
+    }
 
     ScriptedServer server(path(""));
     for (const std::string& input : {named("in"), server.url(named("in"))}) {

@@ -88,8 +88,9 @@ def load(bench: Bench, archive: str) -> None:
         try:
             assert server.stdout is not None
             url = server.stdout.readline().split()[-1]
-            with subprocess.Popen(["wrk", "-t1", f"-c{CLIENTS}", f"-d{SECONDS}s", "-s", "tiles.lua",
-                                   url], cwd=bench.folder, stdout=subprocess.PIPE, text=True) as wrk:
+            words = ["wrk", "-t1", f"-c{CLIENTS}", f"-d{SECONDS}s", "-s", "tiles.lua", url]
+            with subprocess.Popen(words, cwd=bench.folder, stdout=subprocess.PIPE,
+                                  text=True) as wrk:
                 # The caches fill in the first third.
                 time.sleep(SECONDS / 3)
                 early = resident_megabytes(server.pid)

@@ -15,7 +15,7 @@ from selenium.webdriver.common.by import By
 from selenium.webdriver.support.wait import WebDriverWait
 
 from .chromium import FLAGS
-from .fixtures import QUARTERS, ClientTest
+from .fixtures import FRAME, QUARTERS, ClientTest
 
 PAPER = (0xF6, 0xF4, 0xEF)
 # The first layer's colour, a fifth opaque.
@@ -77,7 +77,8 @@ class ViewerTest(ClientTest):
         x, y = self.place(*degrees)
         corner = self.find("canvas")[0].location
         actions = webdriver.ActionChains(self.browser)
-        actions.w3c_actions.pointer_action.move_to_location(corner["x"] + x, corner["y"] + y).click()
+        pointer = actions.w3c_actions.pointer_action
+        pointer.move_to_location(corner["x"] + x, corner["y"] + y).click()
         actions.perform()
         self.wait_until(lambda: self.find(".features"))
 
@@ -89,6 +90,32 @@ class ViewerTest(ClientTest):
         self.assertEqual(self.text_of(".features td").split(",")[0], "frame")
         self.find(".layer input")[0].click()
         self.assert_colours([(3.2, 3.2)], [PAPER])
+
+    def test_mlt_has_the_same_pixels_as_mvt(self):
+        random = numpy.random.default_rng(1)
+        rows = ["n,kind,WKT", f'0,frame,"{FRAME}"']
+        for n in range(1, 300):
+            x, y = random.uniform(0, 4, 2)
+            path = ",".join(f"{x + dx} {y + dy}" for dx, dy in random.normal(0, 0.1, (3, 2)))
+            shape = (f"MULTIPOINT({path})", f"LINESTRING({path},{x} {y})", f"POINT({x} {y})",
+                     f"POLYGON(({path},{path.split(',')[0]}))")[n % 4]
+            rows.append(f'{n},k{n % 7},"{shape}"')
+        (self.folder / "mixed.csv").write_text("\n".join(rows))
+        tile = "mixed.csv -a_srs EPSG:4326 -oo AUTODETECT_TYPE=YES -dsco MAXZOOM=7"
+        self.shell(f"ogr2ogr mvt.pmtiles {tile} && ogr2ogr mlt.mbtiles {tile} -dsco TILE_FORMAT=MLT"
+                   " && tilewright copy mvt.pmtiles converted.pmtiles --co TILE_FORMAT=MLT")
+        seen = []
+        for archive in ("mvt.pmtiles", "mlt.mbtiles", "converted.pmtiles"):
+            self.visit(archive)
+            self.assertEqual("mlt," in self.text_of("section .note"), archive != "mvt.pmtiles")
+            self.browser.execute_script("map.jumpTo({ center: [2, 2], zoom: 6.2 })")
+            pixels = numpy.asarray(self.picture())
+            self.click(1, 1)
+            seen.append((pixels, self.text_of(".features td")))
+        self.assertGreater(len(numpy.unique(seen[0][0].reshape(-1, 3), axis=0)), 100)
+        for pixels, attributes in seen[1:]:
+            numpy.testing.assert_array_equal(pixels, seen[0][0])
+            self.assertEqual(attributes, seen[0][1])
 
     def test_raster_is_drawn_and_follows_its_file(self):
         shutil.copy(self.folder / "image.mbtiles", self.folder / "live.mbtiles")

@@ -3,10 +3,8 @@
 #include <bitset>
 
 #include "frmts/image/codec.h"
-#include "frmts/mvt/tile_view.h"
 #include "frmts/port/error.h"
-#include "frmts/port/limits.h"
-#include "frmts/tileset/tile_content.h"
+#include "frmts/vectortile/layer_reader.h"
 
 namespace tilewright::folder {
 namespace {
@@ -44,18 +42,17 @@ constexpr int cells_across = 64;
 using Cells = std::bitset<std::size_t{cells_across} * cells_across>;
 
 /// The cells that have a vertex, in the part of a tile that its descendant `part` covers.
-Cells cells_of(ByteView tile, TileId part) {
+Cells cells_of(const TileContent& tile, TileId part) {
     Cells cells;
     mvt::Geometry geometry;
-    for (const ByteView message : mvt::layer_messages(tile)) {
-        const mvt::LayerView layer = mvt::parse_layer(message);
+    LayerReader layer;
+    for (const StoredLayer& stored : stored_layers(tile, TileFormat::Unknown)) {
+        layer.open(stored);
         const auto cell = [&](std::int32_t place, std::uint32_t offset) {
-            return (std::ldexp(place, part.z) / layer.extent - offset) * cells_across;
+            return (std::ldexp(place, part.z) / layer.extent() - offset) * cells_across;
         };
-        for (std::size_t i = 0; i < layer.features.size(); ++i) {
-            const mvt::FeatureView feature = layer.feature(i);
-            mvt::decode_geometry(feature.geometry, feature.type, geometry,
-                                 limits::vertices_in_tile);
+        for (std::size_t i = 0; i < layer.size(); ++i) {
+            layer.read_geometry(layer.feature(i), geometry);
             for (const mvt::Point point : geometry.points) {
                 const double x = cell(point.x, part.x);
                 const double y = cell(point.y, part.y);
@@ -70,7 +67,7 @@ Cells cells_of(ByteView tile, TileId part) {
     return cells;
 }
 
-Misfit misfit_in_parent(ByteView child, TileId stored, ByteView parent) {
+Misfit misfit_in_parent(const TileContent& child, TileId stored, const TileContent& parent) {
     const Cells own = cells_of(child, {});
     const auto misfit = [&](std::uint32_t half) {
         const Cells above = cells_of(parent, {1, stored.x & 1, half});
@@ -82,6 +79,7 @@ Misfit misfit_in_parent(ByteView child, TileId stored, ByteView parent) {
     return own.none() ? Misfit() : Misfit{misfit(stored.y & 1), misfit(~stored.y & 1)};
 }
 
+/// Nothing if the tile has no partner to be compared with.
 std::optional<Misfit> try_pair(const Tree& tree, const TreeFile& file, bool has_images,
                                Compression declared) {
     const TileId stored = file.stored;
@@ -89,25 +87,33 @@ std::optional<Misfit> try_pair(const Tree& tree, const TreeFile& file, bool has_
         tree.find(has_images ? TileId{stored.z, stored.x, stored.y + 1} : stored.parent());
     if (other == nullptr) return std::nullopt;
     try {
-        const Bytes a = unpack_tile(tree.read(file), declared).data;
-        const Bytes b = unpack_tile(tree.read(*other), declared).data;
-        return has_images ? misfit_of_edges(decode_image(a), decode_image(b))
+        const TileContent a = unpack_tile(tree.read(file), declared);
+        const TileContent b = unpack_tile(tree.read(*other), declared);
+        return has_images ? misfit_of_edges(decode_image(a.data), decode_image(b.data))
                           : misfit_in_parent(a, stored, b);
     } catch (const FormatError&) {
         return Misfit();
     }
 }
 
+/// Unless told the format, mb-util calls every tile a PNG, so the bytes have to decide.
+bool holds_images(const Tree& tree) {
+    for (const TreeFile& file : tree.tiles()) {
+        if (file.size > 0) return is_image(detect_format(tree.read(file)));
+    }
+    return false;
+}
+
 }  // namespace
 
 std::optional<Scheme> scheme_from_content(const Tree& tree, Compression declared) {
+    const bool has_images = holds_images(tree);
     int for_xyz = 0;
     int for_tms = 0;
     for (int zoom = 1; zoom <= max_zoom; ++zoom) {
         const std::span<const TreeFile> files = tree.tiles_at(zoom);
         const std::size_t step = files.size() / pairs_in_zoom + 1;
         for (std::size_t i = 0; i < files.size();) {
-            const bool has_images = is_image(parse_format(tree.extension_of(files[i])));
             const std::optional<Misfit> misfit = try_pair(tree, files[i], has_images, declared);
             i += misfit ? step : 1;
             if (!misfit) continue;

@@ -174,8 +174,9 @@ std::unique_ptr<TileCursor> Reader::scan(const TileRange& range) {
 
 std::unique_ptr<TileCursor> Reader::scan_spans(std::vector<TileSpan> spans) {
     std::vector<Place> places;
-    for (const TileSpan span : spans)
+    for (const TileSpan span : spans) {
         std::ranges::copy(places_in(span), std::back_inserter(places));
+    }
     return std::make_unique<Cursor>(tree_, std::move(places));
 }
 

@@ -74,8 +74,9 @@ ByteView LayerEditor::edit(const LayerView& layer, std::string_view name,
         if (key_positions_[i] != unused) add_bytes(out, key::layer_key, *keys[i]);
     }
     for (std::size_t i = 0; i < layer.values.size(); ++i) {
-        if (value_positions_[i] != unused)
+        if (value_positions_[i] != unused) {
             add_bytes(out, key::layer_value, as_text(layer.values[i]));
+        }
     }
     out.add_uint32(field_of(key::layer_extent), layer.extent);
     return as_bytes(message_);

@@ -74,8 +74,9 @@ HttpResponse tile_response(LiveTileset& tileset, std::string_view name,
                            const HttpRequest& request) {
     const std::size_t dot = std::min(name.rfind('.'), name.size());
     const std::optional<TileId> id = tile_named(name.substr(0, dot));
-    if (!id)
+    if (!id) {
         return refusal(400, "A tile is named Z/X/Y.EXT, with X and Y below 2 to the power of Z.");
+    }
     const LiveTileset::Tile tile = tileset.read(*id);
     const Metadata& metadata = tile.description->metadata;
     const std::string_view extension = name.substr(std::min(dot + 1, name.size()));
