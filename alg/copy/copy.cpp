@@ -55,6 +55,14 @@ class Copier {
         choose_compression();
     }
 
+    bool rewrites_tiles() const {
+        return !request_.filter.empty() || std::ranges::any_of(inputs_, [&](const Input& input) {
+            const Metadata& own = input.survey.metadata;
+            return is_vector(own.format) &&
+                   (own.format != metadata_.format || own.compression != metadata_.compression);
+        });
+    }
+
     void run() {
         if (request_.region) {
             const Box box = Box::of(*metadata_.bounds).intersection(request_.region->box());
@@ -62,7 +70,8 @@ class Copier {
         }
         // A centre that had to be made up is made again, from the tiles that are copied.
         const std::optional<Center>& declared = inputs_[0].reader->metadata().center;
-        if (!declared || !is_inside(*declared, *metadata_.bounds) || !is_copied(*declared)) {
+        if (!declared || !is_inside(*declared, *metadata_.bounds) || !is_copied(*declared) ||
+            request_.filter.drops_layers()) {
             metadata_.center.reset();
         }
         apply_metadata_options(values_, metadata_);
@@ -72,7 +81,7 @@ class Copier {
         copy_tiles(tally);
         if (tally.empty()) {
             throw UsageError("no tile of the input is in the area{} and zooms that were asked for",
-                             request_.filter.layers.empty() ? "" : ", layers");
+                             request_.filter.drops_layers() ? ", layers" : "");
         }
         copy_grids(*writer);
         tally.describe(metadata_, {});
@@ -250,21 +259,12 @@ class Copier {
     std::vector<TileSpan> spans_;
 };
 
-}  // namespace
+bool has_shards(std::span<TileReader* const> readers) {
+    return std::ranges::any_of(readers,
+                               [](const TileReader* one) { return is_shard(one->metadata()); });
+}
 
-void copy_archives(std::span<TileReader* const> readers, const Request& request,
-                   const OptionValues& values, const Progress& progress) {
-    progress(0);
-    if (std::any_of(readers.begin(), readers.end(),
-                    [](const TileReader* reader) { return is_shard(reader->metadata()); })) {
-        if (request.region || request.zooms != Request().zooms || !request.filter.empty() ||
-            request.container == Container::Folder) {
-            throw UsageError(
-                "shards are merged whole, into an archive; extract from the merged archive");
-        }
-        merge_shards(readers, request.output, request.container, values, progress);
-        return;
-    }
+std::vector<Input> survey_inputs(std::span<TileReader* const> readers, const Request& request) {
     std::vector<Input> inputs;
     for (TileReader* reader : readers) {
         if (inputs.emplace_back(Input{reader, survey(*reader)}).survey.zooms.empty()) {
@@ -281,7 +281,30 @@ void copy_archives(std::span<TileReader* const> readers, const Request& request,
         }
     }
     check_compatible(inputs, request.zooms.max);
-    Copier(inputs, total_size(readers), request, values, progress).run();
+    return inputs;
+}
+
+}  // namespace
+
+void copy_archives(std::span<TileReader* const> readers, const Request& request,
+                   const OptionValues& values, const Progress& progress) {
+    progress(0);
+    if (has_shards(readers)) {
+        if (request.region || request.zooms != Request().zooms || !request.filter.empty() ||
+            request.container == Container::Folder) {
+            throw UsageError(
+                "shards are merged whole, into an archive; extract from the merged archive");
+        }
+        merge_shards(readers, request.output, request.container, values, progress);
+        return;
+    }
+    Copier(survey_inputs(readers, request), total_size(readers), request, values, progress).run();
+}
+
+bool would_rewrite_tiles(std::span<TileReader* const> readers, const Request& request,
+                         const OptionValues& values) {
+    return !has_shards(readers) &&
+           Copier(survey_inputs(readers, request), 0, request, values, {}).rewrites_tiles();
 }
 
 }  // namespace tilewright::copy

@@ -12,4 +12,9 @@ namespace tilewright::copy {
 void copy_archives(std::span<TileReader* const> readers, const Request& request,
                    const OptionValues& values, const Progress& progress);
 
+/// Makes the checks with which a copy starts, and writes nothing. Returns whether the copy would
+/// filter, transcode or recompress the tiles.
+bool would_rewrite_tiles(std::span<TileReader* const> readers, const Request& request,
+                         const OptionValues& values);
+
 }  // namespace tilewright::copy

@@ -4,7 +4,7 @@
 #include <unordered_set>
 
 #include "alg/common/counting_cursor.h"
-#include "frmts/mvt/layer_json.h"
+#include "alg/copy/copy.h"
 
 namespace tilewright::copy {
 namespace {
@@ -26,23 +26,15 @@ class SeenOffsets {
     std::unordered_set<std::uint64_t> others_;
 };
 
-/// Names can be checked without tiles only if every input lists its layers.
-void check_names(std::span<TileReader* const> readers, const NameFilter& filter) {
-    std::vector<mvt::LayerInfo> layers;
-    for (const TileReader* reader : readers) {
-        const auto listed = mvt::read_layers(reader->metadata());
-        if (!listed) return;
-        mvt::merge_layers(layers, *listed);
-    }
-    filter.apply(layers);
-}
-
 }  // namespace
 
 Estimate estimate(std::span<TileReader* const> readers, const Request& request,
-                  const Progress& progress) {
-    if (!request.filter.empty()) check_names(readers, request.filter);
+                  const OptionValues& values, const Progress& progress) {
     Estimate result;
+    const bool is_plain = readers.size() == 1 && request.filter.empty() && values.given().empty() &&
+                          request.container != Container::Folder &&
+                          container_of(*readers[0]) != Container::Folder;
+    result.is_rewritten = !is_plain && would_rewrite_tiles(readers, request, values);
     ReadingProgress reading(total_size(readers), progress);
     std::vector<TileSpan> all;
     for (TileReader* reader : readers) {

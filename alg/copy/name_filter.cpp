@@ -6,27 +6,21 @@
 namespace tilewright::copy {
 namespace {
 
-std::string unmatched_in(const NameRule& rule, const std::set<std::string>& names,
-                         const char* kind) {
+void check_matched(const NameRule& rule, const std::set<std::string>& names, const char* kind) {
     std::vector<std::string> given(rule.kept.begin(), rule.kept.end());
     given.insert(given.end(), rule.excluded.begin(), rule.excluded.end());
     for (const auto& [from, to] : rule.renamed) given.push_back(from);
     for (const std::string& name : given) {
         if (names.contains(name)) continue;
-        if (names.empty()) {
-            return fmt::format("there is no {0} \"{1}\", nor any other {0}", kind, name);
-        }
-        return fmt::format("there is no {0} \"{1}\"; the {0}s are: {2}", kind, name,
-                           join({names.begin(), names.end()}, ", "));
+        throw UsageError("there is no {0} \"{1}\"; the {0}s are: {2}", kind, name,
+                         names.empty() ? "none" : join({names.begin(), names.end()}, ", "));
     }
-    return "";
 }
 
 void check_renamed_are_kept(const NameRule& rule, const char* kind) {
     for (const auto& [from, to] : rule.renamed) {
-        if (!rule.apply(from)) {
-            throw UsageError("the {} \"{}\" is both renamed and dropped", kind, from);
-        }
+        if (rule.apply(from)) continue;
+        throw UsageError("the {} \"{}\" is both renamed and dropped", kind, from);
     }
 }
 
@@ -42,21 +36,15 @@ std::optional<std::string_view> NameRule::apply(std::string_view name) const {
     return other == renamed.end() ? name : other->second;
 }
 
-std::string NameFilter::find_unmatched(const std::vector<mvt::LayerInfo>& inputs) const {
+std::vector<mvt::LayerInfo> NameFilter::apply(const std::vector<mvt::LayerInfo>& inputs) const {
     std::set<std::string> layer_names;
     std::set<std::string> field_names;
     for (const mvt::LayerInfo& layer : inputs) {
         layer_names.insert(layer.name);
         for (const mvt::FieldInfo& field : layer.fields) field_names.insert(field.name);
     }
-    const std::string fault = unmatched_in(layers, layer_names, "layer");
-    return fault.empty() ? unmatched_in(fields, field_names, "field") : fault;
-}
-
-std::vector<mvt::LayerInfo> NameFilter::apply(const std::vector<mvt::LayerInfo>& inputs) const {
-    if (const std::string fault = find_unmatched(inputs); !fault.empty()) {
-        throw UsageError("{}", fault);
-    }
+    check_matched(layers, layer_names, "layer");
+    check_matched(fields, field_names, "field");
     check_renamed_are_kept(layers, "layer");
     check_renamed_are_kept(fields, "field");
     std::vector<mvt::LayerInfo> result;

@@ -25,9 +25,7 @@ struct NameFilter {
     NameRule fields = {};
 
     bool empty() const { return layers.empty() && fields.empty(); }
-
-    /// A sentence for the first name that matches nothing, which lists the names. Empty if all do.
-    std::string find_unmatched(const std::vector<mvt::LayerInfo>& inputs) const;
+    bool drops_layers() const { return !layers.kept.empty() || !layers.excluded.empty(); }
 
     /// The layers of the output; those that get one name are merged. Throws a UsageError if a name
     /// matches nothing, if no layer is left, or if two fields of a layer would get one name.

@@ -25,6 +25,11 @@ ByteView verdict(Change change) {
     return ByteView(codes).subspan(static_cast<std::size_t>(change), 1);
 }
 
+/// For a tile that only one side has.
+Change change_of(const Version& version) {
+    return version.source == 0 ? Change::Removed : Change::Added;
+}
+
 class VerdictSink : public TileSink {
   public:
     explicit VerdictSink(Difference& difference) : difference_(difference) {}
@@ -67,10 +72,17 @@ std::optional<ByteView> judge(const Inputs& inputs, TileId tile,
 void compare_tiles(const Inputs& inputs, std::size_t threads, const Progress& progress,
                    Difference& difference) {
     VerdictSink sink(difference);
+    PerWorker<WarningLog> faults(threads);
     copy::TileJobs jobs(
         threads,
-        [&](std::size_t /*worker*/, TileId tile, std::span<const Version> versions) {
-            return judge(inputs, tile, versions);
+        [&](std::size_t worker, TileId tile, std::span<const Version> versions) {
+            try {
+                return judge(inputs, tile, versions);
+            } catch (const FormatError& error) {
+                faults.get(worker).add(fmt::format("{}; it counts as different", error.what()));
+                return std::optional(
+                    verdict(versions.size() == 2 ? Change::Changed : change_of(versions[0])));
+            }
         },
         sink);
     ReadingProgress reading(total_size(std::array{inputs[0].reader, inputs[1].reader}), progress);
@@ -84,12 +96,13 @@ void compare_tiles(const Inputs& inputs, std::size_t threads, const Progress& pr
         if (versions.size() == 2 && as_text(versions[0].data) == as_text(versions[1].data)) {
             jobs.pass(span, {});
         } else if (versions.size() == 1 && versions[0].data.size() > largest_empty_tile) {
-            jobs.pass(span, verdict(versions[0].source == 0 ? Change::Removed : Change::Added));
+            jobs.pass(span, verdict(change_of(versions[0])));
         } else {
             jobs.process(span, versions);
         }
     });
     jobs.finish();
+    faults.for_each([](const WarningLog& log) { log.emit(); });
 }
 
 /// Null if there is none. Its keys are sorted.

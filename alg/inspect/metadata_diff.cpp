@@ -4,6 +4,7 @@
 
 #include "alg/copy/describe.h"
 #include "alg/output/complete.h"
+#include "frmts/folder/record.h"
 #include "frmts/pmtiles/conform.h"
 #include "frmts/port/error.h"
 #include "frmts/port/json.h"
@@ -27,7 +28,7 @@ Rows comparable_rows(const copy::Input& input, std::size_t threads) {
     for (const auto& [key, json] : std::exchange(metadata.structured, {})) rows[key] = json;
     for (const auto& [key, text] : metadata.to_rows()) rows[key] = text;
     if (!is_named) rows.erase("name");
-    for (const char* key : {"scheme", tiles_hash_key}) rows.erase(key);
+    for (const char* key : {"scheme", tiles_hash_key, folder::record_key}) rows.erase(key);
     return rows;
 }
 
@@ -37,7 +38,7 @@ bool declares_center(const copy::Input& input) {
     return declared && bounds && is_inside(*declared, *bounds);
 }
 
-/// A copy names a tileset that has no name after its file.
+/// A tileset that is given no name is named after its file.
 bool has_default_name(const copy::Input& input, const Rows& rows) {
     return !rows.contains("name") ||
            rows.at("name") == CPLGetBasename(input.reader->path().c_str());
@@ -59,6 +60,21 @@ bool is_same_value(const std::string& key, const std::string& a, const std::stri
     }
 }
 
+/// Someone who checks a fix to the metadata should hear of it, though the content is the same.
+void warn_of_corrected_rows(const copy::Input& first, const copy::Input& second,
+                            const std::map<std::string, MetadataChange>& corrected) {
+    const Items a = first.reader->metadata().to_rows();
+    const Items b = second.reader->metadata().to_rows();
+    for (const auto& [key, change] : corrected) {
+        const bool is_from_tiles = key == "format" || key == "minzoom" || key == "maxzoom";
+        if (is_from_tiles && change.before == change.after && a.find(key) != nullptr &&
+            b.find(key) != nullptr && a.get(key) != b.get(key)) {
+            warn("they declare the {} {} and {}, but by the tiles of both it is {}", key,
+                 a.get(key), b.get(key), change.before.value_or(""));
+        }
+    }
+}
+
 }  // namespace
 
 std::vector<MetadataChange> compare_metadata(const copy::Input& first, const copy::Input& second,
@@ -69,10 +85,8 @@ std::vector<MetadataChange> compare_metadata(const copy::Input& first, const cop
     for (const auto& [key, value] : a) all[key].before = value;
     for (const auto& [key, value] : b) all[key].after = value;
     if (!declares_center(first) || !declares_center(second)) all.erase("center");
-    if ((!a.contains("name") && has_default_name(second, b)) ||
-        (!b.contains("name") && has_default_name(first, a))) {
-        all.erase("name");
-    }
+    if (has_default_name(first, a) && has_default_name(second, b)) all.erase("name");
+    warn_of_corrected_rows(first, second, all);
 
     std::vector<MetadataChange> changes;
     for (auto& [key, change] : all) {

@@ -122,7 +122,21 @@ copy::Request request_from(const Arguments& arguments) {
     return request;
 }
 
-/// --scheme is about the output only if that is the one folder.
+/// Whether --scheme can describe the input folders: there are some, and none shows the other order.
+/// If not, it is about an output folder.
+bool is_about_folders(std::span<const std::string> inputs, Scheme scheme) {
+    const QuietErrors quiet;
+    const auto shows_other_order = [&](const std::string& input) {
+        try {
+            return is_tile_folder(input) && scheme_of(*open_tileset(input)) != scheme;
+        } catch (const UsageError&) {
+            return false;
+        }
+    };
+    return std::ranges::any_of(inputs, is_tile_folder) &&
+           std::ranges::none_of(inputs, shows_other_order);
+}
+
 std::vector<std::unique_ptr<TileReader>> open_inputs(const Arguments& arguments,
                                                      copy::Request& request) {
     const auto inputs = std::span(arguments.operands()).first(arguments.operands().size() - 1);
@@ -134,22 +148,25 @@ std::vector<std::unique_ptr<TileReader>> open_inputs(const Arguments& arguments,
             throw UsageError("{} is both an input and the output", input);
         }
     }
-    Scheme scheme = arguments.scheme();
-    if (scheme != Scheme::Auto && request.container == Container::Folder &&
-        std::ranges::none_of(inputs, is_tile_folder)) {
-        request.scheme = std::exchange(scheme, Scheme::Auto);
+    const Scheme scheme = arguments.scheme();
+    if (scheme == Scheme::Auto || request.container != Container::Folder ||
+        is_about_folders(inputs, scheme)) {
+        return open_tilesets(inputs, scheme);
     }
-    return open_tilesets(inputs, scheme);
+    request.scheme = scheme;
+    return open_tilesets(inputs, Scheme::Auto);
 }
 
-void print_estimate(const copy::Estimate& estimate, const copy::Request& request) {
+void print_estimate(const copy::Estimate& estimate) {
     fmt::print("{} tiles, {} bytes ({})\n", estimate.tiles, estimate.bytes,
                in_units(estimate.bytes));
     if (estimate.distinct_bytes < estimate.bytes) {
         fmt::print("With equal tiles stored once: {} bytes ({})\n", estimate.distinct_bytes,
                    in_units(estimate.distinct_bytes));
     }
-    if (!request.filter.empty()) fmt::print("That is before layers and fields are dropped.\n");
+    if (estimate.is_rewritten)
+        fmt::print(
+            "That is as the input stores them; the copy filters, converts or recompresses them.\n");
 }
 
 int run_copy(const Arguments& arguments, const Progress& progress) {
@@ -159,13 +176,13 @@ int run_copy(const Arguments& arguments, const Progress& progress) {
     copy::Request request = request_from(arguments);
     const OptionValues values = creation_options(arguments, request.container);
     const std::vector<std::unique_ptr<TileReader>> owners = open_inputs(arguments, request);
-    std::vector<TileReader*> readers;
-    for (const auto& reader : owners) readers.push_back(reader.get());
+    std::vector<TileReader*> readers(owners.size());
+    std::ranges::transform(owners, readers.begin(), [](const auto& one) { return one.get(); });
 
     if (arguments.has("--dry-run")) {
-        const copy::Estimate estimate = copy::estimate(readers, request, progress);
+        const copy::Estimate estimate = copy::estimate(readers, request, values, progress);
         progress(1);
-        print_estimate(estimate, request);
+        print_estimate(estimate);
         return 0;
     }
     if (!arguments.has("--overwrite")) {
@@ -173,7 +190,8 @@ int run_copy(const Arguments& arguments, const Progress& progress) {
             throw UsageError("{} exists; --overwrite replaces it", request.output);
         }
         if (request.container == Container::Folder && folder::holds_tileset(request.output)) {
-            throw UsageError("{} has a tileset; --overwrite replaces it", request.output);
+            throw UsageError("{} has tiles or a metadata.json; --overwrite replaces them",
+                             request.output);
         }
     }
     copy::copy_archives(readers, request, values, progress);

@@ -70,6 +70,10 @@ int run(const std::vector<std::string>& words) {
 
     std::signal(SIGINT, note_signal);
     std::signal(SIGTERM, note_signal);
+#ifdef SIGHUP
+    // Under nohup it is ignored, and has to stay so.
+    if (std::signal(SIGHUP, note_signal) == SIG_IGN) std::signal(SIGHUP, SIG_IGN);
+#endif
     const Progress progress = [show = terminal_progress(words[0])](double done) {
         if (interrupted != 0) throw Cancelled();
         show(done);
@@ -89,6 +93,10 @@ int main(int argc, char** argv) {
     std::vector<std::string> words;
     try {
         words = platform::arguments(argc, argv);
+        if (!words.empty() && words[0] == "help") {
+            words.erase(words.begin());
+            words.emplace_back("--help");
+        }
         return app::run(words);
     } catch (const app::BadArguments& error) {
         const bool is_known = app::find_command(words) != nullptr;

@@ -4,13 +4,16 @@
 #include "apps/tilewright/inputs.h"
 #include "frmts/port/file.h"
 #include "frmts/port/platform.h"
+#include "frmts/port/text.h"
 
 namespace tilewright::app {
 namespace {
 
 int run_tile(const Arguments& arguments, const Progress& /*progress*/) {
-    if (arguments.operands().size() != 2) throw BadArguments("tile needs a file, and Z/X/Y");
-    const TileId tile = parse_tile(arguments.operands()[1]);
+    const std::vector<std::string>& words = arguments.operands();
+    // go-pmtiles takes the numbers as three words.
+    if (words.size() != 2 && words.size() != 4) throw BadArguments("tile needs a file, and Z/X/Y");
+    const TileId tile = parse_tile(join({words.begin() + 1, words.end()}, "/"));
     const auto reader =
         std::move(open_tilesets(std::span(arguments.operands()).first(1), arguments.scheme())[0]);
     Bytes bytes = read_existing_tile(*reader, tile);

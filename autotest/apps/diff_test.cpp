@@ -75,6 +75,20 @@ TEST_F(Diff, SeededEditsToRunsOfTilesAreListedExactly) {
     }
 }
 
+TEST_F(Diff, ADamagedTileIsAChangeAndNamesThatFollowTheFilesAreNot) {
+    const std::string in = features("in", random_features(6, 20));
+    ogr2ogr(in, "a.pmtiles");
+    sql(ogr2ogr(in, "b.mbtiles"), "UPDATE metadata SET value = 9 WHERE name = 'maxzoom'");
+    const Exit same = run("tilewright diff a.pmtiles b.mbtiles");
+    EXPECT_EQ(same.code, 0) << same.output;
+    EXPECT_THAT(same.output, HasSubstr("they declare the maxzoom 5 and 9"));
+    sql(path("b.mbtiles"),
+        "UPDATE tiles SET tile_data = substr(tile_data, 1, 30) WHERE zoom_level = 0");
+    EXPECT_THAT(
+        run("tilewright diff a.pmtiles b.mbtiles").output,
+        AllOf(HasSubstr("b.mbtiles: tile 0/0/0"), HasSubstr("changed tile 0/0/0\nTiles: 0 added")));
+}
+
 TEST_F(Diff, MetadataThatDiffersIsNamedWithItsValues) {
     translate(raster("in.tif"), "a.mbtiles", "-co NAME=One -co ATTRIBUTION=Us");
     sql(copy("a.mbtiles --co NAME=Two", "b.mbtiles"),

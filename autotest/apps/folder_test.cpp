@@ -31,6 +31,13 @@ class Folder : public Workspace {
         }
     }
 
+    /// It writes the folder "t". Python needs neither the plugin nor the sanitizers' runtime.
+    Exit gdal2tiles(const std::string& flags, const std::string& image, bool is_first) const {
+        if (is_first) std::filesystem::remove_all(path("t"));
+        return run(fmt::format("env -u LD_PRELOAD -u GDAL_DRIVER_PATH gdal2tiles.py -q {} {} t",
+                               flags, image));
+    }
+
     /// The message of a copy that must fail, and leave no output.
     std::string refusal(const std::string& arguments) const {
         const Exit exit = run("tilewright copy " + arguments + " no.pmtiles");
@@ -97,11 +104,7 @@ TEST_F(Folder, WhatGdal2tilesLeavesImportsRightSideUp) {
     for (const std::string flags :
          {"", "--xyz", "-w openlayers", "--xyz -w leaflet", "--xyz -w none"}) {
         SCOPED_TRACE(flags);
-        // Python cannot run under the sanitizers' runtime with the plugin, nor does it need to.
-        const Exit made =
-            run("rm -rf t && env -u LD_PRELOAD -u GDAL_DRIVER_PATH gdal2tiles.py -q -z 10-11 -c "
-                "Credit " +
-                flags + " in.tif t");
+        const Exit made = gdal2tiles("-z 10-11 -c Credit " + flags, "in.tif", true);
         ASSERT_EQ(made.code, 0) << made.output;
         const std::string archive = copy("--overwrite t", "out.pmtiles");
         expect_right_side_up(archive);
@@ -112,11 +115,37 @@ TEST_F(Folder, WhatGdal2tilesLeavesImportsRightSideUp) {
             EXPECT_NEAR(metadata_of(archive).bounds->west, 9, 0.001);
         }
     }
-    ASSERT_EQ(
-        run("env -u LD_PRELOAD -u GDAL_DRIVER_PATH gdal2tiles.py -q -z 9 -p geodetic in.tif g")
-            .code,
-        0);
-    EXPECT_THAT(refusal("g --scheme tms"), HasSubstr("must be in Web Mercator"));
+    ASSERT_EQ(gdal2tiles("-z 9 -p geodetic", "in.tif", true).code, 0);
+    EXPECT_THAT(refusal("t --scheme tms"), HasSubstr("must be in Web Mercator"));
+}
+
+TEST_F(Folder, ASecondRunIntoAFolderWidensItsBoundsOrIsNamedIfItsOrderDiffers) {
+    two_colours();
+    raster("east.tif", {.transform = {800000, 30, 0, 5000000, 0, -30}});
+    ASSERT_EQ(gdal2tiles("-z 10-11", "in.tif", true).code, 0);
+    ASSERT_EQ(gdal2tiles("-z 10-11", "east.tif", false).code, 0);
+    expect_right_side_up(copy("t", "both.pmtiles"));
+    EXPECT_GT(metadata_of(path("both.pmtiles")).bounds->east, 12.9);
+
+    ASSERT_EQ(gdal2tiles("-z 8 --xyz -w none", "east.tif", false).code, 0);
+    EXPECT_THAT(refusal("t"), HasSubstr("but xyz by the declared bounds, at zoom 8"));
+}
+
+TEST_F(Folder, AnEditedExportKeepsItsOrderWhateverItInherited) {
+    Metadata metadata = declaring(TileFormat::Png);
+    metadata.text.set("generator_options", "tippecanoe -e tiles in.json");
+    metadata.bounds = Bounds();
+    write_archive(path("in.mbtiles"), plain, metadata);
+    copy("in.mbtiles --scheme tms", "t/");
+    write_file(path("t/3/2/7.png"), png_of(0));
+    EXPECT_THAT(names_of(tiles_of(copy("t", "a.pmtiles"))),
+                ElementsAre(TileId{2, 1, 0}, TileId{3, 2, 0}, TileId{3, 2, 1}));
+
+    // Between folders, a scheme that the input does not have is that of the output.
+    copy("t", "u/");
+    copy("u --scheme tms", "v/");
+    EXPECT_EQ(files_under(path("v")), files_under(path("t")));
+    EXPECT_EQ(warnings, "");
 }
 
 TEST_F(Folder, WhatGdalRasterTileLeavesImportsRightSideUp) {
@@ -164,6 +193,9 @@ TEST_F(Folder, TippecanoesOptionsOrTheTilesThemselvesSettleAWorldwideMap) {
         EXPECT_TRUE(tiles_of(copy("--overwrite t", "a.pmtiles")) == tiles);
         EXPECT_THAT(warnings, HasSubstr(is_tms ? "read as tms" : "read as xyz"));
     }
+    // The files are still in TMS order.
+    text_file("t/metadata.json", R"({"generator_options": "tippecanoe -e t in.json"})");
+    EXPECT_THAT(refusal("t"), HasSubstr("but tms by the way that its tiles fit together"));
     write_tree(path("t"), tiles, ".pbf");
     text_file("t/metadata.json",
               R"({"minzoom": 0, "generator_options": "tippecanoe -e t in.json"})");
@@ -181,7 +213,7 @@ TEST_F(Folder, AnOrderThatIsUnclearOrDisputedIsAskedFor) {
     EXPECT_THAT(refusal("t"),
                 HasSubstr("tms by tilemapresource.xml, but xyz by the declared bounds"));
     EXPECT_TRUE(tiles_of(copy("t --scheme tms", "b.mbtiles")) == plain);
-    EXPECT_THAT(warnings, HasSubstr("by the declared bounds they are xyz"));
+    EXPECT_THAT(warnings, HasSubstr("they are xyz by the declared bounds"));
 }
 
 TEST_F(Folder, StrayFilesAreSkippedAndThoseThatMayBeTilesAreNamed) {
@@ -211,12 +243,26 @@ TEST_F(Folder, StrayFilesAreSkippedAndThoseThatMayBeTilesAreNamed) {
     EXPECT_THAT(refusal("t"), HasSubstr("2/1/0.PNG and 2/1/0.jpg are the same tile, and differ"));
 }
 
+TEST_F(Folder, DoubledTilesAreTakenOnlyIfThereAreNoOthers) {
+    write_tree(path("t"), plain, "@2x.png");
+    EXPECT_TRUE(tiles_of(copy("t --scheme xyz", "a.pmtiles")) == plain);
+    const Tiles single{{{2, 1, 0}, png_of(rgba(7, 7, 7))}};
+    write_tree(path("t"), single, ".png");
+    EXPECT_TRUE(tiles_of(copy("t --scheme xyz", "b.pmtiles")) == single);
+    EXPECT_THAT(warnings, HasSubstr("2, such as 2/1/0@2x.png"));
+}
+
 TEST_F(Folder, WhatCannotBeReadIsAnError) {
     ASSERT_EQ(run("mkdir -p t/2/1 && echo x > t/2/1/0.tif").code, 0);
     EXPECT_THAT(refusal("t"), AllOf(HasSubstr("no tiles"), HasSubstr("2/1/0.tif")));
     write_tree(path("t"), plain, ".png");
     ASSERT_EQ(run("ln -s nowhere t/2/1/1.png").code, 0);
     EXPECT_THAT(refusal("t --scheme xyz"), HasSubstr("t/2/1/1.png"));
+    ASSERT_EQ(run("rm t/2/1/1.png t/2/1/0.tif && ln -s nowhere t/4").code, 0);
+    copy("t --scheme xyz", "a.pmtiles");
+    EXPECT_THAT(warnings, HasSubstr("left out: 1, such as 4"));
+    text_file("t/2/1/1.png", "\n<!DOCTYPE html><title>404</title>");
+    EXPECT_THAT(refusal("t --scheme xyz"), HasSubstr("t/2/1/1.png is a web page"));
     text_file("t/metadata.json", "{\"name\": ");
     EXPECT_THAT(refusal("t --scheme xyz"), HasSubstr("t/metadata.json"));
 }
@@ -240,6 +286,9 @@ TEST_F(Folder, OverwritingRemovesOnlyTilesThatAnExportMade) {
     EXPECT_EQ(contents_of(path("t/2/1/0.png")), plain.begin()->second);
 
     std::filesystem::remove(path("t/3/2/5.png"));
+    ASSERT_EQ(run("mkdir u && cp t/metadata.json u && ln -s ../t/3 u/3").code, 0);
+    EXPECT_THAT(run("tilewright copy --overwrite new.mbtiles u/").output,
+                HasSubstr("remove the link"));
     copy("--overwrite new.mbtiles", "t/");
     EXPECT_THAT(files_under(path("t")),
                 ElementsAre("2/1/0.png", "3/2/notes.md", "index.html", "metadata.json"));

@@ -110,8 +110,9 @@ TEST_P(Info, ADryRunCountsWhatTheExtractThenHasAndFetchesNoTile) {
 
     ScriptedServer server(path(""));
     for (const std::string& input : {named("in"), server.url(named("in"))}) {
-        EXPECT_THAT(run("tilewright copy --dry-run " + input + box + "no.pmtiles").output,
-                    testing::StartsWith(fmt::format("28 tiles, {} bytes", bytes)));
+        EXPECT_THAT(
+            run(fmt::format("tilewright copy --dry-run {} {} no.pmtiles", input, box)).output,
+            testing::StartsWith(fmt::format("28 tiles, {} bytes", bytes)));
     }
     EXPECT_LT(server.take_traffic().bytes, bytes / 5);
     EXPECT_FALSE(files().contains("no.pmtiles"));

@@ -188,6 +188,8 @@ TEST_P(Serve, ManyClientsAtOnceReadFromAServerAndAFolder) {
             EXPECT_EQ(contents_of(path(fmt::format("got-{}-{}", name, i))), point_tile("a"));
         }
     }
+    write_file(path("tree/2/1/0.pbf"), point_tile("edited"));
+    EXPECT_EQ(get("/tree/2/1/0.pbf").body, as_text(point_tile("edited")));
     EXPECT_THAT(run("tilewright serve tree ./tree/").output,
                 HasSubstr("would be served as \"tree\""));
 }

@@ -99,6 +99,7 @@ Container container_of(const TileReader& reader) {
 }
 
 Scheme scheme_of(const TileReader& reader) {
+    if (const auto* tree = dynamic_cast<const folder::Reader*>(&reader)) return tree->scheme();
     const auto* mbtiles = dynamic_cast<const mbtiles::Reader*>(&reader);
     return mbtiles != nullptr ? mbtiles->scheme() : Scheme::Xyz;
 }

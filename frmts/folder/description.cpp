@@ -3,7 +3,7 @@
 #include <cpl_minixml.h>
 #include <cpl_string.h>
 
-#include "frmts/folder/tree.h"
+#include "frmts/folder/record.h"
 #include "frmts/port/error.h"
 #include "frmts/port/file.h"
 #include "frmts/port/json.h"
@@ -33,9 +33,13 @@ class DescriptionReader {
         : root_(root), result_{read_metadata(root), {}} {
         // mb-util exports an archive's metadata as it is, whichever way it numbers the files. So
         // `scheme` proves nothing, but tippecanoe's own command line does.
-        const std::string command = result_.metadata.text.get("generator_options");
-        if (command.find(" -e") != std::string::npos ||
-            command.find("--output-to-directory") != std::string::npos) {
+        const std::string all = result_.metadata.text.get("generator_options");
+        const std::size_t end_of_earlier = all.rfind("; ");
+        const std::string command =
+            all.substr(end_of_earlier == std::string::npos ? 0 : end_of_earlier);
+        const bool is_passed_on = result_.metadata.text.find(record_key) != nullptr;
+        if (!is_passed_on && (command.find(" -e") != std::string::npos ||
+                              command.find("--output-to-directory") != std::string::npos)) {
             result_.clues.push_back({Scheme::Xyz, "tippecanoe's options in metadata.json"});
         }
         read_tile_map("tilemapresource.xml");
@@ -61,7 +65,9 @@ class DescriptionReader {
     }
 
     void offer_bounds(std::string_view text) {
-        if (!result_.metadata.bounds) result_.metadata.bounds = parse_bounds(text);
+        if (result_.metadata.bounds) return;
+        result_.metadata.bounds = parse_bounds(text);
+        result_.has_tilers_bounds = result_.metadata.bounds.has_value();
     }
 
     /// The Tile Map Service specification counts rows from the bottom.
@@ -148,7 +154,7 @@ class DescriptionReader {
 }  // namespace
 
 Metadata read_metadata(const std::string& root) {
-    const std::string path = root + "/" + metadata_file;
+    std::string path = root + "/" + metadata_file;
     const std::string text = text_of(path);
     Metadata metadata;
     if (!trim(text).empty()) {

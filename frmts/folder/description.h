@@ -16,6 +16,7 @@ struct Clue {
 struct Description {
     Metadata metadata;
     std::vector<Clue> clues;
+    bool has_tilers_bounds = false;  ///< Whether they are from another file than metadata.json.
 };
 
 /// Empty if the folder has no metadata.json. Throws a FormatError if that cannot be understood.

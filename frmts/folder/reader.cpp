@@ -18,6 +18,12 @@ constexpr std::size_t batch_files = 1024;
 constexpr std::uint64_t batch_file_bytes = 16 * limits::mebibyte;
 constexpr std::size_t local_readers = 4;
 
+bool is_web_page(ByteView bytes) {
+    const std::string start = lower_case(trim(as_text(bytes).substr(0, 16)));
+    return start.starts_with("<!doctype") || start.starts_with("<html") ||
+           start.starts_with("<?xml");
+}
+
 }  // namespace
 
 class Reader::Cursor : public TileCursor {
@@ -31,6 +37,10 @@ class Reader::Cursor : public TileCursor {
         const Place place = places_[position_++];
         // A file that is past the limit fails in its turn, and those after it can still be read.
         if (data.empty()) tree_.read(*place.file);
+        // Downloaders save a server's error page under the name of the tile.
+        if (is_web_page(data)) {
+            throw FormatError("{} is a web page, and not a tile", tree_.path_of(*place.file));
+        }
         return TileRun{{place.index}, data};
     }
 
@@ -80,6 +90,9 @@ Reader::Reader(const std::string& path, Scheme scheme)
 
     Metadata& metadata = description_.metadata;
     metadata.text.erase(record_key);
+    if (description_.has_tilers_bounds) {
+        metadata.bounds = widened_to_tiles(*metadata.bounds, tree_, scheme_);
+    }
     if (metadata.format == TileFormat::Unknown) {
         metadata.format = parse_format(tree_.extension_of(tree_.tiles()[0]));
     }

@@ -28,6 +28,9 @@ class Reader : public TileReader {
     Bytes sample() override;
     bool has_changed() override { return stamps() != stamps_; }
 
+    /// Never Auto.
+    Scheme scheme() const { return scheme_; }
+
   private:
     class Cursor;
     struct Place {

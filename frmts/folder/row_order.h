@@ -10,4 +10,7 @@ namespace tilewright::folder {
 /// if nothing settles the order, or if the signs disagree.
 Scheme find_scheme(const Tree& tree, const Description& description, Scheme asked);
 
+/// A tiler describes only its latest run into a folder. The result holds the earlier tiles too.
+Bounds widened_to_tiles(const Bounds& bounds, const Tree& tree, Scheme scheme);
+
 }  // namespace tilewright::folder

@@ -9,6 +9,9 @@
 namespace tilewright::folder {
 namespace {
 
+/// Of a tile for screens with twice the pixels.
+constexpr std::string_view doubled_mark = "@2x";
+
 /// The digits that a name starts with, and any minus sign before them.
 std::string_view number_in(std::string_view name) {
     return name.substr(0, name.find_first_not_of("0123456789", name.starts_with('-') ? 1 : 0));
@@ -18,8 +21,17 @@ bool is_numbered(const FolderEntry& entry) {
     return entry.is_folder && number_in(entry.name) == entry.name && parse_integer(entry.name);
 }
 
+/// A link to a zoom that leads nowhere, or a folder such as "z8" or "9 - Copy".
+bool may_be_zoom(const FolderEntry& entry) {
+    if (!entry.is_folder) return parse_integer(entry.name).has_value();
+    const std::string name = lower_case(entry.name);
+    return name.find_first_of("0123456789") ==
+           (name.starts_with('z') || name.starts_with('l') ? 1 : 0);
+}
+
 std::string bare_extension(std::string_view suffix) {
-    std::string text = lower_case(suffix);
+    std::string text =
+        lower_case(suffix.substr(suffix.starts_with(doubled_mark) ? doubled_mark.size() : 0));
     for (const std::string_view packed : {".gz", ".br", ".zst"}) {
         if (text.ends_with(packed)) text.resize(text.size() - packed.size());
     }
@@ -50,7 +62,10 @@ std::string root_of(const std::string& path) {
 Tree::Tree(std::string root, std::string extension)
     : root_(std::move(root)), own_extension_(std::move(extension)) {
     for (const FolderEntry& zoom : list_folder(root_)) {
-        if (!is_numbered(zoom)) continue;
+        if (!is_numbered(zoom)) {
+            if (may_be_zoom(zoom)) unknown_.add(zoom.name);
+            continue;
+        }
         for (const FolderEntry& column : list_folder(root_ + "/" + zoom.name)) {
             const std::string place = zoom.name + "/" + column.name;
             if (!is_numbered(column)) {
@@ -67,6 +82,16 @@ Tree::Tree(std::string root, std::string extension)
             }
         }
     }
+    // Doubled tiles are the tileset only if there are no others.
+    const auto is_doubled = [&](const TreeFile& file) {
+        return spellings_[file.spelling].second.starts_with(doubled_mark);
+    };
+    if (!std::ranges::all_of(tiles_, is_doubled)) {
+        for (const TreeFile& file : tiles_) {
+            if (is_doubled(file)) unknown_.add(name_of(file));
+        }
+        std::erase_if(tiles_, is_doubled);
+    }
     const auto in_order = [&](const TreeFile& a, const TreeFile& b) {
         return a.stored != b.stored ? a.stored < b.stored
                                     : spellings_[a.spelling] < spellings_[b.spelling];
@@ -81,9 +106,10 @@ void Tree::add(const std::array<std::string_view, 3>& names, std::uint64_t size)
     spelling.second = names[2].substr(number_in(names[2]).size());
     const std::string& suffix = spelling.second;
     const std::string extension = bare_extension(suffix);
-    const bool is_tile = (suffix.empty() || suffix.starts_with('.')) &&
-                         (extension.empty() || extension == own_extension_ ||
-                          parse_format(extension) != TileFormat::Unknown);
+    const bool is_tile =
+        (suffix.empty() || suffix.starts_with('.') || suffix.starts_with(doubled_mark)) &&
+        (extension.empty() || extension == own_extension_ ||
+         parse_format(extension) != TileFormat::Unknown);
     if ((!is_tile && suffix != grid_suffix) || !parse_integer(number_in(names[2]))) {
         unknown_.add(name());
         return;

@@ -47,6 +47,7 @@ std::vector<std::string> stale_files(const std::string& root, const Tree& made) 
     std::unordered_set<std::string> replaced;
     for (const TreeFile& file : files_of(made)) replaced.insert(made.name_of(file));
     const std::set<int> ours = recorded_zooms(old, metadata);
+    const std::string real_root = real_path(root);
     std::vector<std::string> stale;
     for (const TreeFile& file : files_of(old)) {
         if (replaced.contains(old.name_of(file))) continue;
@@ -56,9 +57,35 @@ std::vector<std::string> stale_files(const std::string& root, const Tree& made) 
                 "zoom are not as tilewright made them; remove the old tiles, or use another folder",
                 old.path_of(file));
         }
-        stale.push_back(old.path_of(file));
+        const std::string path = old.path_of(file);
+        if (!real_path(folder_of(path)).starts_with(real_root + "/")) {
+            throw UsageError(
+                "{} would be left among the new tiles, and is not deleted because a link leads to "
+                "it in another folder; remove the link",
+                path);
+        }
+        stale.push_back(path);
     }
     return stale;
+}
+
+/// Files that stay, and that whoever publishes the folder should know of.
+void warn_of_leftovers(const std::string& root, const std::string& staging, Scheme scheme) {
+    for (const FolderEntry& entry : list_folder(root)) {
+        if (entry.name.starts_with("tilewright-") && entry.name.ends_with(".tmp") &&
+            !staging.ends_with(entry.name)) {
+            warn("{}/{} is from a job that was killed, or is still running", root, entry.name);
+        }
+    }
+    try {
+        for (const Clue& clue : read_description(root).clues) {
+            if (clue.scheme == scheme) continue;
+            warn("{}/{} is for rows in {} order, and the new tiles are in {}", root, clue.source,
+                 scheme_name(clue.scheme), scheme_name(scheme));
+        }
+    } catch (const UsageError& error) {
+        warn("{}", error.what());
+    }
 }
 
 /// Makes a folder and those above it, and at its end removes again any of them that is empty.
@@ -69,7 +96,7 @@ class NewFolders {
              at = folder_of(at)) {
             made_.push_back(at);
         }
-        for (auto at = made_.rbegin(); at != made_.rend(); ++at) make_folder(*at);
+        std::for_each(made_.rbegin(), made_.rend(), make_folder);
     }
     NewFolders(const NewFolders&) = delete;
     NewFolders& operator=(const NewFolders&) = delete;
@@ -115,6 +142,7 @@ class Writer : public TileWriter {
             if (remove_if_empty(folder_of(path))) remove_if_empty(folder_of(folder_of(path)));
         }
         move_file(metadata_file);
+        if (can_rename_) warn_of_leftovers(root_, staging_.path(), options_.scheme);
     }
 
   private:

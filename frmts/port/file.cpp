@@ -204,8 +204,11 @@ bool remove_if_empty(const std::string& folder) {
 }
 
 void remove_if_present(const std::string& path) {
-    if (!file_exists(path) || VSIUnlink(path.c_str()) == 0) return;
-    const std::string cause = std::generic_category().message(errno);
+    if (!file_exists(path)) return;
+    errno = 0;
+    if (VSIUnlink(path.c_str()) == 0) return;
+    const std::string cause =
+        errno == 0 ? "the file system refused" : std::generic_category().message(errno);
     if (file_exists(path)) throw IoError("cannot delete {}: {}", path, cause);
 }
 

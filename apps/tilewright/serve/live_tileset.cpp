@@ -8,6 +8,7 @@
 #include "frmts/pmtiles/conform.h"
 #include "frmts/port/error.h"
 #include "frmts/port/file.h"
+#include "frmts/tileset/forgiving_cursor.h"
 
 namespace tilewright::app {
 namespace {
@@ -17,6 +18,20 @@ constexpr std::size_t remote_readers = 6;
 
 /// Asking a server whether a file has changed costs a request.
 constexpr std::chrono::seconds remote_check_interval{5};
+
+/// Where tiles are few and far apart, a map that opens in the middle of them shows nothing.
+void center_on_a_tile(TileReader& reader, Metadata& metadata) {
+    if (!metadata.zooms || is_remote_path(reader.path())) return;
+    Center& center = *metadata.center;
+    Box point;
+    point.add(longitude_to_world(center.longitude), latitude_to_world(center.latitude));
+    if (reader.has_tile_in(point.tiles(metadata.zooms->min))) return;
+    ForgivingCursor cursor(reader.scan(Box::of(*metadata.bounds).tiles(metadata.zooms->min)));
+    if (const std::optional<TileRun> run = cursor.next()) {
+        const Box part = Box::of(tile_at(run->span.first)).intersection(Box::of(*metadata.bounds));
+        center = default_center(part.bounds(), {center.zoom, center.zoom});
+    }
+}
 
 }  // namespace
 
@@ -53,6 +68,7 @@ void LiveTileset::open(Slot& slot) {
     warn_of_doubts(*reader, input.survey, max_zoom);
     Metadata metadata = copy::merged_metadata({&input, 1}, {}, default_thread_count());
     complete_metadata(reader->path(), metadata);
+    if (metadata.center) center_on_a_tile(*reader, metadata);
     // Web maps take no bounds across the antimeridian.
     pmtiles::conform(metadata);
     slot.description = std::make_shared<const Description>(
@@ -73,7 +89,9 @@ LiveTileset::Tile LiveTileset::read(TileId tile) {
     if (!is_current(slot)) open(slot);
     try {
         return {slot.reader->read(tile), slot.description};
-    } catch (const Error&) {
+    } catch (const IoError&) {
+        // One file of a folder may have changed, which no check of the whole shows.
+    } catch (const FormatError&) {
         // It may have been replaced since the check.
         slot.checked = {};
         if (is_current(slot)) throw;

@@ -2,7 +2,7 @@
 import { Borders } from "./borders.js";
 import { describeFeatures, featuresAt } from "./features.js";
 import { showPanel } from "./panel.js";
-import { kindOf, styleOf } from "./style.js";
+import { styleOf } from "./style.js";
 
 const POLL_INTERVAL = 1500; // milliseconds
 const MAX_LATITUDE = 85.051;
@@ -26,6 +26,17 @@ async function loadTilesets() {
   return true;
 }
 
+// The map's zoom is that of tiles of 512 pixels.
+function lowestZoom(tileJson) {
+  return tileJson.minzoom - Math.log2(512 / (tileJson.tileSize ?? 512));
+}
+
+function describeZoom(zoom) {
+  const missing = tilesets.filter(({ tileJson }) => tileJson && zoom < lowestZoom(tileJson) - (tileJson.tileSize ? 0.5 : 0));
+  const hint = missing.length === 0 ? "" : `; zoom in to see ${missing.map(({ name }) => name).join(", ")}`;
+  return `zoom ${zoom.toFixed(1)}${hint}`;
+}
+
 // All the tilesets, unless the lowest zoom of one would then be too deep to be drawn.
 function showEverything(map) {
   const all = tilesets.map(({ tileJson }) => tileJson).filter((tileJson) => tileJson?.bounds && tileJson.center);
@@ -35,7 +46,6 @@ function showEverything(map) {
   // Much deeper than its tiles, a lone point would be rounded out of view.
   const maxZoom = Math.min(Math.max(...all.map(({ maxzoom }) => maxzoom)) + 2, MAX_ZOOM);
   map.fitBounds(bounds, { padding: 24, maxZoom, animate: false });
-  const lowestZoom = (tileJson) => tileJson.minzoom - (kindOf(tileJson) === "vector" ? 0 : Math.log2(512 / (tileJson.tileSize ?? 512)));
   const deepest = all.reduce((a, b) => (lowestZoom(b) > lowestZoom(a) ? b : a));
   if (map.getZoom() < lowestZoom(deepest)) map.jumpTo({ center: deepest.center.slice(0, 2), zoom: lowestZoom(deepest) });
 }
@@ -69,7 +79,7 @@ function startMap(maplibre) {
     if (showsBorders.checked) borders.addTo(style);
     map.setStyle(style);
   };
-  const showZoom = () => (document.getElementById("zoom").textContent = `zoom ${map.getZoom().toFixed(1)}`);
+  const showZoom = () => (document.getElementById("zoom").textContent = describeZoom(map.getZoom()));
   showZoom();
   document.querySelector("footer").hidden = false;
   showsBorders.addEventListener("change", draw);
