@@ -75,10 +75,37 @@ TEST_F(MltWriting, CountingIdsAndRepeatedValuesTakeAFewBytes) {
     EXPECT_LT(sizes.attributes.at(1).bytes, 20);
 }
 
+TEST_F(MltWriting, ABorderBetweenTwoPolygonsIsStoredOnce) {
+    std::mt19937 random(21);
+    std::vector<json> borders;
+    for (int x = 0; x < 4000; x += 400) {
+        json& border = borders.emplace_back();
+        for (int y = 0; y < 4000; y += 40)
+            border.push_back({x + random() % 300, y + random() % 40});
+    }
+    // Each polygon runs down the border on its right, and up the one on its left.
+    PlainFeatures features;
+    for (std::size_t i = 1; i < borders.size(); ++i) {
+        json ring = borders[i];
+        std::copy(borders[i - 1].rbegin(), borders[i - 1].rend(), std::back_inserter(ring));
+        features.push_back({{"layer", "a"}, {"type", 3}, {"paths", {ring}}});
+    }
+    features.push_back({{"layer", "a"}, {"type", 2}, {"paths", {borders[2], borders[3]}}});
+    features.push_back({{"layer", "a"}, {"type", 1}, {"paths", {borders[4]}}});
+    const Bytes mlt = tile_of(features, Mlt);
+    const Bytes mvt = tile_of(features, Mvt);
+    EXPECT_LT(compressed(mlt, Compression::Gzip).size(),
+              compressed(mvt, Compression::Gzip).size() * 2 / 3);
+    EXPECT_EQ(difference_between(decoded_by_maplibre(path("tiles"), {mlt}).at(0),
+                                 plain_features(mvt, Mvt)),
+              "");
+    EXPECT_EQ(difference_between(plain_features(mlt, Mlt), plain_features(mvt, Mvt)), "");
+}
+
 TEST_F(MltWriting, RealTilesAreNoLargerThanTheReferenceEncoders) {
     REQUIRE_SHARED_DATA();
     copy::TileJoiner joiner(Mlt);
-    Compressor compressor(Compression::Gzip, compression_level_for(Mlt));
+    Compressor compressor(Compression::Gzip);
     std::size_t stored = 0;
     std::vector<Bytes> tiles;
     const std::array names{"10-530-682.mvt", "5-16-20.mvt", "14-8298-10749.mvt"};

@@ -14,6 +14,8 @@ namespace {
 constexpr int id_field = 0;
 constexpr int json_field = 1;
 
+constexpr std::size_t largest_repeated_tile = 4096;
+
 void set_field(OGRFeature& feature, int field, const mvt::Value& value) {
     if (std::holds_alternative<std::monostate>(value)) return;
     const OGRFieldType type = feature.GetFieldDefnRef(field)->GetType();
@@ -64,22 +66,33 @@ FeaturePlace FeaturePlace::of(GIntBig fid, int zoom) {
             bits >> 2 * zoom};
 }
 
+void Decoder::unpack(const Wanted& wanted, ByteView stored) {
+    if (!stored_.empty() && as_text(stored_) == as_text(stored)) return;
+    stored_.clear();
+    opened_ = nullptr;
+    content_ = unpack_tile(stored, wanted.declared);
+    if (is_image(content_.format)) throw FormatError("it is an image among vector tiles");
+    layers_ = stored_layers(content_, wanted.declared_format);
+    if (content_.data.size() <= largest_repeated_tile) stored_.assign(stored.begin(), stored.end());
+}
+
 void Decoder::decode(const Wanted& wanted, TileId tile, ByteView stored,
                      std::vector<OGRFeatureUniquePtr>& out) {
-    const TileContent content = unpack_tile(stored, wanted.declared);
-    if (is_image(content.format)) throw FormatError("it is an image among vector tiles");
+    unpack(wanted, stored);
     clipper_.start_tile();
     layer_.start_tile();
     FeaturePlace first{tile, 0};
-    for (const StoredLayer& layer : stored_layers(content, wanted.declared_format)) {
+    for (const StoredLayer& layer : layers_) {
         if (to_utf8(layer.name()) != wanted.layer) continue;
-        layer_.open(layer);
+        if (std::exchange(opened_, nullptr) != &layer) layer_.open(layer);
+        opened_ = &layer;
         // Features take so much memory that the limit has to be found before they are made. A
         // vertex has at least two bytes, or else opening the layer has counted them.
         if (layer.bytes.size() / 2 > limits::vertices_in_tile) check_vertices(layer_);
         decode_layer(wanted, first, out);
         first.position += layer_.size();
     }
+    if (stored_.empty()) content_ = {};
 }
 
 void Decoder::decode_layer(const Wanted& wanted, FeaturePlace first,

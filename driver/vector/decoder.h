@@ -46,9 +46,17 @@ class Decoder {
                 std::vector<OGRFeatureUniquePtr>& out);
 
   private:
+    void unpack(const Wanted& wanted, ByteView stored);
     void decode_layer(const Wanted& wanted, FeaturePlace first,
                       std::vector<OGRFeatureUniquePtr>& out);
     void set_fields(const Wanted& wanted, std::span<const mvt::Tag> tags, OGRFeature& feature);
+
+    // The latest tile. Inside a large polygon the next has the same bytes, and is not unpacked
+    // again.
+    Bytes stored_;  ///< Empty if it was too large to be worth comparing.
+    TileContent content_;
+    std::vector<StoredLayer> layers_;
+    const StoredLayer* opened_ = nullptr;  ///< In layer_.
 
     LayerReader layer_;
     vector::TileClipper clipper_;

@@ -42,13 +42,13 @@ void AttributeTable::decode(const LayerLayout& layout, StreamDecoder& decoder) {
         with_context([&] { return describe(column); },
                      [&] {
                          if (column.type == ColumnType::String) {
-                             add_string_column(column, decoder);
+                             add_strings(layout.streams_of(column), std::nullopt, decoder);
                          } else if (column.type == ColumnType::SharedDictionary) {
-                             add_shared(column, layout.children_of(column), decoder);
+                             add_shared(column, layout, decoder);
                          } else if (column.type == ColumnType::Nested) {
                              add_nested(column, decoder);
                          } else {
-                             add_scalars(column, decoder);
+                             add_scalars(column.type, layout.streams_of(column), decoder);
                          }
                      });
     }
@@ -56,10 +56,10 @@ void AttributeTable::decode(const LayerLayout& layout, StreamDecoder& decoder) {
 }
 
 /// Returns how many values the field has.
-std::size_t AttributeTable::add_field(ColumnType type, const std::optional<Stream>& present,
+std::size_t AttributeTable::add_field(ColumnType type, const Stream* present,
                                       StreamDecoder& decoder) {
-    fields_.push_back({type, present ? bitmaps_.size() : no_nulls});
-    if (!present) return features_;
+    fields_.push_back({type, present != nullptr ? bitmaps_.size() : no_nulls});
+    if (present == nullptr) return features_;
     expect_count(*present, features_);
     return decoder.booleans(*present, bitmaps_);
 }
@@ -74,21 +74,18 @@ std::span<std::uint8_t> AttributeTable::add_empty_field(ColumnType type, StreamD
 }
 
 void AttributeTable::add_positions(std::size_t first, std::size_t count) {
-    cells_.resize(cells_.size() + count);
-    const std::span<std::uint32_t> added = std::span(cells_).last(count);
-    std::iota(added.begin(), added.end(), static_cast<std::uint32_t>(first));
+    for (std::size_t i = 0; i < count; ++i) cells_.push_back(static_cast<std::uint32_t>(first + i));
 }
 
-void AttributeTable::add_scalars(const Column& column, StreamDecoder& decoder) {
-    ByteReader in(column.data, "a column");
-    const auto present = column.is_nullable ? std::optional(read_stream(in, true)) : std::nullopt;
-    ColumnType type = column.type;
-    const Stream data = read_stream(in, type == ColumnType::Bool);
+void AttributeTable::add_scalars(ColumnType type, std::span<const Stream> streams,
+                                 StreamDecoder& decoder) {
+    const Stream& data = streams.back();
     // Early releases of the reference encoder wrote floats in a column of doubles.
     if (type == ColumnType::Double && data.payload.size() == data.count * sizeof(float)) {
         type = ColumnType::Float;
     }
-    const std::size_t count = add_field(type, present, decoder);
+    const std::size_t count =
+        add_field(type, streams.size() > 1 ? streams.data() : nullptr, decoder);
     expect_count(data, count);
 
     if (type == ColumnType::Bool) {
@@ -113,18 +110,25 @@ void AttributeTable::add_scalars(const Column& column, StreamDecoder& decoder) {
     }
 }
 
-/// The field's strings, or its dictionary, are those from `first` on.
-void AttributeTable::add_strings(const StringStreams& streams, std::size_t first,
+/// `dictionary` is where a shared one starts among the strings.
+void AttributeTable::add_strings(std::span<const Stream> all, std::optional<std::size_t> dictionary,
                                  StreamDecoder& decoder) {
+    if (all.empty()) {
+        add_empty_field(ColumnType::String, decoder);
+        return;
+    }
+    const StringStreams streams(all);
+    const std::size_t first = dictionary.value_or(strings_.all().size());
+    if (!dictionary) strings_.add(streams, decoder);
     const std::size_t count = add_field(ColumnType::String, streams.present, decoder);
     const std::size_t stored = strings_.all().size() - first;
-    if (streams.offsets) {
+    if (streams.offsets != nullptr) {
         expect_count(*streams.offsets, count);
         read_offsets(*streams.offsets, stored, decoder, words_);
         for (const std::uint32_t offset : words_) {
             cells_.push_back(static_cast<std::uint32_t>(first + offset));
         }
-    } else if (streams.lengths) {
+    } else if (!dictionary) {
         expect_count(*streams.lengths, count);
         add_positions(first, count);
     } else {
@@ -132,42 +136,12 @@ void AttributeTable::add_strings(const StringStreams& streams, std::size_t first
     }
 }
 
-void AttributeTable::add_string_column(const Column& column, StreamDecoder& decoder) {
-    ByteReader in(column.data, "a column");
-    const std::uint64_t count = in.varint();
-    if (count == 0) {
-        add_empty_field(ColumnType::String, decoder);
-        return;
-    }
-    const StringStreams streams(in, count);
-    const std::size_t first = strings_.all().size();
-    strings_.add(streams, decoder);
-    add_strings(streams, first, decoder);
-}
-
-void AttributeTable::add_shared(const Column& column, std::span<const Column> children,
+void AttributeTable::add_shared(const Column& column, const LayerLayout& layout,
                                 StreamDecoder& decoder) {
     const std::size_t first = strings_.all().size();
-    if (ByteReader in(column.data, "a column"); in.varint() > 0) {
-        StringStreams dictionary;
-        for (bool is_last = false; !is_last;) {
-            const Stream stream = read_stream(in);
-            dictionary.add(stream);
-            is_last = ends_dictionary(stream);
-        }
-        strings_.add(dictionary, decoder);
-    }
-    for (const Column& child : children) {
-        ByteReader in(child.data, "a column");
-        const std::uint64_t count = in.done() ? 0 : in.varint();
-        if (count == 0) {
-            add_empty_field(ColumnType::String, decoder);
-            continue;
-        }
-        StringStreams streams(in, count);
-        // Only the parent has strings.
-        streams.lengths.reset();
-        add_strings(streams, first, decoder);
+    if (column.stream_count > 0) strings_.add(StringStreams(layout.streams_of(column)), decoder);
+    for (const Column& child : layout.children_of(column)) {
+        add_strings(layout.streams_of(child), first, decoder);
     }
 }
 

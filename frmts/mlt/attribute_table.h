@@ -1,6 +1,8 @@
 // Decoding the attribute columns of a layer, and giving their values feature by feature.
 #pragma once
 
+#include <optional>
+
 #include "frmts/mlt/layout.h"
 #include "frmts/mlt/strings.h"
 #include "frmts/mvt/tile_view.h"
@@ -33,14 +35,13 @@ class AttributeTable {
         std::size_t bitmap = no_nulls;  ///< Where its features are marked in bitmaps_.
     };
 
-    std::size_t add_field(ColumnType type, const std::optional<Stream>& present,
-                          StreamDecoder& decoder);
+    std::size_t add_field(ColumnType type, const Stream* present, StreamDecoder& decoder);
     std::span<std::uint8_t> add_empty_field(ColumnType type, StreamDecoder& decoder);
     void add_positions(std::size_t first, std::size_t count);
-    void add_scalars(const Column& column, StreamDecoder& decoder);
-    void add_strings(const StringStreams& streams, std::size_t first, StreamDecoder& decoder);
-    void add_string_column(const Column& column, StreamDecoder& decoder);
-    void add_shared(const Column& column, std::span<const Column> children, StreamDecoder& decoder);
+    void add_scalars(ColumnType type, std::span<const Stream> streams, StreamDecoder& decoder);
+    void add_strings(std::span<const Stream> all, std::optional<std::size_t> dictionary,
+                     StreamDecoder& decoder);
+    void add_shared(const Column& column, const LayerLayout& layout, StreamDecoder& decoder);
     void add_nested(const Column& column, StreamDecoder& decoder);
     void transpose();
 

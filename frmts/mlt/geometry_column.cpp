@@ -1,7 +1,6 @@
 #include "frmts/mlt/geometry_column.h"
 
 #include <algorithm>
-#include <optional>
 
 #include "frmts/mlt/strings.h"
 #include "frmts/mlt/triangles.h"
@@ -56,10 +55,8 @@ bool is_polygon(std::uint32_t shape) {
 
 }  // namespace
 
-void GeometryColumn::decode(ByteView data, StreamDecoder& decoder) {
-    ByteReader in(data, "the geometry column");
-    in.varint();
-    decoder.integers(read_stream(in), false, shapes_);
+void GeometryColumn::decode(std::span<const Stream> streams, StreamDecoder& decoder) {
+    decoder.integers(streams[0], false, shapes_);
     for (const std::uint32_t shape : shapes_) {
         if (shape > MultiPolygon) {
             throw FormatError("a feature has the unknown type {} (MLT, Geometry Types)", shape);
@@ -69,12 +66,12 @@ void GeometryColumn::decode(ByteView data, StreamDecoder& decoder) {
     geometry_lengths_.clear();
     part_lengths_.clear();
     ring_lengths_.clear();
-    Stream vertices;
-    std::optional<Stream> offsets;
-    std::optional<Stream> triangle_counts;
-    std::optional<Stream> triangle_indices;
-    while (!in.done()) {
-        const Stream stream = read_stream(in);
+    static constexpr Stream no_values;
+    const Stream* vertices = &no_values;
+    const Stream* offsets = nullptr;
+    const Stream* triangle_counts = nullptr;
+    const Stream* triangle_indices = nullptr;
+    for (const Stream& stream : streams.subspan(1)) {
         if (stream.type == StreamType::GeometryLengths) {
             decoder.integers(stream, false, geometry_lengths_);
         } else if (stream.type == StreamType::PartLengths) {
@@ -82,13 +79,13 @@ void GeometryColumn::decode(ByteView data, StreamDecoder& decoder) {
         } else if (stream.type == StreamType::RingLengths) {
             decoder.integers(stream, false, ring_lengths_);
         } else if (stream.type == StreamType::Vertices || stream.type == StreamType::MortonCodes) {
-            vertices = stream;
+            vertices = &stream;
         } else if (stream.type == StreamType::VertexOffsets) {
-            offsets = stream;
+            offsets = &stream;
         } else if (stream.type == StreamType::TriangleCounts) {
-            triangle_counts = stream;
+            triangle_counts = &stream;
         } else if (stream.type == StreamType::TriangleIndices) {
-            triangle_indices = stream;
+            triangle_indices = &stream;
         } else {
             throw FormatError("a stream of type {:#04x} is out of place (MLT, Binary Structure)",
                               static_cast<unsigned>(stream.type));
@@ -98,9 +95,9 @@ void GeometryColumn::decode(ByteView data, StreamDecoder& decoder) {
     paths_.ends.clear();
     is_hole_.clear();
     first_paths_.assign(1, 0);
-    decode_vertices(vertices, offsets ? &*offsets : nullptr, decoder);
+    decode_vertices(*vertices, offsets, decoder);
     // Where there are rings, the triangles say nothing more.
-    if (triangle_counts && triangle_indices && part_lengths_.empty() &&
+    if (triangle_counts != nullptr && triangle_indices != nullptr && part_lengths_.empty() &&
         std::ranges::all_of(shapes_, is_polygon)) {
         trace_triangles(*triangle_counts, *triangle_indices, decoder);
     } else {
@@ -115,17 +112,13 @@ void GeometryColumn::decode_vertices(const Stream& buffer, const Stream* offsets
     if (std::max(count, offsets != nullptr ? offsets->count : 0) > limits::vertices_in_tile) {
         refuse_vertices();
     }
-    if (has_codes && buffer.morton_bits > 16) {
-        throw FormatError("Morton codes of 32 bits cannot have {} for each axis",
-                          buffer.morton_bits);
-    }
     if (!has_codes) expect_count(buffer, 2 * count);
     decoder.integers(buffer, true, words_);
 
     std::vector<mvt::Point>& points = offsets != nullptr ? dictionary_ : paths_.points;
     points.resize(count);
     if (has_codes) {
-        const auto shift = static_cast<std::uint32_t>(buffer.morton_shift);
+        const std::uint32_t shift = buffer.morton_shift;
         for (std::size_t i = 0; i < count; ++i) {
             points[i] = point_of(even_bits(words_[i]) - shift, even_bits(words_[i] >> 1) - shift);
         }

@@ -9,7 +9,7 @@ namespace tilewright::mlt {
 /// Keeps its memory from layer to layer.
 class GeometryColumn {
   public:
-    void decode(ByteView data, StreamDecoder& decoder);
+    void decode(std::span<const Stream> streams, StreamDecoder& decoder);
 
     /// A multipoint without points stands for a feature without geometry, whose type is unknown.
     mvt::GeometryType type(std::size_t feature) const {

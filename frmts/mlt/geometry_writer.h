@@ -3,6 +3,7 @@
 
 #include <array>
 
+#include "frmts/mlt/dictionary.h"
 #include "frmts/mlt/stream_writer.h"
 #include "frmts/mvt/geometry.h"
 
@@ -19,10 +20,12 @@ class GeometryWriter {
 
     std::size_t features() const { return shapes_.size(); }
 
-    void write(ByteBuffer& out, StreamWriter& streams) const;
+    void write(ByteBuffer& out, StreamWriter& streams);
 
   private:
     void add_shape(Shape single, std::size_t members);
+    bool repeats_vertices(std::uint64_t one_in);
+    bool write_with_dictionary(StreamWriter& streams);
 
     std::vector<std::uint32_t> shapes_;
     std::vector<std::uint32_t> member_counts_;  ///< Of each multipoint, multiline and multipolygon.
@@ -31,6 +34,10 @@ class GeometryWriter {
     ByteBuffer vertices_;                       ///< As varints of their deltas.
     std::size_t vertex_count_ = 0;
     std::array<std::uint32_t, 2> last_{};
+
+    Dictionary<std::uint64_t> dictionary_;  ///< With y in the high half.
+    ByteBuffer deltas_;
+    ByteBuffer with_dictionary_;
 };
 
 }  // namespace tilewright::mlt

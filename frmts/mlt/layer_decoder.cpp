@@ -9,7 +9,7 @@ void LayerDecoder::open(ByteView body) {
     has_id_.clear();
     const auto decode = [&](const Column& column) {
         if (column.type == ColumnType::Geometry) {
-            geometry_.decode(column.data, streams_);
+            geometry_.decode(layout_.streams_of(column), streams_);
         } else {
             decode_ids(column);
         }
@@ -26,14 +26,14 @@ void LayerDecoder::open(ByteView body) {
 }
 
 void LayerDecoder::decode_ids(const Column& column) {
-    ByteReader in(column.data, "the id column");
+    const std::span<const Stream> streams = layout_.streams_of(column);
     std::size_t count = layout_.features;
     if (column.is_nullable) {
-        const Stream present = read_stream(in, true);
+        const Stream& present = streams.front();
         expect_count(present, count);
         count = streams_.booleans(present, has_id_);
     }
-    const Stream data = read_stream(in);
+    const Stream& data = streams.back();
     expect_count(data, count);
     if (column.type == ColumnType::LongId) {
         streams_.integers(data, false, ids_);

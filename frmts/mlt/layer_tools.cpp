@@ -45,9 +45,10 @@ void add_sizes(const Column& column, std::span<const Column> children,
 /// Writes the kept children of a shared dictionary as columns of their own.
 void write_children(const LayerLayout& layout, const Column& column, const std::vector<bool>& kept,
                     StreamDecoder& decoder, LayerSections& out) {
-    LayerLayout alone{layout.name, layout.extent, layout.features, {column}, {}};
-    std::ranges::copy(layout.children_of(column), std::back_inserter(alone.children));
-    alone.columns[0].first_child = 0;
+    // The layout is copied, so that counts too.
+    decoder.count_values(layout.columns.size() + layout.children.size() + layout.streams.size());
+    LayerLayout alone = layout;
+    alone.columns = {column};
     AttributeTable table;
     table.name_keys(alone, decoder);
     table.decode(alone, decoder);

@@ -5,24 +5,26 @@
 namespace tilewright::mlt {
 namespace {
 
-Column read_column_head(ByteReader& in) {
+[[noreturn]] void refuse_too_many(const char* what) {
+    throw FormatError("a layer is past the limit of {} {}", limits::features_in_tile, what);
+}
+
+[[noreturn]] void refuse_column_type(unsigned code) {
+    throw FormatError("a column has the unknown type {} (MLT, Column Types)", code);
+}
+
+inline void read_column_head(ByteReader& in, Column& column) {
     const std::uint8_t code = in.byte();
-    if ((code > 4 && code < 10) || code > 31) {
-        throw FormatError("a column has the unknown type {} (MLT, Column Types)", code);
-    }
-    Column column;
+    if ((code > 4 && code < 10) || code > 31) refuse_column_type(code);
     column.is_nullable = code % 2 != 0 && code != 31;
     column.type = static_cast<ColumnType>(code - (column.is_nullable ? 1 : 0));
     if (is_attribute(column.type)) column.name = in.text();
-    return column;
 }
 
 /// `known` counts the columns so far.
 std::size_t read_column_count(ByteReader& in, std::size_t known) {
     const std::uint64_t count = in.varint();
-    if (count > limits::features_in_tile - known) {
-        throw FormatError("a layer is past the limit of {} columns", limits::features_in_tile);
-    }
+    if (count > limits::features_in_tile - known) refuse_too_many("columns");
     return count;
 }
 
@@ -32,7 +34,8 @@ void read_children(ByteReader& in, Column& parent, std::vector<Column>& children
     const bool is_nested = parent.type == ColumnType::Nested;
     for (std::size_t i = 0; i < parent.child_count; ++i) {
         const ByteView start = in.rest();
-        Column& child = children.emplace_back(read_column_head(in));
+        Column& child = children.emplace_back();
+        read_column_head(in, child);
         const bool has_grandchildren =
             child.type >= ColumnType::SharedDictionary && in.varint() > 0;
         if (has_grandchildren || (!is_nested && child.type != ColumnType::String)) {
@@ -43,41 +46,60 @@ void read_children(ByteReader& in, Column& parent, std::vector<Column>& children
     }
 }
 
-void skip_streams(ByteReader& in, std::uint64_t count) {
-    for (; count > 0; --count) read_stream(in);
-}
+/// Finds the streams of each column in the data section.
+class StreamFinder {
+  public:
+    StreamFinder(ByteReader& in, LayerLayout& layout) : in_(in), layout_(layout) {}
 
-void skip_shared_dictionary(ByteReader& in, std::span<Column> children) {
-    // Some encoders count one stream too many, so only the children say where the column ends.
-    if (in.varint() == 0) return;
-    for (bool is_last = false; !is_last;) is_last = ends_dictionary(read_stream(in));
-    for (Column& child : children) {
-        const ByteView start = in.rest();
-        skip_streams(in, in.varint());
-        child.data = in.since(start);
+    void find(Column& column) {
+        const ByteView start = in_.rest();
+        column.first_stream = layout_.streams.size();
+        if (column.type == ColumnType::Geometry || column.type == ColumnType::String) {
+            for (std::uint64_t count = in_.varint(); count > 0; --count) add(column);
+        } else if (column.type == ColumnType::SharedDictionary) {
+            find_shared(column);
+        } else if (column.type == ColumnType::Nested) {
+            skip_nested();
+        } else {
+            if (column.is_nullable) add(column, true);
+            add(column, column.type == ColumnType::Bool);
+        }
+        column.data = in_.since(start);
     }
-}
 
-void skip_nested(ByteReader& in) {
-    const std::uint64_t count = in.varint();
-    if (count == 0) return;
-    const bool has_strings = (in.byte() & nested_has::strings) != 0;
-    read_stream(in);
-    if (has_strings) in.byte();
-    skip_streams(in, count - 1);
-}
-
-/// Returns the number of features.
-std::size_t skip_geometry(ByteReader& in) {
-    const std::uint64_t count = in.varint();
-    if (count == 0) throw FormatError("the geometry column has no streams");
-    const std::uint64_t features = read_stream(in).count;
-    if (features > limits::features_in_tile) {
-        throw FormatError("a layer is past the limit of {} features", limits::features_in_tile);
+  private:
+    const Stream& add(Column& column, bool holds_booleans = false) {
+        if (layout_.streams.size() == limits::features_in_tile) refuse_too_many("streams");
+        ++column.stream_count;
+        Stream& stream = layout_.streams.emplace_back();
+        read_stream(in_, stream, holds_booleans);
+        return stream;
     }
-    skip_streams(in, count - 1);
-    return features;
-}
+
+    void find_shared(Column& column) {
+        // Some encoders count one stream too many, so only the children say where the column ends.
+        if (in_.varint() == 0) return;
+        StreamType type = StreamType::Data;
+        while (type != StreamType::Dictionary && type != StreamType::SharedDictionary) {
+            type = add(column).type;
+        }
+        for (std::size_t i = 0; i < column.child_count; ++i) {
+            find(layout_.children[column.first_child + i]);
+        }
+    }
+
+    void skip_nested() {
+        std::uint64_t count = in_.varint();
+        if (count == 0) return;
+        const bool has_strings = (in_.byte() & nested_has::strings) != 0;
+        read_stream(in_);
+        if (has_strings) in_.byte();
+        while (--count > 0) read_stream(in_);
+    }
+
+    ByteReader& in_;
+    LayerLayout& layout_;
+};
 
 }  // namespace
 
@@ -124,11 +146,13 @@ void LayerLayout::read(ByteView body) {
 
     columns.clear();
     children.clear();
+    streams.clear();
     std::size_t geometries = 0;
     std::size_t ids = 0;
     for (std::size_t left = read_column_count(in, 0); left > 0; --left) {
         const ByteView start = in.rest();
-        Column& column = columns.emplace_back(read_column_head(in));
+        Column& column = columns.emplace_back();
+        read_column_head(in, column);
         if (column.type >= ColumnType::SharedDictionary) read_children(in, column, children);
         column.metadata = in.since(start);
         if (!is_attribute(column.type)) ++(column.type == ColumnType::Geometry ? geometries : ids);
@@ -138,22 +162,13 @@ void LayerLayout::read(ByteView body) {
                           geometries, ids);
     }
 
+    StreamFinder finder(in, *this);
     for (Column& column : columns) {
-        const ByteView start = in.rest();
-        if (column.type == ColumnType::Geometry) {
-            features = skip_geometry(in);
-        } else if (column.type == ColumnType::String) {
-            skip_streams(in, in.varint());
-        } else if (column.type == ColumnType::SharedDictionary) {
-            skip_shared_dictionary(
-                in, std::span(children).subspan(column.first_child, column.child_count));
-        } else if (column.type == ColumnType::Nested) {
-            skip_nested(in);
-        } else {
-            if (column.is_nullable) read_stream(in, true);
-            read_stream(in, column.type == ColumnType::Bool);
-        }
-        column.data = in.since(start);
+        finder.find(column);
+        if (column.type != ColumnType::Geometry) continue;
+        if (column.stream_count == 0) throw FormatError("the geometry column has no streams");
+        features = streams[column.first_stream].count;
+        if (features > limits::features_in_tile) refuse_too_many("features");
     }
     if (!in.done()) {
         throw FormatError("{} bytes follow the last column (MLT, Layer Body)", in.rest().size());

@@ -25,6 +25,8 @@ struct Column {
     ByteView data;      ///< The same. The children of a nested column have none of their own.
     std::size_t first_child = 0;
     std::size_t child_count = 0;
+    std::size_t first_stream = 0;
+    std::size_t stream_count = 0;  ///< Without those of its children. 0 for a nested column.
 };
 
 /// Keeps its memory from layer to layer.
@@ -34,8 +36,13 @@ struct LayerLayout {
     std::size_t features = 0;
     std::vector<Column> columns;
     std::vector<Column> children;
+    std::vector<Stream> streams;
 
     void read(ByteView body);
+
+    std::span<const Stream> streams_of(const Column& column) const {
+        return std::span(streams).subspan(column.first_stream, column.stream_count);
+    }
 
     /// A child's attribute is called by its parent's name and its own, with nothing between.
     std::span<const Column> children_of(const Column& column) const {
@@ -53,11 +60,6 @@ inline std::size_t key_count(const Column& column) {
 
 /// A column in words, for an error.
 std::string describe(const Column& column);
-
-/// Whether the stream is the last of a dictionary that a column's children share.
-inline bool ends_dictionary(const Stream& stream) {
-    return stream.type == StreamType::Dictionary || stream.type == StreamType::SharedDictionary;
-}
 
 /// The bits of a nested column's first byte, which say what streams it has.
 namespace nested_has {

@@ -38,7 +38,7 @@ NestedColumn::NestedColumn(ByteView data, std::size_t slots, StreamDecoder& deco
     if ((has & nested_has::doubles) != 0) read_numbers<double>(read_stream(in));
     std::size_t count = slots;
     if ((has & nested_has::nulls) != 0) {
-        const Stream present = read_stream(in, true);
+        const Stream present = read_stream(in);
         expect_count(present, slots);
         count = decoder.booleans(present, present_.emplace());
     }
@@ -51,12 +51,13 @@ NestedColumn::NestedColumn(ByteView data, std::size_t slots, StreamDecoder& deco
 }
 
 void NestedColumn::read_strings(ByteReader& in) {
-    const std::size_t count = in.byte();
-    const StringStreams streams(in, count);
+    std::vector<Stream> all(in.byte());
+    for (Stream& stream : all) stream = read_stream(in);
+    const StringStreams streams(all);
     const std::size_t first = strings_.all().size();
     strings_.add(streams, decoder_);
     const std::span<const std::string_view> added = strings_.all().subspan(first);
-    if (!streams.offsets) {
+    if (streams.offsets == nullptr) {
         dictionary_.assign(added.begin(), added.end());
         return;
     }

@@ -2,6 +2,8 @@
 // lists of an OGR source do in any vector tile.
 #pragma once
 
+#include <optional>
+
 #include "frmts/mlt/strings.h"
 #include "frmts/mvt/value.h"
 

@@ -6,8 +6,9 @@
 namespace tilewright::mlt {
 namespace {
 
-/// Deflate's window. The rest of a longer stream is taken to be like its start.
-constexpr std::size_t most_examined = 32768;
+/// A stream that is longer than all of these is judged by them. Positions must fit in 16 bits.
+constexpr std::size_t samples = 4;
+constexpr std::size_t sample_bytes = 12288;
 
 /// Costs are in 256ths of a bit.
 constexpr std::uint64_t one_bit = 256;
@@ -34,12 +35,9 @@ std::uint64_t cost_of_literals(const std::array<std::uint16_t, 256>& counts, std
     return std::min(cost, 8 * one_bit * total);
 }
 
-}  // namespace
-
-std::size_t estimate_compressed_size(ByteView bytes) {
-    if (bytes.size() < least_to_estimate) return bytes.size();
+std::uint64_t cost_of(ByteView bytes) {
     const std::uint8_t* const data = bytes.data();
-    const std::size_t size = std::min(bytes.size(), most_examined);
+    const std::size_t size = bytes.size();
 
     const int hash_bits = std::min(static_cast<int>(std::bit_width(size)), 12);
     std::array<std::uint16_t, 4096> latest;
@@ -69,8 +67,20 @@ std::size_t estimate_compressed_size(ByteView bytes) {
         at += length;
     }
     for (; at < size; ++at) ++counts[data[at]];
-    cost += cost_of_literals(counts, static_cast<std::uint32_t>(size - matched));
-    return cost * bytes.size() / size / (8 * one_bit);
+    return cost + cost_of_literals(counts, static_cast<std::uint32_t>(size - matched));
+}
+
+}  // namespace
+
+std::size_t estimate_compressed_size(ByteView bytes) {
+    if (bytes.size() < least_to_estimate) return bytes.size();
+    if (bytes.size() <= samples * sample_bytes) return cost_of(bytes) / (8 * one_bit);
+    std::uint64_t cost = 0;
+    for (std::size_t i = 0; i < samples; ++i) {
+        const std::size_t start = (bytes.size() - sample_bytes) / (samples - 1) * i;
+        cost += cost_of(bytes.subspan(start, sample_bytes));
+    }
+    return cost * bytes.size() / (samples * sample_bytes) / (8 * one_bit);
 }
 
 }  // namespace tilewright::mlt

@@ -22,6 +22,25 @@ bool is_known(Logical logical) {
     return false;
 }
 
+void read_rest_of_header(ByteReader& in, Stream& stream, bool holds_booleans) {
+    if (!is_known(stream.logical) || stream.physical > Physical::Varint) {
+        throw FormatError(
+            "a stream has the unknown encoding {:#04x} (MLT, Encoding Byte)",
+            static_cast<unsigned>(stream.logical) | static_cast<unsigned>(stream.physical));
+    }
+    const bool is_bitmap =
+        (holds_booleans || stream.type == StreamType::Present) && stream.physical == Physical::None;
+    if (has_runs(stream.logical) && !is_bitmap) {
+        stream.runs = in.varint();
+        stream.count = in.varint();
+    }
+    if (!is_morton(stream.logical)) return;
+    if (const std::uint64_t bits = in.varint(); bits > 16) {
+        throw FormatError("Morton codes of 32 bits cannot have {} for each axis", bits);
+    }
+    stream.morton_shift = static_cast<std::uint32_t>(in.varint());
+}
+
 [[noreturn]] void refuse_size(const Stream& stream, std::uint64_t count) {
     throw FormatError("a stream of {} bytes does not hold its {} values (MLT, Streams)",
                       stream.payload.size(), count);
@@ -81,37 +100,24 @@ void expand_byte_runs(ByteView payload, std::span<std::uint8_t> out) {
 
 }  // namespace
 
-Stream read_stream(ByteReader& in, bool holds_booleans) {
-    Stream stream;
-    stream.type = static_cast<StreamType>(in.byte());
-    const std::uint8_t encoding = in.byte();
-    stream.logical = static_cast<Logical>(encoding & ~3U);
-    stream.physical = static_cast<Physical>(encoding & 3U);
-    if (!is_known(stream.logical) || stream.physical > Physical::Varint) {
-        throw FormatError("a stream has the unknown encoding {:#04x} (MLT, Encoding Byte)",
-                          encoding);
-    }
+void read_stream(ByteReader& from, Stream& stream, bool holds_booleans) {
+    // A copy stays in registers, and in a small tile these headers are most of the work.
+    ByteReader in = from;
+    const ByteView codes = in.bytes(2);
+    stream.type = static_cast<StreamType>(codes[0]);
+    stream.logical = static_cast<Logical>(codes[1] & ~3U);
+    stream.physical = static_cast<Physical>(codes[1] & 3U);
     stream.count = in.varint();
     const std::uint64_t size = in.varint();
-    const bool is_bitmap =
-        (holds_booleans || stream.type == StreamType::Present) && stream.physical == Physical::None;
-    if (has_runs(stream.logical) && !is_bitmap) {
-        stream.runs = in.varint();
-        stream.count = in.varint();
+    from = in;
+    if (stream.logical != Logical::None || stream.physical > Physical::Varint) {
+        read_rest_of_header(from, stream, holds_booleans);
     }
-    if (is_morton(stream.logical)) {
-        stream.morton_bits = in.varint();
-        stream.morton_shift = in.varint();
-    }
-    stream.payload = in.bytes(size);
-    return stream;
+    stream.payload = from.bytes(size);
 }
 
-void StreamDecoder::count_values(std::uint64_t count) {
-    if (count > values_in_tile - values_) {
-        throw FormatError("the tile is past the limit of {} decoded values", values_in_tile);
-    }
-    values_ += count;
+void StreamDecoder::refuse_values() {
+    throw FormatError("the tile is past the limit of {} decoded values", values_in_tile);
 }
 
 void StreamDecoder::count_text(std::uint64_t bytes) {
@@ -176,10 +182,8 @@ std::size_t StreamDecoder::booleans(const Stream& stream, Bytes& out) {
     return set;
 }
 
-void expect_count(const Stream& stream, std::uint64_t expected) {
-    if (stream.count != expected) {
-        throw FormatError("a stream has {} values where {} are needed", stream.count, expected);
-    }
+void refuse_count(const Stream& stream, std::uint64_t expected) {
+    throw FormatError("a stream has {} values where {} are needed", stream.count, expected);
 }
 
 ByteView plain_words(const Stream& stream, std::size_t size) {

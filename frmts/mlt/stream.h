@@ -15,16 +15,21 @@ struct Stream {
     StreamType type = StreamType::Data;
     Logical logical = Logical::None;
     Physical physical = Physical::None;
+    std::uint32_t morton_shift = 0;
     std::uint64_t count = 0;  ///< Of values, with runs expanded.
     std::uint64_t runs = 0;
-    std::uint64_t morton_bits = 0;
-    std::uint64_t morton_shift = 0;
     ByteView payload;
 };
 
 /// Reads the header, and steps over the payload. Only the column knows that a data stream holds
 /// booleans, whose header is shorter.
-Stream read_stream(ByteReader& in, bool holds_booleans = false);
+void read_stream(ByteReader& in, Stream& stream, bool holds_booleans);
+
+inline Stream read_stream(ByteReader& in) {
+    Stream stream;
+    read_stream(in, stream, false);
+    return stream;
+}
 
 /// Decodes streams, and counts what they expand to against the limits for one tile.
 class StreamDecoder {
@@ -39,10 +44,15 @@ class StreamDecoder {
     std::size_t booleans(const Stream& stream, Bytes& out);
 
     /// These throw a FormatError at the limit. Call them before reserving the memory.
-    void count_values(std::uint64_t count);
+    void count_values(std::uint64_t count) {
+        if (count > values_in_tile - values_) refuse_values();
+        values_ += count;
+    }
     void count_text(std::uint64_t bytes);
 
   private:
+    [[noreturn]] static void refuse_values();
+
     template <class Word>
     void decode(const Stream& stream, bool is_signed, std::vector<Word>& runs,
                 std::vector<Word>& out);
@@ -67,8 +77,12 @@ void for_each_bit(ByteView bitmap, const Visit& visit) {
     }
 }
 
+[[noreturn]] void refuse_count(const Stream& stream, std::uint64_t expected);
+
 /// Throws a FormatError unless the stream has that many values.
-void expect_count(const Stream& stream, std::uint64_t expected);
+inline void expect_count(const Stream& stream, std::uint64_t expected) {
+    if (stream.count != expected) refuse_count(stream, expected);
+}
 
 /// The payload of a stream of floats or doubles, checked to be `count` words of `size` bytes.
 ByteView plain_words(const Stream& stream, std::size_t size);

@@ -40,15 +40,17 @@ StringWriter::Result StringWriter::write(std::span<const mvt::Value> values,
         const auto* text = std::get_if<std::string_view>(&value);
         strings_.push_back(text != nullptr ? *text : spelled_.emplace_back(spell(value)));
     }
-    build_dictionary();
+    dictionary_.reset(strings_.size());
+    for (const std::string_view string : strings_) dictionary_.add(string, hash(as_bytes(string)));
+    std::vector<std::string_view>& distinct = dictionary_.entries;
     // MapLibre's first decoder loses a column whose text has no bytes.
-    const bool is_blank = dictionary_.size() == 1 && dictionary_[0].empty();
-    if (is_blank) dictionary_.emplace_back(" ");
+    const bool is_blank = distinct.size() == 1 && distinct[0].empty();
+    if (is_blank) distinct.emplace_back(" ");
 
-    bool uses_dictionary = is_blank || dictionary_.size() < strings_.size();
+    bool uses_dictionary = is_blank || distinct.size() < strings_.size();
     if (uses_dictionary) write_dictionary(streams);
     // Where most of the text is repeats, a compressor cannot make up for them.
-    const std::size_t distinct_size = total_size(dictionary_);
+    const std::size_t distinct_size = total_size(distinct);
     const std::size_t plain_size = total_size(strings_);
     if (!uses_dictionary) {
         write_plain(streams);
@@ -59,23 +61,6 @@ StringWriter::Result StringWriter::write(std::span<const mvt::Value> values,
     }
     return {(uses_dictionary ? with_dictionary_ : plain_).view(), uses_dictionary ? 3U : 2U,
             !spelled_.empty()};
-}
-
-/// Strings stay in the order of their first use, which keeps the offsets small and mostly rising.
-void StringWriter::build_dictionary() {
-    dictionary_.clear();
-    offsets_.clear();
-    const std::size_t mask = std::bit_ceil(2 * strings_.size()) - 1;
-    slots_.assign(mask + 1, 0);
-    for (const std::string_view string : strings_) {
-        std::size_t at = hash(as_bytes(string)) & mask;
-        while (slots_[at] != 0 && dictionary_[slots_[at] - 1] != string) at = (at + 1) & mask;
-        if (slots_[at] == 0) {
-            dictionary_.push_back(string);
-            slots_[at] = static_cast<std::uint32_t>(dictionary_.size());
-        }
-        offsets_.push_back(slots_[at] - 1);
-    }
 }
 
 void StringWriter::gather(std::span<const std::string_view> strings) {
@@ -96,12 +81,12 @@ void StringWriter::write_plain(StreamWriter& streams) {
 }
 
 void StringWriter::write_dictionary(StreamWriter& streams) {
-    gather(dictionary_);
+    gather(dictionary_.entries);
     with_dictionary_.clear();
     streams.put_integers(with_dictionary_, StreamType::DictionaryLengths, lengths_);
-    streams.put_integers(with_dictionary_, StreamType::StringOffsets, offsets_);
+    streams.put_integers(with_dictionary_, StreamType::StringOffsets, dictionary_.offsets);
     put_stream(with_dictionary_, StreamType::Dictionary, Logical::None, Physical::None,
-               dictionary_.size(), text_.view());
+               dictionary_.entries.size(), text_.view());
 }
 
 }  // namespace tilewright::mlt

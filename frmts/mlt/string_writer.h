@@ -7,6 +7,7 @@
 #include <list>
 #include <string>
 
+#include "frmts/mlt/dictionary.h"
 #include "frmts/mlt/stream_writer.h"
 #include "frmts/mvt/value.h"
 
@@ -25,16 +26,13 @@ class StringWriter {
     Result write(std::span<const mvt::Value> values, StreamWriter& streams);
 
   private:
-    void build_dictionary();
     void write_plain(StreamWriter& streams);
     void write_dictionary(StreamWriter& streams);
     void gather(std::span<const std::string_view> strings);
 
     std::vector<std::string_view> strings_;
     std::list<std::string> spelled_;
-    std::vector<std::string_view> dictionary_;
-    std::vector<std::uint32_t> offsets_;
-    std::vector<std::uint32_t> slots_;  ///< A hash table of positions in dictionary_, plus one.
+    Dictionary<std::string_view> dictionary_;
     std::vector<std::uint32_t> lengths_;
     ByteBuffer text_;
     ByteBuffer plain_;

@@ -8,39 +8,39 @@ namespace {
 /// In FSST, the code that is followed by a byte of text. The lower ones stand for symbols.
 constexpr std::size_t fsst_escape = 255;
 
-}  // namespace
-
-StringStreams::StringStreams(ByteReader& in, std::uint64_t count) {
-    for (; count > 0; --count) add(read_stream(in));
+const Stream** role_of(StreamType type, StringStreams& streams) {
+    switch (type) {
+        case StreamType::Present:
+            return &streams.present;
+        case StreamType::StringOffsets:
+            return &streams.offsets;
+        case StreamType::Lengths:
+        case StreamType::DictionaryLengths:
+            return &streams.lengths;
+        case StreamType::Data:
+        case StreamType::Dictionary:
+        case StreamType::SharedDictionary:
+            return &streams.text;
+        case StreamType::SymbolLengths:
+            return &streams.symbol_lengths;
+        case StreamType::Symbols:
+            return &streams.symbols;
+        default:
+            return nullptr;
+    }
 }
 
-void StringStreams::add(const Stream& stream) {
-    const auto role = [&]() -> std::optional<Stream>* {
-        switch (stream.type) {
-            case StreamType::Present:
-                return &present;
-            case StreamType::StringOffsets:
-                return &offsets;
-            case StreamType::Lengths:
-            case StreamType::DictionaryLengths:
-                return &lengths;
-            case StreamType::Data:
-            case StreamType::Dictionary:
-            case StreamType::SharedDictionary:
-                return &text;
-            case StreamType::SymbolLengths:
-                return &symbol_lengths;
-            case StreamType::Symbols:
-                return &symbols;
-            default:
-                return nullptr;
+}  // namespace
+
+StringStreams::StringStreams(std::span<const Stream> streams) {
+    for (const Stream& stream : streams) {
+        const Stream** role = role_of(stream.type, *this);
+        if (role == nullptr || *role != nullptr) {
+            throw FormatError("a stream of type {:#04x} is out of place (MLT, String Columns)",
+                              static_cast<unsigned>(stream.type));
         }
-    }();
-    if (role == nullptr || role->has_value()) {
-        throw FormatError("a stream of type {:#04x} is out of place (MLT, String Columns)",
-                          static_cast<unsigned>(stream.type));
+        *role = &stream;
     }
-    *role = stream;
 }
 
 void StringTable::clear() {
@@ -50,7 +50,7 @@ void StringTable::clear() {
 
 /// Boncz, Neumann and Leis, "FSST: fast random access string compression" (2020).
 std::string_view StringTable::expand_fsst(const StringStreams& streams, StreamDecoder& decoder) {
-    if (!streams.symbols || !streams.symbol_lengths || !streams.text ||
+    if (streams.symbols == nullptr || streams.symbol_lengths == nullptr ||
         streams.symbol_lengths->count > fsst_escape) {
         throw FormatError("the table of FSST symbols is incomplete, or has more than 255");
     }
@@ -79,7 +79,7 @@ std::string_view StringTable::expand_fsst(const StringStreams& streams, StreamDe
 }
 
 void StringTable::add(const StringStreams& streams, StreamDecoder& decoder) {
-    if (!streams.lengths || !streams.text) {
+    if (streams.lengths == nullptr || streams.text == nullptr) {
         throw FormatError("strings lack their lengths or their text (MLT, String Columns)");
     }
     if (streams.lengths->count > limits::features_in_tile) {
@@ -87,7 +87,7 @@ void StringTable::add(const StringStreams& streams, StreamDecoder& decoder) {
     }
     // A view takes the room of four values.
     decoder.count_values(3 * streams.lengths->count);
-    ByteReader text(streams.symbols || streams.symbol_lengths
+    ByteReader text(streams.symbols != nullptr || streams.symbol_lengths != nullptr
                         ? as_bytes(expand_fsst(streams, decoder))
                         : streams.text->payload,
                     "a string");

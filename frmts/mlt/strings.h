@@ -2,7 +2,6 @@
 #pragma once
 
 #include <list>
-#include <optional>
 #include <string>
 
 #include "frmts/mlt/stream.h"
@@ -11,17 +10,14 @@ namespace tilewright::mlt {
 
 /// The streams of a string column, by their roles. Their order differs from layout to layout.
 struct StringStreams {
-    std::optional<Stream> present;
-    std::optional<Stream> offsets;  ///< Positions in a dictionary.
-    std::optional<Stream> lengths;
-    std::optional<Stream> text;
-    std::optional<Stream> symbol_lengths;
-    std::optional<Stream> symbols;
+    const Stream* present = nullptr;
+    const Stream* offsets = nullptr;  ///< Positions in a dictionary.
+    const Stream* lengths = nullptr;
+    const Stream* text = nullptr;
+    const Stream* symbol_lengths = nullptr;
+    const Stream* symbols = nullptr;
 
-    StringStreams() = default;
-    StringStreams(ByteReader& in, std::uint64_t count);
-
-    void add(const Stream& stream);
+    explicit StringStreams(std::span<const Stream> streams);
 };
 
 /// The strings of a layer. Each points into the tile, or into text that is kept here.

@@ -7,7 +7,7 @@
 namespace tilewright::mlt {
 namespace {
 
-void write_geometry(LayerSections& out, const GeometryWriter& geometry, StreamWriter& streams) {
+void write_geometry(LayerSections& out, GeometryWriter& geometry, StreamWriter& streams) {
     put_number(out.metadata, static_cast<unsigned>(ColumnType::Geometry));
     geometry.write(out.data, streams);
     ++out.columns;
@@ -80,7 +80,8 @@ void TileBuilder::copy_layer(ByteView body) {
 Bytes blank_tile(std::string_view layer_name) {
     LayerSections sections;
     StreamWriter streams;
-    write_geometry(sections, {}, streams);
+    GeometryWriter geometry;
+    write_geometry(sections, geometry, streams);
     ByteBuffer body;
     sections.write(body, layer_name, 4096);
     ByteBuffer tile;

@@ -39,10 +39,6 @@ std::unique_ptr<VectorTileBuilder> VectorTileBuilder::create(TileFormat format) 
     return std::make_unique<BuilderOf<mvt::TileBuilder>>();
 }
 
-int compression_level_for(TileFormat /*format*/) {
-    return 0;
-}
-
 Bytes blank_vector_tile(TileFormat format, std::string_view layer_name) {
     return format == TileFormat::Mlt ? mlt::blank_tile(layer_name) : mvt::blank_tile(layer_name);
 }

@@ -36,9 +36,6 @@ class VectorTileBuilder {
     virtual mlt::TextFields take_text_fields() = 0;
 };
 
-/// The level to give a Compressor for such tiles.
-int compression_level_for(TileFormat format);
-
 /// A tile with one layer and no features, for where an archive must have a tile.
 Bytes blank_vector_tile(TileFormat format, std::string_view layer_name);
 
