@@ -1,4 +1,4 @@
-// Checking a vector tile against version 2.1 of its specification.
+// Checking a vector tile against version 2.1 of MVT, or version 1 of MLT.
 #pragma once
 
 #include <set>

@@ -334,6 +334,11 @@ TEST_F(Untidy, EveryPublicFileOpensOrSaysWhyNot) {
                 continue;
             }
             const GDALDatasetUniquePtr dataset = open(entry.path());
+            // Planetiler's MLT archive has layers in its metadata, and no tiles.
+            if (entry.path().filename() == "test_fixture_mlt.pmtiles") {
+                EXPECT_EQ(dataset->GetLayerCount(), 2);
+                continue;
+            }
             EXPECT_TRUE(dataset->GetLayerCount() > 0 ? !read_features(*dataset->GetLayer(0)).empty()
                                                      : !read_rgba(*dataset).bits().is_clear());
         }
