@@ -22,7 +22,7 @@ Tiles scattered_tiles(std::size_t count) {
 
 Metadata opaque_tiles() {
     Metadata metadata;
-    metadata.format = TileFormat::Mlt;
+    metadata.text.set("format", "text/plain");
     metadata.compression = Compression::None;
     return metadata;
 }

@@ -23,7 +23,7 @@ struct Stream {
 
 /// Reads the header, and steps over the payload. Only the column knows that a data stream holds
 /// booleans, whose header is shorter.
-void read_stream(ByteReader& in, Stream& stream, bool holds_booleans);
+void read_stream(ByteReader& from, Stream& stream, bool holds_booleans);
 
 inline Stream read_stream(ByteReader& in) {
     Stream stream;
