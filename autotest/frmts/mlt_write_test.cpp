@@ -42,9 +42,9 @@ TEST_F(MltWriting, APointHasTheBytesThatTheSpecificationGives) {
 TEST_F(MltWriting, MapLibreDecodesRandomTilesToTheSameFeatures) {
     std::mt19937 random(19);
     std::vector<PlainFeatures> wanted;
-    std::vector<Bytes> tiles;
-    for (int i = 0; i < 120; ++i) {
-        tiles.push_back(tile_of(wanted.emplace_back(random_plain_features(random)), Mlt));
+    std::vector<Bytes> tiles(120);
+    for (Bytes& tile : tiles) {
+        tile = tile_of(wanted.emplace_back(random_plain_features(random)), Mlt);
     }
     const std::vector<PlainFeatures> decoded = decoded_by_maplibre(path("tiles"), tiles);
     ASSERT_EQ(decoded.size(), tiles.size());
@@ -80,8 +80,9 @@ TEST_F(MltWriting, ABorderBetweenTwoPolygonsIsStoredOnce) {
     std::vector<json> borders;
     for (int x = 0; x < 4000; x += 400) {
         json& border = borders.emplace_back();
-        for (int y = 0; y < 4000; y += 40)
+        for (int y = 0; y < 4000; y += 40) {
             border.push_back({x + random() % 300, y + random() % 40});
+        }
     }
     // Each polygon runs down the border on its right, and up the one on its left.
     PlainFeatures features;

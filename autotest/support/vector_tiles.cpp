@@ -88,8 +88,9 @@ Plain random_paths(std::mt19937& random, unsigned type) {
         const int y = coordinate();
         if (type == 3) {
             paths.push_back({{x, y}, {x + 90, y}, {x + 90, y + 70}, {x, y + 80}});
-            if (random() % 3 == 0)
+            if (random() % 3 == 0) {
                 paths.push_back({{x + 9, y + 9}, {x + 9, y + 30}, {x + 30, y + 9}});
+            }
             continue;
         }
         Plain path = Plain::array({{x, y}});
