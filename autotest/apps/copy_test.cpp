@@ -77,7 +77,12 @@ TEST_F(Copy, TilesOfAnyTypeKeepTheirBytes) {
     metadata.format = TileFormat::Mlt;
     metadata.compression = Compression::None;
     write_archive(path("a.pmtiles"), {{{0, 0, 0}, {0x1A, 1, 2}}, {{1, 1, 1}, {9, 9}}}, metadata);
-    expect_equivalent(copy(copy("a.pmtiles", "b.mbtiles"), "c.pmtiles"), path("a.pmtiles"));
+    // They cannot be decoded, so the copies are not verified.
+    const Exit exit =
+        run("tilewright copy a.pmtiles b.mbtiles && tilewright copy b.mbtiles c.pmtiles");
+    EXPECT_EQ(exit.code, 0);
+    EXPECT_THAT(exit.output, HasSubstr("the layers could not be listed"));
+    expect_equivalent(path("c.pmtiles"), path("a.pmtiles"));
 }
 
 TEST_F(Copy, GdalCopiesTilesUnlessAnOptionAsksForNewOnes) {

@@ -103,6 +103,22 @@ TEST_P(Filter, ANameThatMatchesNothingIsAnErrorThatListsTheNames) {
     }
 }
 
+TEST_P(Filter, WhatOnlyTheTilesHaveIsFoundAndDescriptionsStay) {
+    Metadata metadata = declaring(TileFormat::Mvt);
+    metadata.structured.set("vector_layers", R"([{"id":"a","fields":{"v":"Its height"}}])");
+    write_archive(path(named("in")),
+                  {{{0, 0, 0}, point_tile("rare")}, {{1, 0, 0}, point_tile("a")}}, metadata);
+    EXPECT_THAT(names_of(tiles_of(copy(named("in") + " --layer rare", named("rare")))),
+                ElementsAre(TileId{0, 0, 0}));
+
+    const Items items =
+        metadata_of(copy(named("in") + " --exclude-layer rare --rename-field v=h", named("a")))
+            .structured;
+    EXPECT_EQ(to_text(parse_json(items.get("vector_layers"))[0]["fields"]),
+              R"({"h":"Its height"})");
+    EXPECT_EQ(items.find("tilestats"), nullptr);
+}
+
 FOR_EACH_CONTAINER(Filter);
 
 using FilterOfRealTiles = Workspace;

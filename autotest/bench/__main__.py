@@ -10,7 +10,7 @@ from typing import Callable
 
 from osgeo import gdal
 
-from . import commands, limits, network, own_parts, reading, scaling, sources, true_maps, writing
+from . import commands, limits, mlt, network, own_parts, reading, scaling, sources, true_maps, writing
 from .measure import Bench
 
 GROUPS: dict[str, dict[str, Callable[[Bench], None]]] = {
@@ -21,6 +21,7 @@ GROUPS: dict[str, dict[str, Callable[[Bench], None]]] = {
     "reading": {"read": reading.read_all, "count": reading.count, "copy": reading.copy},
     "commands": {"filters": commands.filters, "folders": commands.folders, "info": commands.info,
                  "serve": commands.serve},
+    "formats": {"mlt": mlt.run},
     "robustness": {"slow-server": network.slow, "failing-server": network.failing,
                    "limits": limits.run},
     "scaling": {"large-vector": scaling.vector, "large-raster": scaling.raster,
@@ -29,7 +30,7 @@ GROUPS: dict[str, dict[str, Callable[[Bench], None]]] = {
     "micro": {"parts": own_parts.run},
 }
 STEPS = {name: step for group in GROUPS.values() for name, step in group.items()}
-USUAL = ["writing", "fidelity", "sources", "reading", "commands", "robustness"]
+USUAL = ["writing", "fidelity", "sources", "reading", "commands", "formats", "robustness"]
 
 
 def main() -> int:

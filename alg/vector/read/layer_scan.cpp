@@ -172,6 +172,16 @@ std::vector<LayerInfo> list_layers(TileReader& reader, std::size_t threads) {
     return layers;
 }
 
+std::vector<LayerInfo> list_layers_in_full(TileReader& reader, std::size_t threads) {
+    std::optional<std::vector<LayerInfo>> listed = mvt::read_layers(reader.metadata());
+    if (!listed) return list_layers(reader, threads);
+    std::string fault;
+    for (LayerInfo& seen : scan_layers(reader, reader.zooms(), UINT64_MAX, threads, fault)) {
+        complete(*listed, std::move(seen));
+    }
+    return std::move(*listed);
+}
+
 std::map<std::string, std::uint64_t> count_features(TileReader& reader, const TileRange& range,
                                                     bool clip, std::size_t threads) {
     using Counts = std::vector<std::pair<std::string, std::uint64_t>>;
