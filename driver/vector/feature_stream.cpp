@@ -8,10 +8,7 @@ namespace {
 
 /// Stored bytes for one job. Features take about a hundred times as much, and should still be in
 /// the processor's cache when they are handed out.
-std::size_t job_bytes(TileFormat format) {
-    // MLT has up to twice as many features in the same bytes.
-    return format == TileFormat::Mlt ? 4096 : 8192;
-}
+constexpr std::size_t job_bytes = 8192;
 
 }  // namespace
 
@@ -80,7 +77,7 @@ FeatureStream::Decoded FeatureStream::decode(std::size_t worker, ByteView tiles)
 
 bool FeatureStream::refill() {
     // The first batch is one tile, for the caller that wants only a look.
-    const std::size_t bytes = jobs_in_batch_ == 0 ? 1 : job_bytes(wanted_.declared_format);
+    const std::size_t bytes = jobs_in_batch_ == 0 ? 1 : job_bytes;
     jobs_in_batch_ = std::clamp<std::size_t>(2 * jobs_in_batch_, 1, 16 * threads_);
     OrderedJobs<Decoded> jobs(std::min(threads_, jobs_in_batch_),
                               [&](Decoded decoded) { ready_.push_back(std::move(decoded)); });
