@@ -29,7 +29,7 @@ bool can_pass_through(GDALDataset& source, const OptionValues& values) {
                 return zoom && metadata.zooms->contains(*zoom);
             }
             if (option.first == "TILE_FORMAT") {
-                return is_vector(metadata.format) && parse_format(option.second) == metadata.format;
+                return is_vector(metadata.format) && is_vector(parse_format(option.second));
             }
             return changes_no_tile(option.first);
         });
