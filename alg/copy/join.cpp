@@ -42,12 +42,6 @@ JoinChanges TileJoiner::take_changes() {
     return {builder_->take_text_fields(), std::exchange(lost_geometries_, 0)};
 }
 
-ByteView TileJoiner::join(std::span<const ByteView> layers) {
-    std::vector<StoredLayer> stored(layers.size());
-    for (std::size_t i = 0; i < layers.size(); ++i) stored[i] = {output_, layers[i]};
-    return join(stored);
-}
-
 ByteView TileJoiner::join(std::span<const StoredLayer> layers) {
     std::vector<std::vector<StoredLayer>> by_name;
     std::map<std::string_view, std::size_t> positions;

@@ -34,9 +34,6 @@ class TileJoiner {
     /// layer that is made anew is left out if it has no features, so the result may be empty.
     ByteView join(std::span<const StoredLayer> layers);
 
-    /// The same for the bytes of layers that are in the output's format.
-    ByteView join(std::span<const ByteView> layers);
-
     /// The same for the layers of one uncompressed tile.
     ByteView convert(ByteView tile, TileFormat format) { return join(stored_layers(tile, format)); }
 

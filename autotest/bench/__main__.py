@@ -10,7 +10,8 @@ from typing import Callable
 
 from osgeo import gdal
 
-from . import commands, limits, mlt, network, own_parts, reading, scaling, sources, true_maps, writing
+from . import (commands, limits, mlt, network, own_parts, reading, scaling, sources, true_maps,
+               writing)
 from .measure import Bench
 
 GROUPS: dict[str, dict[str, Callable[[Bench], None]]] = {

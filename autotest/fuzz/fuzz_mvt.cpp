@@ -6,17 +6,16 @@
 void tilewright::fuzz(ByteView input) {
     vector::TileClipper clipper;
     clipper.start_tile();
-    std::vector<mvt::Tag> tags;
-    std::vector<ByteView> twice;
-    for (const ByteView message : mvt::layer_messages(input)) {
-        const mvt::LayerView layer = mvt::parse_layer(message);
-        for (std::size_t i = 0; i < layer.features.size(); ++i) {
-            const mvt::FeatureView feature = layer.feature(i);
-            clipper.read(feature.geometry, feature.type, layer.extent, true);
-            layer.read_tags(feature, tags);
-            for (const mvt::Tag tag : tags) layer.value(tag.value);
+    LayerReader layer;
+    std::vector<StoredLayer> twice;
+    for (const StoredLayer& stored : stored_layers(input, TileFormat::Mvt)) {
+        layer.open(stored);
+        for (std::size_t i = 0; i < layer.size(); ++i) {
+            const LayerReader::Feature feature = layer.feature(i);
+            clipper.read(layer, feature, true);
+            for (const mvt::Tag tag : layer.tags(feature)) layer.value(tag);
         }
-        twice.insert(twice.end(), 2, message);
+        twice.insert(twice.end(), 2, stored);
     }
     copy::TileJoiner().join(twice);
 }

@@ -23,16 +23,8 @@ void TileClipper::start_tile() {
 const Shape* TileClipper::read(const LayerReader& layer, const LayerReader::Feature& feature,
                                bool clip) {
     layer.read_geometry(feature, decoded_, vertices_left_);
-    return shape_decoded(feature.type, layer.extent(), clip);
-}
-
-const Shape* TileClipper::read(ByteView commands, GeometryType type, std::uint32_t extent,
-                               bool clip) {
-    mvt::decode_geometry(commands, type, decoded_, vertices_left_);
-    return shape_decoded(type, extent, clip);
-}
-
-const Shape* TileClipper::shape_decoded(GeometryType type, std::uint32_t extent, bool clip) {
+    const GeometryType type = feature.type;
+    const std::uint32_t extent = layer.extent();
     vertices_left_ -= std::min(vertices_left_, decoded_.points.size());
     convert(decoded_, 1, shape_);
     if (type == GeometryType::Polygon) orient_rings();

@@ -20,11 +20,7 @@ class TileClipper {
     /// there. If that leaves nothing, as of a line that just touches the tile, the result is null.
     const Shape* read(const LayerReader& layer, const LayerReader::Feature& feature, bool clip);
 
-    /// The same for the commands of an MVT feature.
-    const Shape* read(ByteView commands, GeometryType type, std::uint32_t extent, bool clip);
-
   private:
-    const Shape* shape_decoded(GeometryType type, std::uint32_t extent, bool clip);
     void orient_rings();
     void rebuild_polygons(std::uint32_t extent);
     void drop_stubs();
