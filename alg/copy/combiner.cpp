@@ -44,8 +44,9 @@ ByteView Combiner::combine_layers(TileId tile, std::span<const Version> versions
         const std::vector<StoredLayer> more =
             with_context([&] { return input.reader->name_of(tile); },
                          [&] {
-                             if (is_image(content.format))
+                             if (is_image(content.format)) {
                                  throw FormatError("it is an image among vector tiles");
+                             }
                              return stored_layers(content, input.survey.metadata.format);
                          });
         // A layer that an earlier input has just as it is here would double its features.
@@ -102,7 +103,12 @@ ByteView Combiner::combine(TileId tile, std::span<const Version> versions) {
         return combine_layers(tile, versions);
     }
     if (versions.size() == 1 && !needs_recoding(inputs_[versions[0].source], image_)) {
-        result_ = unpack(tile, versions[0]).data;
+        TileContent content = unpack(tile, versions[0]);
+        if (is_vector(format_) && is_vector(content.format) && content.format != format_) {
+            return combine_layers(tile, versions);
+        }
+        if (!content.data.empty() && content.compression == compression_) return versions[0].data;
+        result_ = std::move(content.data);
     } else if (is_image(format)) {
         result_ = combine_images(tile, versions);
     } else {

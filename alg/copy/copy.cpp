@@ -79,6 +79,10 @@ class Copier {
         const auto writer = create_output();
         TileTally tally(*writer);
         copy_tiles(tally);
+        if (tally.empty() && !request_.region && request_.zooms == Request().zooms &&
+            !request_.filter.drops_layers()) {
+            throw UsageError("every tile of the input is empty, so nothing would be left");
+        }
         if (tally.empty()) {
             throw UsageError("no tile of the input is in the area{} and zooms that were asked for",
                              request_.filter.drops_layers() ? ", layers" : "");
@@ -175,13 +179,15 @@ class Copier {
         JoinChanges changes;
         combiners.for_each([&](Combiner& combiner) { changes.add(combiner.take_changes()); });
         for (const std::string& change : changes.describe()) warn("{}", change);
+        declare_as_text(changes.text_fields, metadata_);
     }
 
     /// Whether a tile that only one input has keeps its bytes.
     bool can_pass(const Version& version, const ImageOptions& image) const {
         const Input& input = inputs_[version.source];
         if (is_vector(metadata_.format) &&
-            (!request_.filter.empty() || input.survey.metadata.format != metadata_.format)) {
+            (!request_.filter.empty() || values_.has("TILE_FORMAT") ||
+             input.survey.metadata.format != metadata_.format)) {
             return false;
         }
         return has_right_compression(version) && !needs_recoding(input, image);

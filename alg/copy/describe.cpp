@@ -58,11 +58,13 @@ void keep_descriptions(const Metadata& input, const NameFilter& filter, Json& en
         for (const auto& [key, text] : member(layer, "fields").items()) {
             const std::optional<std::string_view> field = filter.fields.apply(key);
             if (!field || !text.is_string() ||
-                text_member((*entry)["fields"], std::string(*field)) != "String")
+                text_member((*entry)["fields"], std::string(*field)) != "String") {
                 continue;
+            }
             const std::string word = lower_case(text.get<std::string>());
-            if (word != "number" && word != "boolean")
+            if (word != "number" && word != "boolean") {
                 (*entry)["fields"][std::string(*field)] = text;
+            }
         }
     }
 }
@@ -131,8 +133,8 @@ Metadata merged_metadata(std::span<const Input> inputs, const NameFilter& filter
                          inputs[0].reader->path(), format_name(merged.format));
     }
 
-    // An input in the other encoding may have brought its own.
-    if (inputs.size() > 1) set_vector_format(merged.format, merged);
+    // The item "encoding" may be missing, wrong, or from an input in the other one.
+    set_vector_format(merged.format, merged);
     if (!filter.empty()) {
         write_filtered_layers(inputs, filter, threads, merged);
         return merged;
@@ -155,6 +157,20 @@ Metadata merged_metadata(std::span<const Input> inputs, const NameFilter& filter
         mvt::write_layers(layers, merged);
     }
     return merged;
+}
+
+void declare_as_text(const mlt::TextFields& fields, Metadata& metadata) {
+    auto layers = fields.empty() ? std::nullopt : mvt::read_layers(metadata);
+    if (!layers) return;
+    bool has_changed = false;
+    for (mvt::LayerInfo& layer : *layers) {
+        for (mvt::FieldInfo& field : layer.fields) {
+            if (!fields.contains({layer.name, field.name})) continue;
+            has_changed |=
+                std::exchange(field.type, mvt::FieldType::String) != mvt::FieldType::String;
+        }
+    }
+    if (has_changed) mvt::write_layers(*layers, metadata);
 }
 
 }  // namespace tilewright::copy

@@ -61,6 +61,7 @@ ByteView TileJoiner::join(std::span<const StoredLayer> layers) {
             rebuild(same);
         }
     }
+    builder_->check_readable();
     return builder_->bytes();
 }
 

@@ -1,6 +1,7 @@
 #include "alg/copy/tile_filter.h"
 
 #include "frmts/mlt/layer_tools.h"
+#include "frmts/mlt/layout.h"
 #include "frmts/port/error.h"
 
 namespace tilewright::copy {
@@ -23,17 +24,36 @@ std::optional<StoredLayer> TileFilter::edit(const StoredLayer& layer, std::strin
     if (names_.fields.empty() && name == layer.name()) return std::nullopt;
     if (layer.format == TileFormat::Mvt) return edit_mvt(layer.bytes, name);
 
-    // A field's name in MLT may be made of parts that it shares with others, so renaming goes by
-    // way of MVT. A layer with no features comes out of that empty, and has no field to rename.
-    if (output_ == TileFormat::Mvt || !names_.fields.renamed.empty()) {
-        const std::vector<ByteView> same = mvt::layer_messages(to_mvt_.join({&layer, 1}));
-        if (!same.empty()) return edit_mvt(same[0], name);
-    }
+    if (output_ == TileFormat::Mvt) return edit_as_mvt(layer, name);
+    std::string renamed;
     Bytes body = mlt::edit_layer(layer.bytes, name, [&](std::string_view key) {
-        return names_.fields.apply(key).has_value();
+        const std::optional<std::string_view> new_key = names_.fields.apply(key);
+        if (new_key && new_key != key) renamed = key;
+        return new_key.has_value();
     });
+    // A field's name in MLT may be made of parts that it shares with others, so renaming goes by
+    // way of MVT. That has no maps or lists.
+    if (!renamed.empty()) {
+        mlt::LayerLayout layout;
+        layout.read(body);
+        if (std::ranges::count(layout.columns, mlt::ColumnType::Nested, &mlt::Column::type) > 0) {
+            throw UsageError(
+                "renaming the field {} would turn the nested values of layer {} into text; convert "
+                "the tiles to MVT to accept that",
+                renamed, layer.name());
+        }
+        return edit_as_mvt(layer, name);
+    }
     if (as_text(body) == as_text(layer.bytes)) return std::nullopt;
     return StoredLayer{TileFormat::Mlt, edited_.emplace_back(std::move(body))};
+}
+
+std::optional<StoredLayer> TileFilter::edit_as_mvt(const StoredLayer& layer,
+                                                   std::string_view name) {
+    const std::vector<ByteView> same = mvt::layer_messages(to_mvt_.join({&layer, 1}));
+    // A layer with no features has no twin, so a blank one stands in.
+    const Bytes blank = same.empty() ? mvt::blank_tile(layer.name()) : Bytes();
+    return edit_mvt(same.empty() ? mvt::layer_messages(blank)[0] : same[0], name);
 }
 
 std::optional<StoredLayer> TileFilter::edit_mvt(ByteView message, std::string_view name) {

@@ -24,6 +24,7 @@ class TileFilter {
   private:
     /// These return nothing if the layer stays as it is.
     std::optional<StoredLayer> edit(const StoredLayer& layer, std::string_view name);
+    std::optional<StoredLayer> edit_as_mvt(const StoredLayer& layer, std::string_view name);
     std::optional<StoredLayer> edit_mvt(ByteView message, std::string_view name);
 
     const NameFilter& names_;

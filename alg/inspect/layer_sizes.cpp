@@ -65,11 +65,13 @@ double LayerSize::attribute_bytes() const {
 LayerSizes measure_layers(const TileContent& tile, TileFormat declared) {
     LayerSizes sizes;
     if (vector_format_of(tile, declared) == TileFormat::Mlt) {
-        for (const mlt::LayerSizes& layer : mlt::measure_layers(tile.data))
+        for (const mlt::LayerSizes& layer : mlt::measure_layers(tile.data)) {
             add_mlt_layer(layer, sizes);
+        }
     } else {
-        for (const ByteView message : mvt::layer_messages(tile.data))
+        for (const ByteView message : mvt::layer_messages(tile.data)) {
             measure_mvt_layer(message, sizes);
+        }
     }
     return sizes;
 }

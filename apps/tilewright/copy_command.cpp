@@ -164,9 +164,10 @@ void print_estimate(const copy::Estimate& estimate) {
         fmt::print("With equal tiles stored once: {} bytes ({})\n", estimate.distinct_bytes,
                    in_units(estimate.distinct_bytes));
     }
-    if (estimate.is_rewritten)
+    if (estimate.is_rewritten) {
         fmt::print(
             "That is as the input stores them; the copy filters, converts or recompresses them.\n");
+    }
 }
 
 int run_copy(const Arguments& arguments, const Progress& progress) {

@@ -155,7 +155,7 @@ TEST_F(Folder, WhatGdalRasterTileLeavesImportsRightSideUp) {
          {"", "--convention tms --kml", "--webviewer none -f WEBP --co LOSSLESS=YES",
           "--convention tms --webviewer none"}) {
         SCOPED_TRACE(flags);
-        ASSERT_EQ(run("rm -rf t && gdal raster tile -q " + flags + " in.tif t").code, 0);
+        ASSERT_EQ(run(fmt::format("rm -rf t && gdal raster tile -q {} in.tif t", flags)).code, 0);
         expect_right_side_up(copy("--overwrite t", "out.mbtiles"));
     }
     ASSERT_EQ(run("gdal raster tile -q --tiling-scheme WorldMercatorWGS84Quad in.tif g").code, 0);

@@ -1,6 +1,8 @@
 // The tilewright command on MapLibre Tiles: converting, merging, filtering and measuring.
+#include "alg/copy/join.h"
 #include "autotest/support/contents.h"
 #include "autotest/support/shapes.h"
+#include "autotest/support/vector_tiles.h"
 #include "frmts/port/json.h"
 
 namespace tilewright::test {
@@ -36,8 +38,9 @@ TEST_P(Transcode, ThereAndBackKeepsGeometryIdsAndOrder) {
     EXPECT_EQ(warnings, "");
     EXPECT_EQ(metadata_of(mlt).format, TileFormat::Mlt);
     EXPECT_EQ(metadata_of(mlt).text.get("encoding"), "mlt");
-    for (const auto& [tile, bytes] : plain_tiles_of(mlt))
+    for (const auto& [tile, bytes] : plain_tiles_of(mlt)) {
         EXPECT_EQ(detect_format(bytes), TileFormat::Mlt);
+    }
     EXPECT_EQ(features_of(mlt), features_of(mvt));
     EXPECT_TRUE(tiles_of(copy(mvt + " --co TILE_FORMAT=MLT --co NUM_THREADS=7", named("seven"))) ==
                 tiles_of(mlt));
@@ -57,7 +60,7 @@ TEST_P(Transcode, InputsOfBothEncodingsMergeIntoThatOfTheFirst) {
     const std::string b = tiled("b", 2, "MLT");
     for (const bool is_mlt : {false, true}) {
         const std::string merged =
-            copy("--overwrite " + (is_mlt ? b + " " + a : a + " " + b), named("out"));
+            copy(fmt::format("--overwrite {} {}", is_mlt ? b : a, is_mlt ? a : b), named("out"));
         EXPECT_EQ(metadata_of(merged).format, is_mlt ? TileFormat::Mlt : TileFormat::Mvt);
         EXPECT_EQ(metadata_of(merged).text.get("encoding"), is_mlt ? "mlt" : "");
         EXPECT_EQ(features_of(merged, "a"), features_of(a));
@@ -108,7 +111,52 @@ TEST_P(Transcode, WhatCannotBeConvertedIsRefusedAndAMixedFieldWarnsOnce) {
                 HasSubstr("convert the merged archive"));
 }
 
+TEST_P(Transcode, EveryTileIsConvertedAndTheMetadataSaysWhatTheyHold) {
+    const auto points = [](const char* values) {
+        PlainFeatures features;
+        for (const auto& value : nlohmann::json::parse(values)) {
+            features.push_back({{"layer", "a"}, {"properties", {{"v", value}}}});
+        }
+        return features;
+    };
+    Metadata metadata = declaring(TileFormat::Mlt);
+    metadata.structured.set("vector_layers", R"([{"id":"a","fields":{"v":"Number"}}])");
+    write_archive(
+        path("both.mbtiles"),
+        {{{1, 0, 0}, compressed(tile_of(points("[1]"), TileFormat::Mlt), Compression::Gzip)},
+         {{1, 1, 0},
+          compressed(tile_of(points("[true, 1234567.875]"), TileFormat::Mvt), Compression::Gzip)}},
+        metadata);
+    std::set<std::string> values;
+    for (const auto& feature :
+         read_features(copy("both.mbtiles --co TILE_FORMAT=MLT", named("out")))) {
+        values.insert(feature->GetFieldAsString("v"));
+    }
+    EXPECT_THAT(values, ElementsAre("1", "1234567.875", "true"));
+}
+
 FOR_EACH_CONTAINER(Transcode);
+
+TEST(TranscodeOfAWideTile, ItFailsRatherThanGiveWhatCannotBeReadBack) {
+    // Each of these columns has a bit for every feature.
+    std::vector<std::string> keys(9000);
+    std::vector<Bytes> attributes(keys.size());
+    for (std::size_t i = 0; i < keys.size(); ++i) {
+        keys[i] = std::to_string(i);
+        append_varint(attributes[i], i);
+        mvt::append_value(attributes[i], std::int64_t{1});
+    }
+    mvt::TileBuilder builder;
+    builder.begin_layer("a", 4096, keys);
+    const Bytes point{9, 2, 2};
+    for (std::size_t i = 0; i < 32000; ++i) {
+        builder.add({{}, mvt::GeometryType::Point, attributes[i % keys.size()], point});
+    }
+    builder.end_layer();
+    EXPECT_THAT(
+        [&] { copy::TileJoiner(TileFormat::Mlt).convert(builder.bytes(), TileFormat::Mvt); },
+        testing::ThrowsMessage<FormatError>(HasSubstr("more than can be read back")));
+}
 
 }  // namespace
 }  // namespace tilewright::test

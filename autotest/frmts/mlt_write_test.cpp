@@ -158,8 +158,8 @@ TEST_F(MltWriting, AFieldIsTextOnlyIfNoOtherTypeHoldsItsValuesExactly) {
         SCOPED_TRACE(given);
         const ByteView tile = joiner.convert(tile_of(points_with(json::parse(given)), Mvt), Mvt);
         EXPECT_EQ(values_in(tile), json::parse(as_text != nullptr ? as_text : given));
-        const mlt::TextFields expected =
-            as_text != nullptr ? mlt::TextFields{{"a", "v"}} : mlt::TextFields();
+        mlt::TextFields expected;
+        if (as_text != nullptr) expected.insert({"a", "v"});
         EXPECT_EQ(joiner.take_changes().text_fields, expected);
     }
 }

@@ -22,9 +22,10 @@ Tiles plain_tiles_of(const std::string& path) {
     return tiles;
 }
 
-void write_compressed(const std::string& path, Tiles tiles, Compression compression) {
-    for (auto& [tile, bytes] : tiles) bytes = compressed(bytes, compression);
-    write_vector_archive(path, tiles, compression);
+void write_compressed(const std::string& path, const Tiles& tiles, Compression compression) {
+    Tiles stored;
+    for (const auto& [tile, bytes] : tiles) stored[tile] = compressed(bytes, compression);
+    write_vector_archive(path, stored, compression);
 }
 
 std::set<std::string> files_under(const std::string& folder) {

@@ -14,7 +14,7 @@ Metadata declaring(TileFormat format);
 Tiles plain_tiles_of(const std::string& path);
 
 /// The same as write_vector_archive(), but it compresses the tiles first.
-void write_compressed(const std::string& path, Tiles tiles, Compression compression);
+void write_compressed(const std::string& path, const Tiles& tiles, Compression compression);
 
 /// Every file under a folder, from there.
 std::set<std::string> files_under(const std::string& folder);

@@ -88,8 +88,9 @@ Picked pick_local(Reader& reader, int zoom) {
         picked.rows += stride;
         picked.tiles.push_back(*tile);
         if (picked.tiles.size() < 3 * local_sample_rows) continue;
-        for (std::size_t i = 0; i < local_sample_rows; ++i)
+        for (std::size_t i = 0; i < local_sample_rows; ++i) {
             picked.tiles[i] = picked.tiles[3 * i + 2];
+        }
         picked.tiles.resize(local_sample_rows);
         stride *= 3;
     }

@@ -8,10 +8,11 @@
 namespace tilewright::mlt {
 namespace {
 
-/// As JSON has it.
+/// As JSON has it. A float may be a double that happened to fit, so it gets all of its digits.
 std::string spell(const mvt::Value& value) {
     return std::visit(
         []<class T>(T held) {
+            if constexpr (std::is_same_v<T, float>) return fmt::format("{}", double{held});
             if constexpr (std::is_arithmetic_v<T>) return fmt::format("{}", held);
             return std::string();
         },

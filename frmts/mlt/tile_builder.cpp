@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "frmts/mlt/layout.h"
+#include "frmts/mlt/layer_decoder.h"
 
 namespace tilewright::mlt {
 namespace {
@@ -41,6 +41,7 @@ SparseColumn<mvt::Value>& TileBuilder::column_of(std::size_t key) {
 void TileBuilder::add(const mvt::EncodedFeature& feature) {
     const auto position = static_cast<std::uint32_t>(geometry_.features());
     geometry_.add(feature.type, feature.geometry);
+    most_values_ += 4 * (2 + feature.geometry.size() + feature.attributes.size());
     if (feature.id) ids_.set(position, *feature.id);
     for (RecordReader in(feature.attributes); !in.done();) {
         const std::size_t key = in.varint();
@@ -53,6 +54,7 @@ void TileBuilder::end_layer() {
     const std::size_t features = geometry_.features();
     if (features == 0) return;
     if (name_.empty()) throw FormatError("a layer has no name, and in MLT it must have one");
+    most_values_ += (used_keys_.size() + 1) * (features / 4 + 16);
     sections_.clear();
     if (!ids_.values.empty()) writer_.write_ids(sections_, ids_, features);
     write_geometry(sections_, geometry_, streams_);
@@ -75,6 +77,19 @@ void TileBuilder::end_layer() {
 
 void TileBuilder::copy_layer(ByteView body) {
     append_layer(tile_, body);
+}
+
+void TileBuilder::check_readable() const {
+    if (most_values_ <= values_in_tile) return;
+    with_context([] { return "as MLT, a tile would have more than can be read back"; },
+                 [&] {
+                     LayerDecoder decoder;
+                     decoder.start_tile();
+                     for (const ByteView body : layer_bodies(bytes())) {
+                         decoder.open(body);
+                         decoder.attributes();
+                     }
+                 });
 }
 
 Bytes blank_tile(std::string_view layer_name) {

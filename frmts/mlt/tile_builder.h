@@ -11,7 +11,10 @@ namespace tilewright::mlt {
 /// Keeps its memory from tile to tile.
 class TileBuilder {
   public:
-    void clear() { tile_.clear(); }
+    void clear() {
+        tile_.clear();
+        most_values_ = 0;
+    }
 
     /// Only the keys that features use get a column. `name` and `keys` must live until end_layer().
     void begin_layer(std::string_view name, std::uint32_t extent,
@@ -30,6 +33,10 @@ class TileBuilder {
     void copy_layer(ByteView body);
 
     ByteView bytes() const { return tile_.view(); }
+
+    /// Runs and nulls take so few bytes that a small tile can be past the limits on reading. Throws
+    /// a FormatError if this one is.
+    void check_readable() const;
 
     /// The fields of which some value was turned into text since the last call.
     TextFields take_text_fields() { return std::exchange(text_fields_, {}); }
@@ -53,6 +60,7 @@ class TileBuilder {
     LayerSections sections_;
     ByteBuffer body_;
     ByteBuffer tile_;
+    std::size_t most_values_ = 0;  ///< No fewer than a decoder counts in the layers that were made.
     TextFields text_fields_;
 };
 

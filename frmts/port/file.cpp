@@ -197,7 +197,7 @@ void make_folder(const std::string& path) {
 
 bool remove_if_empty(const std::string& folder) {
     // Only the system itself refuses to remove a folder that has files.
-    if (!is_native_path(folder) && CPLStringList(VSIReadDirEx(folder.c_str(), 1)).size() > 0) {
+    if (!is_native_path(folder) && !CPLStringList(VSIReadDirEx(folder.c_str(), 1)).empty()) {
         return false;
     }
     return VSIRmdir(folder.c_str()) == 0;

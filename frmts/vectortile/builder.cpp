@@ -21,6 +21,10 @@ class BuilderOf final : public VectorTileBuilder {
     void copy_layer(ByteView layer) override { builder_.copy_layer(layer); }
     ByteView bytes() const override { return builder_.bytes(); }
 
+    void check_readable() const override {
+        if constexpr (has_typed_columns) builder_.check_readable();
+    }
+
     mlt::TextFields take_text_fields() override {
         if constexpr (has_typed_columns) return builder_.take_text_fields();
         return {};

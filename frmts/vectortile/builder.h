@@ -32,6 +32,9 @@ class VectorTileBuilder {
 
     virtual ByteView bytes() const = 0;
 
+    /// Throws a FormatError if the tile is past the limits on reading, though its bytes are few.
+    virtual void check_readable() const = 0;
+
     /// The fields of which some value was turned into text since the last call.
     virtual mlt::TextFields take_text_fields() = 0;
 };

@@ -1,5 +1,7 @@
 #include "alg/vector/encode/tile_packer.h"
 
+#include "frmts/port/error.h"
+
 namespace tilewright::vector {
 namespace {
 
@@ -10,6 +12,7 @@ constexpr std::size_t largest_remembered_tile = 4096;
 
 TilePacker::TilePacker(const Options& options, std::span<const TileLayer> layers)
     : extent_(options.extent),
+      most_bytes_(options.most_bytes()),
       layers_(layers),
       builder_(VectorTileBuilder::create(options.format)),
       compressor_(options.compression) {}
@@ -29,7 +32,14 @@ void TilePacker::add(std::span<const Piece> pieces, std::int32_t grid) {
 
 ByteView TilePacker::take() {
     if (std::exchange(is_taken_, true) || builder_->bytes().empty()) return {};
-    return compressor_.compress(builder_->bytes());
+    const ByteView stored = compressor_.compress(builder_->bytes());
+    // A tile that is too large is only a trial, and will be thinned.
+    try {
+        if (stored.size() <= most_bytes_) builder_->check_readable();
+    } catch (const FormatError& error) {
+        throw UsageError("{}; lower MAX_FEATURES, or leave out some fields", error.what());
+    }
+    return stored;
 }
 
 ByteView TilePacker::take_repeated() {

@@ -30,6 +30,7 @@ class TilePacker {
 
   private:
     std::int32_t extent_;
+    std::size_t most_bytes_;
     std::span<const TileLayer> layers_;
     std::unique_ptr<VectorTileBuilder> builder_;
     bool is_taken_ = false;
