@@ -5,6 +5,7 @@
 #include "alg/common/counting_cursor.h"
 #include "alg/common/read_ahead.h"
 #include "alg/copy/describe.h"
+#include "alg/copy/layer_metadata.h"
 #include "alg/copy/merge_shards.h"
 #include "alg/copy/tile_jobs.h"
 #include "alg/options/settings.h"

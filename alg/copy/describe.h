@@ -15,7 +15,4 @@ void check_compatible(std::span<const Input> inputs, int top_zoom);
 Metadata merged_metadata(std::span<const Input> inputs, const NameFilter& filter,
                          std::size_t threads);
 
-/// Gives these fields the type String in `vector_layers`.
-void declare_as_text(const mlt::TextFields& fields, Metadata& metadata);
-
 }  // namespace tilewright::copy

@@ -142,10 +142,9 @@ using InfoOfMBTiles = Workspace;
 TEST_F(InfoOfMBTiles, AZoomOfVeryManyRowsIsCountedAndItsSizesAreSampled) {
     write_archive(path("in.mbtiles"), {{{0, 0, 0}, png_of(0)}}, declaring(TileFormat::Png));
     sql(path("in.mbtiles"),
-        "WITH RECURSIVE n(i) AS (SELECT 0 UNION ALL SELECT i + 1 FROM n LIMIT 1200007) INSERT INTO "
-        "tiles "
-        "SELECT 11, i / 2048, i % 2048, zeroblob(CASE WHEN i % 2048 < 512 THEN 9 ELSE 1 END) FROM "
-        "n");
+        "WITH RECURSIVE n(i) AS (SELECT 0 UNION ALL SELECT i + 1 FROM n LIMIT 1200007) "
+        "INSERT INTO tiles SELECT 11, i / 2048, i % 2048, "
+        "zeroblob(CASE WHEN i % 2048 < 512 THEN 9 ELSE 1 END) FROM n");
     const Json zoom = parse_json(run("tilewright info --json in.mbtiles").output)["zooms"][1];
     EXPECT_EQ(zoom["tiles"], 1200007);
     EXPECT_NEAR(zoom["bytes"].get<double>(), 3.6e6, 0.1e6);

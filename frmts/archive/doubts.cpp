@@ -108,8 +108,7 @@ void warn_of_unfinished_zoom(TileReader& reader, const Survey& survey, int top_z
         }
         warn(
             "{}: zoom {} is above the declared maxzoom of {}, and {}. The job that made it may "
-            "have "
-            "been interrupted; ZOOM_LEVEL={}, or --maxzoom {} for a copy, leaves it out",
+            "have been interrupted; ZOOM_LEVEL={}, or --maxzoom {} for a copy, leaves it out",
             reader.path(), zoom, declared, finding, zoom - 1, zoom - 1);
         return;
     }
