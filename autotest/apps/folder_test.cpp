@@ -92,7 +92,7 @@ TEST_F(Folder, VectorTilesAreExportedPlainAndGdalsMvtDriverReadsThem) {
     EXPECT_EQ(metadata_of(copy("site/tiles/", "a.pmtiles")).compression, Compression::Gzip);
 
     for (const std::string compression : {"GZIP", "BROTLI"}) {
-        copy(archive + " --overwrite --co TILE_COMPRESSION=" + compression, "site/tiles/");
+        copy("in.pmtiles --overwrite --co TILE_COMPRESSION=" + compression, "site/tiles/");
         EXPECT_NE(contents_of(path("site/tiles/0/0/0.pbf"))[0], 0x1A);
         EXPECT_TRUE(plain_tiles_of(copy("--overwrite site/tiles", "a.pmtiles")) ==
                     plain_tiles_of(archive));
