@@ -18,7 +18,7 @@ def map_archive(bench: Bench) -> str:
     """Tippecanoe's tiles of two layers."""
     if not (bench.folder / "map.mbtiles").exists():
         bench.once("tippecanoe -q -z8 --drop-densest-as-needed -o map.mbtiles "
-                   "polygons.fgb lines.fgb", side=Side.PEER)
+                   "-L polygons:polygons.fgb -L lines:lines.fgb", side=Side.PEER)
     return "map.mbtiles"
 
 
