@@ -59,6 +59,7 @@ function(tilewright_target target)
     target_compile_options(${target} PRIVATE $<$<BOOL:$<TARGET_PROPERTY:UNITY_BUILD>>:-Wno-subobject-linkage>)
   endif()
   if(TILEWRIGHT_SANITIZE)
+    target_compile_definitions(${target} PRIVATE TILEWRIGHT_SANITIZED)
     target_compile_options(${target} PRIVATE
       -fsanitize=${TILEWRIGHT_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
     target_link_options(${target} PRIVATE -fsanitize=${TILEWRIGHT_SANITIZE})

@@ -7,7 +7,7 @@ set -euo pipefail
 
 need build test bench
 cd "$top"
-benchmarks=(/usr/bin/python3 -B -m autotest.bench --data "$cache/data" --root "$cache/forky" "$@")
+benchmarks=(env PYTHONPATH=apps /usr/bin/python3 -B -m autotest.bench --data "$cache/data" --root "$cache/forky" "$@")
 # This stops at --help, or at a name that is not known.
 "${benchmarks[@]}" --only-check-arguments
 [[ " $* " != *" --help "* && " $* " != *" -h "* ]] || exit 0
@@ -19,7 +19,7 @@ use_plugin
 export PATH=$PATH:$top/build/release/bench
 prepare_root forky build test peers
 in_root "$cache/forky" 'set -o pipefail && cd /src/tilewright && . scripts/common.sh &&
-    build release ON gdal_Tilewright tilewright read_archive decode_raster'
+    build release ON gdal_Tilewright tilewright read_archive decode_raster thread_times'
 
 # The mounts are made once, so that no command is timed with them.
 # shellcheck disable=SC2016

@@ -11,17 +11,17 @@ class Arena {
   public:
     /// Room to write to. Call commit() with the end of what was written, before the next call.
     std::uint8_t* room_for(std::size_t size) {
-        if (chunks_.empty() || chunks_.back().size() - used_ < size) {
-            chunks_.emplace_back(
-                std::max(size, std::size_t{4096} << std::min<std::size_t>(chunks_.size(), 8)));
-            used_ = 0;
+        if (room_ < size || chunks_.empty()) {
+            room_ = std::max(size, std::size_t{4096} << std::min<std::size_t>(chunks_.size(), 8));
+            chunks_.emplace_back().room_for(room_);
         }
-        return chunks_.back().data() + used_;
+        return chunks_.back().room_for(size);
     }
 
     ByteView commit(const std::uint8_t* end) {
-        const ByteView written(chunks_.back().data() + used_, end);
-        used_ += written.size();
+        const ByteView written(chunks_.back().end(), end);
+        chunks_.back().commit(end);
+        room_ -= written.size();
         return written;
     }
 
@@ -29,13 +29,15 @@ class Arena {
 
     /// It keeps one chunk to use again.
     void clear() {
-        if (chunks_.size() > 1) chunks_.erase(chunks_.begin(), chunks_.end() - 1);
-        used_ = 0;
+        if (chunks_.empty()) return;
+        chunks_.erase(chunks_.begin(), chunks_.end() - 1);
+        room_ += chunks_.back().size();
+        chunks_.back().clear();
     }
 
   private:
-    std::vector<Bytes> chunks_;
-    std::size_t used_ = 0;  ///< Of the last chunk.
+    std::vector<ByteBuffer> chunks_;
+    std::size_t room_ = 0;  ///< In the last chunk.
 };
 
 }  // namespace tilewright

@@ -3,7 +3,8 @@
 
 #include <cstdint>
 #include <numeric>
-#include <vector>
+
+#include "frmts/port/bulk.h"
 
 namespace tilewright {
 
@@ -25,7 +26,7 @@ class DisjointSets {
     }
 
   private:
-    std::vector<std::uint32_t> parents_;
+    BulkVector<std::uint32_t> parents_;
 };
 
 }  // namespace tilewright

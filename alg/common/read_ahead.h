@@ -12,7 +12,7 @@ class ReadAheadCursor : public TileCursor {
     ReadAheadCursor(std::unique_ptr<TileCursor> cursor, std::size_t threads)
         : cursor_(std::move(cursor)),
           jobs_(std::min<std::size_t>(threads, 2),
-                [this](Bytes records) { records_ = std::move(records); }) {
+                [this](ByteBuffer records) { records_ = std::move(records); }) {
         start_reading();
     }
 
@@ -32,21 +32,21 @@ class ReadAheadCursor : public TileCursor {
 
     void start_reading() {
         jobs_.submit([this](std::size_t /*worker*/) {
-            Bytes records;
-            records.reserve(2 * batch_bytes);
+            ByteBuffer records;
+            records.room_for(2 * batch_bytes);
             while (const auto run = records.size() < batch_bytes ? cursor_->next() : std::nullopt) {
-                append_varint(records, run->span.first);
-                append_varint(records, run->span.count);
-                append_sized(records, run->data);
+                records.append_varint(run->span.first);
+                records.append_varint(run->span.count);
+                records.append_sized(run->data);
             }
             return records;
         });
     }
 
     std::unique_ptr<TileCursor> cursor_;
-    Bytes records_;
+    ByteBuffer records_;
     RecordReader in_{{}};
-    OrderedJobs<Bytes> jobs_;
+    OrderedJobs<ByteBuffer> jobs_;
 };
 
 }  // namespace tilewright

@@ -7,6 +7,7 @@
 #include <future>
 #include <limits>
 #include <mutex>
+#include <optional>
 #include <thread>
 #include <vector>
 
@@ -51,7 +52,21 @@ class OrderedJobs {
     /// `most_weight`.
     OrderedJobs(std::size_t threads, std::function<void(Result)> consume,
                 std::size_t most_weight = std::numeric_limits<std::size_t>::max())
-        : consume_(std::move(consume)), most_weight_(most_weight), pool_(threads) {}
+        : consume_(std::move(consume)),
+          most_weight_(most_weight),
+          own_pool_(std::in_place, threads),
+          pool_(*own_pool_) {}
+
+    /// On a pool that outlives it, for short series of jobs that come again and again.
+    OrderedJobs(ThreadPool& pool, std::function<void(Result)> consume)
+        : consume_(std::move(consume)), pool_(pool) {}
+
+    ~OrderedJobs() {
+        if (own_pool_) return;
+        for (const Pending& pending : pending_) pending.result.wait();
+    }
+    OrderedJobs(const OrderedJobs&) = delete;
+    OrderedJobs& operator=(const OrderedJobs&) = delete;
 
     template <class Job>
     void submit(Job job, std::size_t weight = 0) {
@@ -94,10 +109,11 @@ class OrderedJobs {
     }
 
     std::function<void(Result)> consume_;
-    std::size_t most_weight_;
+    std::size_t most_weight_ = std::numeric_limits<std::size_t>::max();
     std::size_t weight_ = 0;
     std::deque<Pending> pending_;
-    ThreadPool pool_;
+    std::optional<ThreadPool> own_pool_;
+    ThreadPool& pool_;
 };
 
 /// One T for each worker, made on that worker's thread when it first asks.

@@ -1,8 +1,6 @@
 // Finished tiles on their way from a worker to the writer.
 #pragma once
 
-#include <vector>
-
 #include "frmts/tileset/tile_writer.h"
 
 namespace tilewright {
@@ -10,7 +8,7 @@ namespace tilewright {
 class TileBatch : public TileSink {
   public:
     void write(TileSpan span, ByteView data) override {
-        append(bytes_, data);
+        bytes_.append(data);
         tiles_.push_back({span, data.size()});
     }
 
@@ -28,8 +26,8 @@ class TileBatch : public TileSink {
         std::size_t size;
     };
 
-    Bytes bytes_;
-    std::vector<Tile> tiles_;
+    ByteBuffer bytes_;
+    BulkVector<Tile> tiles_;
 };
 
 }  // namespace tilewright

@@ -34,13 +34,13 @@ TileContent Combiner::unpack(TileId tile, const Version& version) const {
         [&] { return unpack_tile(version.data, input.survey.metadata.compression); });
 }
 
-ByteView Combiner::combine_layers(TileId tile, std::span<const Version> versions) {
-    std::vector<TileContent> contents;
+/// Works on contents_. Gives nothing if the one tile there is right as it is.
+std::optional<ByteView> Combiner::combine_layers(TileId tile, std::span<const Version> versions) {
     std::vector<StoredLayer> layers;
     const auto bytes_of = [](const StoredLayer& layer) { return as_text(layer.bytes); };
-    for (const Version& version : versions) {
-        const Input& input = inputs_[version.source];
-        const TileContent& content = contents.emplace_back(unpack(tile, version));
+    for (std::size_t i = 0; i < versions.size(); ++i) {
+        const Input& input = inputs_[versions[i].source];
+        const TileContent& content = contents_[i];
         const std::vector<StoredLayer> more =
             with_context([&] { return input.reader->name_of(tile); },
                          [&] {
@@ -59,15 +59,11 @@ ByteView Combiner::combine_layers(TileId tile, std::span<const Version> versions
         return versions.size() > 1 ? "joining tile " + tile.name()
                                    : inputs_[versions[0].source].reader->name_of(tile);
     };
-    return with_context(name, [&] {
+    return with_context(name, [&]() -> std::optional<ByteView> {
         const bool has_changed = (is_filtered_ && filter_.apply(layers)) || versions.size() > 1;
         if (layers.empty()) return ByteView();
-        if (!has_changed && layers[0].format == format_ &&
-            contents[0].compression == compression_) {
-            return versions[0].data;
-        }
-        const ByteView joined = joiner_.join(layers);
-        return joined.empty() ? joined : compressor_.compress(joined);
+        if (!has_changed && layers[0].format == format_) return std::nullopt;
+        return joiner_.join(layers);
     });
 }
 
@@ -98,24 +94,29 @@ Bytes Combiner::combine_images(TileId tile, std::span<const Version> versions) {
 }
 
 ByteView Combiner::combine(TileId tile, std::span<const Version> versions) {
-    const TileFormat format = inputs_[versions[0].source].survey.metadata.format;
-    if (is_vector(format) && (is_filtered_ || versions.size() > 1 || format != format_)) {
-        return combine_layers(tile, versions);
+    const auto compressed = [&](ByteView plain) {
+        return plain.empty() ? plain : compressor_.compress(plain);
+    };
+    const Input& first = inputs_[versions[0].source];
+    const TileFormat declared = first.survey.metadata.format;
+    if (is_image(declared) && (versions.size() > 1 || needs_recoding(first, image_))) {
+        return compressed(image_bytes_ = combine_images(tile, versions));
     }
-    if (versions.size() == 1 && !needs_recoding(inputs_[versions[0].source], image_)) {
-        TileContent content = unpack(tile, versions[0]);
-        if (is_vector(format_) && is_vector(content.format) && content.format != format_) {
-            return combine_layers(tile, versions);
-        }
-        if (!content.data.empty() && content.compression == compression_) return versions[0].data;
-        result_ = std::move(content.data);
-    } else if (is_image(format)) {
-        result_ = combine_images(tile, versions);
-    } else {
+    if (versions.size() > 1 && !is_vector(declared)) {
         throw UsageError("several inputs have tile {}, and tiles of the type {} cannot be joined",
-                         tile.name(), format_name(format));
+                         tile.name(), format_name(declared));
     }
-    return result_.empty() ? ByteView() : compressor_.compress(result_);
+    contents_.clear();
+    for (const Version& version : versions) contents_.push_back(unpack(tile, version));
+    const TileContent& content = contents_[0];
+    if (is_vector(format_) && (is_filtered_ || versions.size() > 1 || declared != format_ ||
+                               vector_format_of(content, declared) != format_)) {
+        if (const std::optional<ByteView> joined = combine_layers(tile, versions)) {
+            return compressed(*joined);
+        }
+    }
+    return !content.data.empty() && content.compression == compression_ ? versions[0].data
+                                                                        : compressed(content.data);
 }
 
 }  // namespace tilewright::copy

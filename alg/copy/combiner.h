@@ -27,7 +27,7 @@ class Combiner {
 
   private:
     TileContent unpack(TileId tile, const Version& version) const;
-    ByteView combine_layers(TileId tile, std::span<const Version> versions);
+    std::optional<ByteView> combine_layers(TileId tile, std::span<const Version> versions);
     Bytes combine_images(TileId tile, std::span<const Version> versions);
 
     std::span<const Input> inputs_;
@@ -39,7 +39,8 @@ class Combiner {
     Compression compression_;
     Compressor compressor_;
     TileJoiner joiner_;
-    Bytes result_;
+    std::vector<TileContent> contents_;
+    Bytes image_bytes_;
 };
 
 }  // namespace tilewright::copy

@@ -24,7 +24,7 @@ std::vector<TileReader*> gather(std::span<TileReader* const> readers, ShardRecor
             throw UsageError("{} is not a shard, and the other inputs are", reader->path());
         }
         ShardRecord record = with_context([&] { return reader->path(); },
-                                          [&] { return read_shard_record(reader->metadata()); });
+                                          [&] { return read_shard_record(*reader); });
         if (!by_index.empty() && !record.is_same_job(job)) {
             throw UsageError(
                 "{} is a shard of another job than {}: the input, the options or the number of "

@@ -29,13 +29,14 @@ void TileJobs::process(TileSpan span, std::span<const Version> versions) {
 }
 
 void TileJobs::add(TileSpan span, std::span<const Version> versions, bool needs_work) {
+    if (records_.empty()) records_.room_for(2 * job_bytes);
     for (const std::uint64_t number :
          {span.first, span.count, std::uint64_t{needs_work}, std::uint64_t{versions.size()}}) {
-        append_varint(records_, number);
+        records_.append_varint(number);
     }
     for (const Version& version : versions) {
-        append_varint(records_, version.source);
-        append_sized(records_, version.data);
+        records_.append_varint(version.source);
+        records_.append_sized(version.data);
     }
     if (records_.size() >= job_bytes) submit();
 }

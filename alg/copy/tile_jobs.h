@@ -27,7 +27,7 @@ class TileJobs {
 
     Work work_;
     TileSink& sink_;
-    Bytes records_;
+    ByteBuffer records_;
     bool has_worked_ = false;
     OrderedJobs<TileBatch> jobs_;
 };

@@ -11,23 +11,6 @@
 namespace tilewright::vector {
 namespace {
 
-std::string iso_8601(const OGRField& field, OGRFieldType type) {
-    const auto& date = field.Date;
-    std::string text =
-        type == OFTTime ? "" : fmt::format("{:04}-{:02}-{:02}", date.Year, date.Month, date.Day);
-    if (type == OFTDate) return text;
-    const long milliseconds = std::lround(date.Second * 1000);
-    text += fmt::format("{}{:02}:{:02}:{:02}", type == OFTTime ? "" : "T", date.Hour, date.Minute,
-                        milliseconds / 1000);
-    if (milliseconds % 1000 != 0) text += fmt::format(".{:03}", milliseconds % 1000);
-    // The flag is 0 for unknown, 1 for local time, and otherwise 100 plus quarter hours east.
-    if (date.TZFlag <= 1) return text;
-    const int minutes = (date.TZFlag - 100) * 15;
-    return text + (minutes == 0 ? "Z"
-                                : fmt::format("{}{:02}:{:02}", minutes < 0 ? '-' : '+',
-                                              std::abs(minutes) / 60, std::abs(minutes) % 60));
-}
-
 Json list_of(const OGRField& field, const OGRFieldDefn& definition) {
     Json list = Json::array();
     // Every kind of list has its count in the same place.
@@ -67,6 +50,23 @@ struct ToJson {
 };
 
 }  // namespace
+
+std::string iso_8601(const OGRField& field, OGRFieldType type) {
+    const auto& date = field.Date;
+    std::string text =
+        type == OFTTime ? "" : fmt::format("{:04}-{:02}-{:02}", date.Year, date.Month, date.Day);
+    if (type == OFTDate) return text;
+    const long milliseconds = std::lround(date.Second * 1000);
+    text += fmt::format("{}{:02}:{:02}:{:02}", type == OFTTime ? "" : "T", date.Hour, date.Minute,
+                        milliseconds / 1000);
+    if (milliseconds % 1000 != 0) text += fmt::format(".{:03}", milliseconds % 1000);
+    // The flag is 0 for unknown, 1 for local time, and otherwise 100 plus quarter hours east.
+    if (date.TZFlag <= 1) return text;
+    const int minutes = (date.TZFlag - 100) * 15;
+    return text + (minutes == 0 ? "Z"
+                                : fmt::format("{}{:02}:{:02}", minutes < 0 ? '-' : '+',
+                                              std::abs(minutes) / 60, std::abs(minutes) % 60));
+}
 
 mvt::FieldType tile_type_of(const OGRFieldDefn& field) {
     if (field.GetSubType() == OFSTBoolean && field.GetType() == OFTInteger) {

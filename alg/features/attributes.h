@@ -1,6 +1,8 @@
 // OGR's field values as a vector tile holds them.
 #pragma once
 
+#include <ogr_core.h>
+
 #include <string>
 
 #include "frmts/mvt/layer_info.h"
@@ -9,6 +11,9 @@ class OGRFeature;
 class OGRFieldDefn;
 
 namespace tilewright::vector {
+
+/// `type` is that of a date, a time or both.
+std::string iso_8601(const OGRField& field, OGRFieldType type);
 
 mvt::FieldType tile_type_of(const OGRFieldDefn& field);
 

@@ -2,30 +2,10 @@
 // do the rest.
 #pragma once
 
-#include <array>
-
 #include "alg/features/piece.h"
 #include "alg/geometry/shape.h"
 
-class OGRGeometry;
-
 namespace tilewright::vector {
-
-/// Sorts any OGR geometry into points, lines and rings. Curves are made straight, and Z and M go.
-class Flattener {
-  public:
-    /// The points, the lines and the polygons; any may be empty. They stay valid until the next
-    /// call.
-    const std::array<SourceShape, 3>& flatten(const OGRGeometry& geometry);
-
-  private:
-    void add(const OGRGeometry& geometry);
-    SourceShape& shape_of(GeometryType type) { return shapes_[static_cast<std::size_t>(type) - 1]; }
-
-    std::array<SourceShape, 3> shapes_{{{GeometryType::Point, {}, {}},
-                                        {GeometryType::Line, {}, {}},
-                                        {GeometryType::Polygon, {}, {}}}};
-};
 
 /// A batch is handed to a worker once it has this many bytes.
 inline constexpr std::size_t batch_size = 1 << 18;

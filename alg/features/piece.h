@@ -58,6 +58,16 @@ struct Piece {
         feature.attributes = in.sized();
     }
 
+    /// Appends a record that starts with a head of sequence number 0, and gives it another.
+    static void renumber(ByteView record, std::uint64_t sequence, ByteBuffer& out) {
+        RecordReader in(record.subspan(1));
+        in.varint();
+        const auto before = static_cast<std::size_t>(in.position() - record.data());
+        std::uint8_t* to = out.room_for(record.size() + max_varint_size);
+        to = put_varint(put_bytes(to, record.first(before)), sequence);
+        out.commit(put_bytes(to, record.subspan(before + 1)));
+    }
+
     void write(ByteBuffer& out) const {
         write_head(out);
         const ByteView geometry = feature.geometry;
@@ -81,7 +91,7 @@ struct Piece {
     static constexpr unsigned has_priority = 8;
 };
 
-inline void put_in_tile_order(std::vector<Piece>& pieces) {
+inline void put_in_tile_order(BulkVector<Piece>& pieces) {
     if (!std::is_sorted(pieces.begin(), pieces.end())) std::sort(pieces.begin(), pieces.end());
 }
 

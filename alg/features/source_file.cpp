@@ -2,7 +2,7 @@
 
 #include <ogrsf_frmts.h>
 
-#include "alg/features/batch.h"
+#include "alg/features/flattener.h"
 #include "alg/geometry/project.h"
 #include "alg/geometry/repair.h"
 #include "frmts/port/error.h"

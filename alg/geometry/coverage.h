@@ -40,16 +40,16 @@ class CoverageSimplifier {
     bool undo_crossings(std::size_t feature, double tolerance);
 
     Geometry rings_;
-    std::vector<std::size_t> feature_ends_;
-    std::vector<Vertex> vertices_;
-    std::vector<std::uint32_t> vertex_numbers_;
-    std::vector<std::uint32_t> table_;
-    std::vector<std::size_t> checked_sizes_;
+    BulkVector<std::size_t> feature_ends_;
+    BulkVector<Vertex> vertices_;
+    BulkVector<std::uint32_t> vertex_numbers_;
+    BulkVector<std::uint32_t> table_;
+    BulkVector<std::size_t> checked_sizes_;
     Simplifier simplifier_;
-    std::vector<Point> stretch_;
-    std::vector<std::uint32_t> anchors_;
+    BulkVector<Point> stretch_;
+    BulkVector<std::uint32_t> anchors_;
     Geometry collected_;
-    std::vector<std::uint32_t> origins_;  ///< For each collected point, its position in rings_.
+    BulkVector<std::uint32_t> origins_;  ///< For each collected point, its position in rings_.
     EdgeIndex index_;
 };
 

@@ -55,7 +55,7 @@ struct EdgeSplit {
 /// Replaces `out` by the rings with the points added. For each point of the result, `note` gets its
 /// position in `rings`, or nothing if it is new.
 template <class Note>
-void split_edges(const Geometry& rings, std::vector<EdgeSplit>& splits, Geometry& out,
+void split_edges(const Geometry& rings, BulkVector<EdgeSplit>& splits, Geometry& out,
                  const Note& note) {
     std::sort(splits.begin(), splits.end());
     splits.erase(std::unique(splits.begin(), splits.end()), splits.end());
@@ -80,7 +80,7 @@ inline Geometry square_ring(std::int32_t low, std::int32_t high) {
 }
 
 /// Sets `next` to the position of the following point in the ring, for each point of `rings`.
-inline void link_rings(const Geometry& rings, std::vector<std::uint32_t>& next) {
+inline void link_rings(const Geometry& rings, BulkVector<std::uint32_t>& next) {
     next.resize(rings.points.size());
     std::iota(next.begin(), next.end(), 1);
     for (std::size_t ring = 0; ring < rings.size(); ++ring) {

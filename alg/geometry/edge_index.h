@@ -149,13 +149,13 @@ class EdgeIndex {
     Item item_of(std::uint32_t i) const;
     const SegmentTree& tree();
 
-    std::vector<Edge> edges_;
-    std::vector<std::uint32_t> next_;
+    BulkVector<Edge> edges_;
+    BulkVector<std::uint32_t> next_;
     std::int32_t top_ = 0;
     int shift_ = 0;
-    std::vector<std::uint32_t> starts_;
-    std::vector<Item> items_;  ///< Strip by strip, each sorted by min_x.
-    std::vector<std::uint64_t> order_;
+    BulkVector<std::uint32_t> starts_;
+    BulkVector<Item> items_;  ///< Strip by strip, each sorted by min_x.
+    BulkVector<std::uint64_t> order_;
     bool may_use_tree_ = true;
     std::int64_t steps_left_ = 0;  ///< Of scanning strips, before the tree takes over.
     std::optional<SegmentTree> tree_;

@@ -9,7 +9,7 @@ namespace tilewright::vector {
 void HalfEdges::build(const Geometry& rings) {
     rings_ = &rings;
     link_rings(rings, next_);
-    const std::vector<Point>& points = rings.points;
+    const BulkVector<Point>& points = rings.points;
     const auto ends_of = [&](std::uint32_t edge) -> std::pair<Point, Point> {
         return std::minmax(points[edge], points[next_[edge]]);
     };
@@ -20,8 +20,8 @@ void HalfEdges::build(const Geometry& rings) {
         std::uint32_t first = no_twin;
         std::uint32_t waiting = no_twin;
     };
-    std::vector<Slot> table(std::bit_ceil(points.size() * 3 / 2 + 1));
-    std::vector<std::uint32_t> below(points.size());
+    BulkVector<Slot> table(std::bit_ceil(points.size() * 3 / 2 + 1));
+    BulkVector<std::uint32_t> below(points.size());
     twins_.assign(points.size(), no_twin);
     for (std::uint32_t edge = 0; edge < points.size(); ++edge) {
         const std::pair<Point, Point> ends = ends_of(edge);

@@ -41,9 +41,9 @@ class HalfEdges {
 
   private:
     const Geometry* rings_ = nullptr;
-    std::vector<std::uint32_t> next_;
-    std::vector<std::uint32_t> twins_;
-    std::vector<std::uint8_t> is_done_;
+    BulkVector<std::uint32_t> next_;
+    BulkVector<std::uint32_t> twins_;
+    BulkVector<std::uint8_t> is_done_;
 };
 
 }  // namespace tilewright::vector

@@ -171,7 +171,7 @@ void Noder::split(std::uint32_t edge, Point point) {
 /// Snap rounding: every vertex and crossing makes a hot pixel, and each edge is split at the hot
 /// pixels that it passes through.
 void Noder::snap_round() {
-    std::vector<Point> hot = crossings_;
+    BulkVector<Point> hot = crossings_;
     hot.insert(hot.end(), rings_.points.begin(), rings_.points.end());
     std::sort(hot.begin(), hot.end());
     hot.erase(std::unique(hot.begin(), hot.end()), hot.end());

@@ -46,11 +46,11 @@ class Noder {
 
     Geometry rings_;
     Geometry scratch_;
-    std::vector<std::uint8_t> is_node_;
-    std::vector<std::uint8_t> scratch_nodes_;
+    BulkVector<std::uint8_t> is_node_;
+    BulkVector<std::uint8_t> scratch_nodes_;
     EdgeIndex index_;
-    std::vector<EdgeSplit> splits_;
-    std::vector<Point> crossings_;
+    BulkVector<EdgeSplit> splits_;
+    BulkVector<Point> crossings_;
     bool was_simple_ = true;
     std::int64_t pairs_left_ = INT64_MAX;
 };

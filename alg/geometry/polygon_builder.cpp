@@ -61,7 +61,7 @@ void PolygonBuilder::keep_if_boundary(Geometry& paths) {
 }
 
 void PolygonBuilder::collect_chains(std::uint32_t first, std::uint32_t end) {
-    const std::vector<Point>& points = noder_.rings().points;
+    const BulkVector<Point>& points = noder_.rings().points;
     std::uint32_t start = first;
     while (start < end && !noder_.is_node(start)) ++start;
     if (start == end) {

@@ -42,17 +42,17 @@ class PolygonBuilder {
     Noder noder_;
     FillRule rule_ = FillRule::Positive;
     Geometry chain_paths_;
-    std::vector<Chain> chains_;  ///< Sorted. A node's id is the position of its first chain.
-    std::vector<std::uint8_t> used_;
-    std::vector<std::uint32_t> visited_at_;
-    std::vector<std::size_t> visited_nodes_;
-    std::vector<Point> walk_;
+    BulkVector<Chain> chains_;  ///< Sorted. A node's id is the position of its first chain.
+    BulkVector<std::uint8_t> used_;
+    BulkVector<std::uint32_t> visited_at_;
+    BulkVector<std::size_t> visited_nodes_;
+    BulkVector<Point> walk_;
     Geometry loops_;
-    std::vector<std::int64_t> areas_;
-    std::vector<std::uint64_t> order_;
+    BulkVector<std::int64_t> areas_;
+    BulkVector<std::uint64_t> order_;
     EdgeIndex loop_index_;
-    std::vector<std::uint32_t> loop_of_edge_;
-    std::vector<std::uint32_t> passed_;
+    BulkVector<std::uint32_t> loop_of_edge_;
+    BulkVector<std::uint32_t> passed_;
 };
 
 }  // namespace tilewright::vector

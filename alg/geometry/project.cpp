@@ -51,7 +51,7 @@ std::pair<int, int> turns_of(const Box& box, double margin) {
 }  // namespace
 
 bool ShapeProjector::project(SourceShape& shape) {
-    std::vector<Coord>& points = shape.paths.points;
+    BulkVector<Coord>& points = shape.paths.points;
     const bool folds = !projection_.is_continuous() && shape.type != GeometryType::Point;
     if (folds) source_ = shape.paths;
     projection_.to_world(points);
@@ -106,7 +106,7 @@ void ShapeProjector::unfold(std::span<const Coord> source, std::span<const Coord
     const auto lacks_longitude = [&](std::size_t i) {
         return projection_.period() == 0 && is_pole(folded[i]);
     };
-    std::vector<Coord>& out = unfolded_.points;
+    BulkVector<Coord>& out = unfolded_.points;
     double turns = 0;
     double sum_of_y = 0;
     for (std::size_t i = 0; i < size; ++i) {

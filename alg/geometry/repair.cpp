@@ -58,7 +58,7 @@ void RingRepair::outline(std::span<const Coord> ring, bool is_hole) {
 /// The points that came from the source get their exact coordinates back, so that they still match
 /// those of a neighbour.
 void RingRepair::add_outline(std::span<const Coord> ring) {
-    std::vector<std::pair<Point, Coord>> originals;
+    BulkVector<std::pair<Point, Coord>> originals;
     originals.reserve(ring.size());
     for (const Coord coord : ring) originals.emplace_back(grid_.snap(coord), coord);
     std::stable_sort(originals.begin(), originals.end(),

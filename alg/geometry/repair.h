@@ -31,7 +31,7 @@ class RingRepair {
     Grid grid_;
     Geometry snapped_;
     Geometry outline_;
-    std::vector<std::uint8_t> is_hole_;
+    BulkVector<std::uint8_t> is_hole_;
     Shape repaired_;
 };
 

@@ -42,7 +42,7 @@ SegmentTree::SegmentTree(std::span<const Edge> edges) : edges_(edges) {
 
     // A counting sort by node: filling a node advances its start to where the next one starts.
     starts_.assign(4 * ys_.size() + 2, 0);
-    std::vector<std::array<std::uint32_t, 3>> sloping;  // The edge, and its ends in ys_.
+    BulkVector<std::array<std::uint32_t, 3>> sloping;  // The edge, and its ends in ys_.
     const auto position = [&](std::int32_t y) {
         return static_cast<std::uint32_t>(std::ranges::lower_bound(ys_, y) - ys_.begin());
     };

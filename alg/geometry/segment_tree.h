@@ -80,10 +80,10 @@ class SegmentTree {
     void search_row(Point left, std::int32_t right, const Visit& visit) const;
 
     std::span<const Edge> edges_;
-    std::vector<std::int32_t> ys_;
-    std::vector<std::size_t> starts_;  ///< Of each node's entries, by its id.
-    std::vector<Entry> entries_;
-    std::vector<Horizontal> horizontals_;  ///< They span no slab. Sorted by row, then by x.
+    BulkVector<std::int32_t> ys_;
+    BulkVector<std::size_t> starts_;  ///< Of each node's entries, by its id.
+    BulkVector<Entry> entries_;
+    BulkVector<Horizontal> horizontals_;  ///< They span no slab. Sorted by row, then by x.
 };
 
 }  // namespace tilewright::vector

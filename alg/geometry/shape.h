@@ -16,7 +16,7 @@ using Shape = Paths<Coord>;
 struct SourceShape {
     GeometryType type = GeometryType::Unknown;
     Shape paths;
-    std::vector<std::uint8_t> is_hole;  ///< For each ring. Holes follow their shell.
+    BulkVector<std::uint8_t> is_hole;  ///< For each ring. Holes follow their shell.
 
     void clear() {
         paths.clear();

@@ -34,8 +34,8 @@ class Simplifier {
     /// all are within `tolerance`.
     static std::size_t farthest(std::span<const mvt::Point> path, double tolerance);
 
-    std::vector<std::pair<std::size_t, std::size_t>> pending_;
-    std::vector<std::uint8_t> kept_;
+    BulkVector<std::pair<std::size_t, std::size_t>> pending_;
+    BulkVector<std::uint8_t> kept_;
 };
 
 }  // namespace tilewright::vector

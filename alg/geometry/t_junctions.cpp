@@ -36,8 +36,8 @@ struct OpenEdges {
         std::uint32_t point;
     };
 
-    std::vector<Edge> edges;
-    std::vector<Origin> origins;
+    BulkVector<Edge> edges;
+    BulkVector<Origin> origins;
 };
 
 }  // namespace
@@ -45,7 +45,7 @@ struct OpenEdges {
 bool mend_t_junctions(Geometry& rings, const HalfEdges& edges) {
     const OpenEdges open(rings, edges);
     const SegmentTree tree(open.edges);
-    std::vector<EdgeSplit> splits;
+    BulkVector<EdgeSplit> splits;
     for (std::size_t i = 0; i < open.edges.size(); ++i) {
         const Point corner = open.edges[i].to;
         tree.for_each_near(corner, 1, [&](std::uint32_t other) {

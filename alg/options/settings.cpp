@@ -111,7 +111,7 @@ ArchiveOptions archive_options(Container container, const OptionValues& values) 
     return {container,
             temp_folder(values),
             {values.choice<mbtiles::Schema>("SCHEMA"), values.text("SPEC_VERSION") == "2.0",
-             values.flag("WRITE_BOUNDS"), values.flag("WRITE_MINMAXZOOM")},
+             values.flag("WRITE_BOUNDS"), values.flag("WRITE_MINMAXZOOM"), thread_count(values)},
             values.choice<Compression>("INTERNAL_COMPRESSION")};
 }
 
@@ -209,6 +209,10 @@ vector::Options vector_options(const OptionValues& values) {
     options.max_features = static_cast<std::size_t>(*values.number("MAX_FEATURES"));
     options.thinning = values.choice<vector::Thinning>("THINNING");
     options.shard = shard_for(values);
+    if (const std::optional<int> count = values.integer("SHARD_PLAN")) {
+        if (options.shard) throw UsageError("SHARD and SHARD_PLAN cannot both be given");
+        options.shard = Shard{0, static_cast<std::uint32_t>(*count)};
+    }
     options.compression = values.choice<Compression>("TILE_COMPRESSION");
     if (!values.flag("COMPRESS")) {
         if (values.has("TILE_COMPRESSION") && options.compression != Compression::None) {

@@ -55,6 +55,7 @@ constexpr auto table = std::to_array<OptionSpec>({
     {Create, Both, "MAX_MEMORY", Text, "Working memory, such as 256MB or 4GB, and at least 1MB. A bare number is megabytes below 100000 and bytes from there", "1GB"},
     {Create, Both, "TEMP_DIR", Text, "Folder for temporary files. By default CPL_TMPDIR, or else the output's"},
     {Create, Both, "SHARD", Text, "i/n: write only part i, from 0, of n. 'tilewright copy' merges the parts"},
+    {Create, Vector, "SHARD_PLAN", Integer, "Write no archive, but a plan for this many shards. 'tilewright shard' makes them", "", Range{1, 10000}},
     {Create, Both, "SPEC_VERSION", Select, "The version of the specification to follow; 2.0 is a draft", "1.3", {}, choices::spec_versions, Container::MBTiles},
     {Create, Both, "SCHEMA", Select, "DEDUPLICATED stores equal tiles once, behind a view", "FLAT", {}, choices::schemas, Container::MBTiles},
     {Create, Both, "INTERNAL_COMPRESSION", Select, "Compression of the directories and the metadata", "GZIP", {}, choices::compressions, Container::PMTiles},

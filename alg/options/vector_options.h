@@ -38,7 +38,7 @@ struct Options {
     TileFormat format = TileFormat::Mvt;
     Compression compression = Compression::Gzip;
 
-    std::optional<Shard> shard;
+    std::optional<Shard> shard;  ///< For a plan, only its count matters.
 
     static constexpr std::size_t unlimited = SIZE_MAX / 2;
     std::size_t most_bytes() const { return max_size == 0 ? unlimited : max_size; }

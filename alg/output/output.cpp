@@ -10,12 +10,6 @@
 namespace tilewright {
 namespace {
 
-TilesetRecord start_tileset(const OptionValues& values, Metadata metadata) {
-    apply_metadata_options(values, metadata);
-    remember_options(values, metadata);
-    return {std::move(metadata), {}, {}};
-}
-
 std::optional<ShardRecord> start_shard(const OptionValues& values) {
     const std::optional<Shard> shard = shard_for(values);
     if (!shard) return std::nullopt;
@@ -32,6 +26,12 @@ std::optional<ShardRecord> start_shard(const OptionValues& values) {
 }
 
 }  // namespace
+
+TilesetRecord start_tileset(const OptionValues& values, Metadata metadata) {
+    apply_metadata_options(values, metadata);
+    remember_options(values, metadata);
+    return {std::move(metadata), {}, {}};
+}
 
 Output::Output(std::string path, Container container, const OptionValues& values, Metadata metadata)
     : path_(std::move(path)),
@@ -76,7 +76,7 @@ void Output::finish() {
     complete_new_metadata(path_, container_, metadata);
     if (shard_) {
         shard_->tileset = tileset_;
-        write_shard_record(*shard_, metadata);
+        write_shard_record(*shard_, metadata, *writer_);
     }
     writer_->finish(metadata);
 }

@@ -6,6 +6,9 @@
 
 namespace tilewright {
 
+/// The options are applied over `metadata`.
+TilesetRecord start_tileset(const OptionValues& values, Metadata metadata = {});
+
 class Output : public TileSink {
   public:
     /// Creates the temporary file, so that a path that cannot be written fails before any work.

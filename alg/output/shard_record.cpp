@@ -4,9 +4,8 @@
 
 #include "frmts/image/codec.h"
 #include "frmts/port/error.h"
-#include "frmts/port/handle.h"
+#include "frmts/port/hash.h"
 #include "frmts/port/json.h"
-#include "frmts/port/limits.h"
 #include "frmts/tileset/hilbert.h"
 
 namespace tilewright {
@@ -14,8 +13,10 @@ namespace {
 
 constexpr const char* shard_key = "tilewright_shard";
 
-/// Raise it whenever shards of the last release could not be finished, or mixed with new ones.
-constexpr int record_version = 1;
+/// Version 1 has the pixels of orphans in the JSON, as base64. Version 2 has their sizes there, and
+/// the pixels in the archive's attachment. A record without orphans is the same in both, and
+/// says 1.
+constexpr int newest_version = 2;
 
 Json to_json(const Bounds& bounds) {
     return {bounds.west, bounds.south, bounds.east, bounds.north};
@@ -37,22 +38,37 @@ Items to_items(const Json& json) {
     return items;
 }
 
-/// A PNG keeps any four bytes a pixel exactly, heights included.
-std::string to_base64(const Image& image) {
-    if (image.empty()) return "";
-    const Bytes png = png::Encoder(0).encode(image, 4);
-    return Handle<char, VSIFree>(CPLBase64Encode(static_cast<int>(png.size()), png.data())).get();
+Image from_png(ByteView png) {
+    return png.empty() ? Image() : decode_image(png);
 }
 
 Image from_base64(std::string text) {
-    if (text.empty()) return {};
     text.resize(CPLBase64DecodeInPlace(reinterpret_cast<GByte*>(text.data())));
-    return decode_image(as_bytes(text));
+    return from_png(as_bytes(text));
 }
 
-ShardRecord parse(const Json& json) {
-    if (json.at("version") != record_version) {
-        throw FormatError("it was written by another release of Tilewright");
+void parse_orphans(const Json& json, ByteView pixels, ShardRecord& record) {
+    if (json.contains("pixels") && json["pixels"] != hash(pixels)) {
+        throw FormatError("the pixels that it passes on are missing or damaged");
+    }
+    for (const auto& [name, stored] : json.at("orphans").items()) {
+        const TileIndex index = std::stoull(name);
+        if (index >= end_index || !record.tileset.zooms.contains(zoom_at(index) - 1)) {
+            throw FormatError("it names a tile outside its zooms");
+        }
+        if (stored.is_string()) {
+            record.orphans.push_back({tile_at(index), from_base64(stored)});
+            continue;
+        }
+        const ByteView png = pixels.first(std::min(stored.get<std::size_t>(), pixels.size()));
+        record.orphans.push_back({tile_at(index), from_png(png)});
+        pixels = pixels.subspan(png.size());
+    }
+}
+
+ShardRecord from_json(const Json& json, ByteView pixels) {
+    if (json.at("version") != 1 && json.at("version") != newest_version) {
+        throw FormatError("it was written by a later release of Tilewright");
     }
     ShardRecord record;
     record.shard = {json.at("index"), json.at("count")};
@@ -69,28 +85,16 @@ ShardRecord parse(const Json& json) {
     record.tileset.zooms = {json.at("zooms").at(0), json.at("zooms").at(1)};
     record.grey = json.at("grey");
     record.is_blank = json.at("blank");
-    for (const auto& [name, pixels] : json.at("orphans").items()) {
-        const TileIndex index = std::stoull(name);
-        if (index >= end_index || !record.tileset.zooms.contains(zoom_at(index) - 1)) {
-            throw FormatError("it names a tile outside its zooms");
-        }
-        record.orphans.push_back({tile_at(index), from_base64(pixels)});
-    }
+    parse_orphans(json, pixels, record);
     if (record.shard.index >= record.shard.count || record.tileset.zooms.min < 0) {
         throw FormatError("its numbers are out of range");
     }
     return record;
 }
 
-}  // namespace
-
-bool is_shard(const Metadata& metadata) {
-    return metadata.structured.find(shard_key) != nullptr;
-}
-
-void write_shard_record(const ShardRecord& record, Metadata& metadata) {
+Json to_json(const ShardRecord& record) {
     const Metadata& job = record.tileset.metadata;
-    Json json{{"version", record_version},
+    Json json{{"version", record.orphans.empty() ? 1 : newest_version},
               {"index", record.shard.index},
               {"count", record.shard.count},
               {"input", record.input},
@@ -106,27 +110,54 @@ void write_shard_record(const ShardRecord& record, Metadata& metadata) {
               {"orphans", Json::object()}};
     if (job.bounds) json["bounds"] = to_json(*job.bounds);
     if (job.center) json["center"] = to_text(*job.center);
-    for (const Orphan& orphan : record.orphans) {
-        json["orphans"][std::to_string(index_of(orphan.tile))] = to_base64(orphan.image);
-    }
-    std::string text = to_text(json);
-    if (text.size() > limits::metadata_bytes - limits::mebibyte) {
-        throw UsageError(
-            "the pixels that this shard must pass on do not fit its metadata; use a smaller "
-            "BLOCKSIZE");
-    }
-    metadata.structured.set(shard_key, std::move(text));
+    return json;
 }
 
-ShardRecord read_shard_record(const Metadata& metadata) {
+ShardRecord parse(const std::string& text, const std::function<Bytes()>& attachment) {
     return with_context([] { return "the shard record cannot be used"; },
                         [&] {
                             try {
-                                return parse(parse_json(metadata.structured.get(shard_key)));
+                                const Json json = parse_json(text);
+                                return from_json(json,
+                                                 json.contains("pixels") ? attachment() : Bytes());
                             } catch (const Json::exception& error) {
                                 throw FormatError("{}", error.what());
                             }
                         });
+}
+
+}  // namespace
+
+bool is_shard(const Metadata& metadata) {
+    return metadata.structured.find(shard_key) != nullptr;
+}
+
+void write_shard_record(const ShardRecord& record, Metadata& metadata, TileWriter& writer) {
+    Json json = to_json(record);
+    Bytes pixels;
+    for (png::Encoder encoder(0); const Orphan& orphan : record.orphans) {
+        // A PNG keeps any four bytes a pixel exactly, heights included.
+        const Bytes png = orphan.image.empty() ? Bytes() : encoder.encode(orphan.image, 4);
+        json["orphans"][std::to_string(index_of(orphan.tile))] = png.size();
+        append(pixels, png);
+    }
+    if (!record.orphans.empty()) {
+        json["pixels"] = hash(pixels);
+        if (!writer.attach(pixels)) throw UsageError("a shard must be MBTiles or PMTiles");
+    }
+    metadata.structured.set(shard_key, to_text(json));
+}
+
+ShardRecord read_shard_record(TileReader& reader) {
+    return parse(reader.metadata().structured.get(shard_key), [&] { return reader.attachment(); });
+}
+
+std::string shard_record_text(const ShardRecord& record) {
+    return to_text(to_json(record));
+}
+
+ShardRecord parse_shard_record(const std::string& text) {
+    return parse(text, [] { return Bytes(); });
 }
 
 }  // namespace tilewright

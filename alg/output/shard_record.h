@@ -4,6 +4,7 @@
 #include "alg/options/shard.h"
 #include "alg/output/tileset_record.h"
 #include "frmts/image/image.h"
+#include "frmts/tileset/tile_writer.h"
 
 namespace tilewright {
 
@@ -35,9 +36,14 @@ struct ShardRecord {
 
 bool is_shard(const Metadata& metadata);
 
-void write_shard_record(const ShardRecord& record, Metadata& metadata);
+/// The record goes into `metadata`, and the pixels of its orphans into the writer's attachment.
+void write_shard_record(const ShardRecord& record, Metadata& metadata, TileWriter& writer);
 
 /// Throws a FormatError if the record is damaged.
-ShardRecord read_shard_record(const Metadata& metadata);
+ShardRecord read_shard_record(TileReader& reader);
+
+/// The same for a record with no orphans, on its own.
+std::string shard_record_text(const ShardRecord& record);
+ShardRecord parse_shard_record(const std::string& text);
 
 }  // namespace tilewright

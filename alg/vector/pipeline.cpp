@@ -1,22 +1,33 @@
 #include "alg/vector/pipeline.h"
 
+#include "alg/vector/cluster/plan.h"
 #include "alg/vector/encode/assemble.h"
 #include "alg/vector/rewrite/rewriter.h"
 
 namespace tilewright::vector {
 
 Pipeline::Slicing::Slicing(const Options& from, ShardRange of, const Resources& resources,
-                           std::size_t memory)
-    : options(from), range(std::move(of)), store(memory, resources.scratch), ranks(resources) {
-    workers.emplace(options, range, store, ranks, resources);
+                           std::size_t memory, PlanWriter* plan)
+    : options(from),
+      range(std::move(of)),
+      store(memory, resources.scratch),
+      ranks(resources),
+      is_deferred(plan != nullptr) {
+    workers.emplace(options, range, store, resources, [this, plan](const BatchResult& result) {
+        ranks.add(result.ranks);
+        if (result.task.defers) plan->add_batch(result.task, result.deferred);
+    });
 }
 
-Pipeline::Pipeline(const Options& options, const Resources& resources, const Layers& layers)
+Pipeline::Pipeline(const Options& options, const Resources& resources, const Layers& layers,
+                   PlanWriter* plan)
     : given_(options),
       resources_(resources),
       layers_(layers),
+      plan_(plan),
       buffer_(resources.memory / 8, resources.scratch) {
-    slicing_.emplace(given_, ShardRange(), resources_, resources_.memory / 2);
+    slicing_.emplace(given_, ShardRange(), resources_, resources_.memory / 2,
+                     knows_zoom() ? plan : nullptr);
 }
 
 BatchTask Pipeline::slicing_task(const Source& source, const Slicing& slicing) const {
@@ -31,11 +42,13 @@ BatchTask Pipeline::slicing_task(const Source& source, const Slicing& slicing) c
     }
     task.leaves_traces = is_auto;
     task.field_zooms = source.rules.field_zooms;
+    task.defers = slicing.is_deferred;
     return task;
 }
 
 void Pipeline::submit(const Source& source, const Block& batch) {
-    const bool waits = !given_.max_zoom || given_.shard || source.options.needs_whole_layer();
+    const bool waits = !given_.max_zoom || (given_.shard && plan_ == nullptr) ||
+                       source.options.needs_whole_layer();
     BatchTask task = waits ? BatchTask() : slicing_task(source, *slicing_);
     task.projection = &source.projection;
     task.counts = true;
@@ -80,7 +93,9 @@ void Pipeline::settle_zoom_and_range() {
             std::max(given_.min_zoom, measured_zoom_.value_or(AutoZoom::zoom_without_evidence));
     }
     if (!given_.shard) return;
-    own_range_ = vertices.range_of(*given_.shard);
+    shards_ = vertices.split(given_.shard->count);
+    if (plan_ != nullptr) return;
+    own_range_ = shards_.range_of(given_.shard->index);
     // All shards must come to the same plan and top zoom, and for those each has to see every tile.
     if (!plans_zooms() && (given_.max_zoom || !given_.has_limits())) slicing_->range = own_range_;
 }
@@ -109,6 +124,7 @@ void Pipeline::slice_held(Slicing& slicing, bool is_first, const Progress& progr
 void Pipeline::rewrite(const Source& source, Slicing& slicing, const std::function<void()>& step) {
     BatchTask task = slicing_task(source, slicing);
     task.projection = nullptr;
+    task.counts_values = true;
     if (task.zooms->empty() || std::ranges::count(held_, &source, &HeldBatch::source) == 0) return;
     Rewriter rewriter({slicing.options, source.options, source.rules, *task.zooms,
                        1.0 / static_cast<double>(std::max<std::size_t>(1, classes_.size()))},
@@ -166,6 +182,33 @@ std::optional<int> Pipeline::better_zoom(const Progress& progress) {
     return zoom > given_.max_zoom ? std::optional(zoom) : std::nullopt;
 }
 
+/// Returns better_zoom().
+std::optional<int> Pipeline::slice_to_settled_zoom(const Progress& progress) {
+    slice_and_plan(progress);
+    for (bool may_deepen = !given_.max_zoom; may_deepen;) {
+        const DeeperZoom deeper = deepen(progress);
+        if (deeper.zoom == slicing_->options.max_zoom) break;
+        may_deepen = deeper.is_whole;
+        Options options = given_;
+        options.max_zoom = deeper.zoom;
+        slicing_.emplace(options, ShardRange(), resources_, resources_.memory / 2);
+        slice_and_plan(progress);
+    }
+    return better_zoom(progress);
+}
+
+void Pipeline::write_plan(std::uint64_t features, const Progress& progress) {
+    const bool is_first = slicing_->is_deferred;
+    const Options options = slicing_->options;
+    if (!is_first)
+        slicing_.emplace(options, ShardRange(), resources_, resources_.memory / 2, plan_);
+    slice_held(*slicing_, is_first, progress);
+    slicing_->ranks.build();
+    plan_->set_job(
+        {options, layers_.for_encoding(options, stats_), shards_, plans_zooms(), features},
+        slicing_->ranks);
+}
+
 Outcome Pipeline::finish(Report report, TileSink& sink, const Progress& progress) {
     // A second slicing must not take the progress backward.
     const Progress rising = [&progress, highest = std::make_shared<double>(0)](double done) {
@@ -174,23 +217,18 @@ Outcome Pipeline::finish(Report report, TileSink& sink, const Progress& progress
     const double planned = std::ranges::all_of(held_, &HeldBatch::is_sliced) ? 0.3 : 0.6;
     const Progress planning = part_of(rising, 0, planned);
     settle_zoom_and_range();
-    slice_and_plan(planning);
-    for (bool may_deepen = !given_.max_zoom; may_deepen;) {
-        const DeeperZoom deeper = deepen(planning);
-        if (deeper.zoom == slicing_->options.max_zoom) break;
-        may_deepen = deeper.is_whole;
-        Options options = given_;
-        options.max_zoom = deeper.zoom;
-        slicing_.emplace(options, ShardRange(), resources_, resources_.memory / 2);
-        slice_and_plan(planning);
+    if (!slicing_->is_deferred) report.better_zoom = slice_to_settled_zoom(planning);
+    if (plan_ != nullptr) {
+        write_plan(report.features, part_of(rising, planned, 1));
+    } else {
+        held_.clear();
+        report.losses =
+            assemble_tiles(slicing_->store, *planning_,
+                           {slicing_->options, tile_layers_, slicing_->ranks, planning_->plan()},
+                           own_range_, resources_, sink, part_of(rising, planned, 1));
     }
-    report.better_zoom = better_zoom(planning);
-    held_.clear();
 
     const Options& options = slicing_->options;
-    report.losses = assemble_tiles(slicing_->store, *planning_,
-                                   {options, tile_layers_, slicing_->ranks, planning_->plan()},
-                                   own_range_, resources_, sink, part_of(rising, planned, 1));
     for (const Source& source : layers_.sources) {
         for (const auto& [field, from] : source.options.field_min_zooms) {
             if (!source.is_dropped && from > source.zooms(options).max) {

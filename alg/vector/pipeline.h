@@ -5,14 +5,17 @@
 #include "alg/vector/deeper_zoom.h"
 #include "alg/vector/layers.h"
 #include "alg/vector/slice/worker_pool.h"
+#include "alg/vector/sort/run_store.h"
 #include "alg/vector/tiler.h"
 
 namespace tilewright::vector {
 
 class Pipeline {
   public:
-    /// `layers` must outlive it. More may be added to them until finish().
-    Pipeline(const Options& options, const Resources& resources, const Layers& layers);
+    /// `layers` must outlive it. More may be added to them until finish(). With a `plan`, the
+    /// features go there in place of being sliced.
+    Pipeline(const Options& options, const Resources& resources, const Layers& layers,
+             PlanWriter* plan);
 
     /// Takes a batch of a source's features, for good.
     void submit(const Source& source, const Block& batch);
@@ -23,13 +26,15 @@ class Pipeline {
   private:
     /// One slicing of the features, and what came of it.
     struct Slicing {
-        Slicing(const Options& from, ShardRange of, const Resources& resources, std::size_t memory);
+        Slicing(const Options& from, ShardRange of, const Resources& resources, std::size_t memory,
+                PlanWriter* plan = nullptr);
 
         Options options;
         ShardRange range;
         RunStore store;
         FeatureRanks ranks;
         std::optional<WorkerPool> workers;
+        bool is_deferred;       ///< Its batches go to the plan.
         bool is_probe = false;  ///< It has only the top zoom.
         std::vector<int> widened_zooms;
     };
@@ -42,17 +47,21 @@ class Pipeline {
 
     BatchTask slicing_task(const Source& source, const Slicing& slicing) const;
     bool plans_zooms() const;
+    bool knows_zoom() const { return given_.max_zoom && given_.max_zoom_was_chosen; }
     void settle_zoom_and_range();
     void slice_held(Slicing& slicing, bool is_first, const Progress& progress);
     void rewrite(const Source& source, Slicing& slicing, const std::function<void()>& step);
     void slice_and_plan(const Progress& progress);
     DeeperZoom deepen(const Progress& progress);
     std::optional<int> better_zoom(const Progress& progress);
+    std::optional<int> slice_to_settled_zoom(const Progress& progress);
+    void write_plan(std::uint64_t features, const Progress& progress);
     Bounds bounds() const;
 
     const Options given_;
     const Resources resources_;
     const Layers& layers_;
+    PlanWriter* plan_;
 
     /// For jobs that slice later, or again.
     SpillBuffer buffer_;
@@ -60,6 +69,7 @@ class Pipeline {
 
     std::set<std::pair<std::size_t, std::size_t>>
         classes_;  ///< Each layer with each type that it has.
+    ShardMap shards_;
     ShardRange own_range_;
     std::optional<int> measured_zoom_;
     std::uint64_t fingerprint_ = 0;

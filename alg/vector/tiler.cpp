@@ -25,10 +25,10 @@ struct Savepoint {
 /// It fills batches, and holds them back during transactions. The pipeline does the rest.
 class Tiler::State {
   public:
-    State(const Options& options, const Resources& resources)
+    State(const Options& options, const Resources& resources, PlanWriter* plan)
         : options_(options),
           held_buffer_(resources.memory / 8, resources.scratch),
-          pipeline_(options, resources, layers_) {}
+          pipeline_(options, resources, layers_, plan) {}
 
     std::size_t add_source(const LayerOptions& own, const OGRSpatialReference& crs) {
         const int min_zoom = own.min_zoom.value_or(options_.min_zoom);
@@ -61,25 +61,21 @@ class Tiler::State {
 
     void add(std::size_t number, const Feature& feature) {
         ++report_.features;
-        const std::uint64_t first = sequence_;
-        if (feature.geometry != nullptr) {
-            const Source& from = source(number);
-            // A collection becomes one tile feature for each type of geometry in it.
-            for (const SourceShape& shape : flattener_.flatten(*feature.geometry)) {
-                if (shape.paths.empty()) continue;
-                // A point that appears earlier is kept longer, so that zooming in never loses it.
-                const bool ranks_by_zoom = shape.type == GeometryType::Point &&
-                                           from.options.priority_field.empty() &&
-                                           !from.options.min_zoom_field.empty();
-                const Piece head{sequence_++,
-                                 static_cast<std::uint32_t>(from.layer),
-                                 ranks_by_zoom ? -feature.zooms.min : feature.priority,
-                                 {feature.id, shape.type, feature.attributes, {}}};
-                append_to_batch(batches_[number], head, feature.zooms, shape);
-            }
+        if (!append_feature(batches_[number], source(number), feature,
+                            [&] { return sequence_++; })) {
+            ++report_.without_geometry;
         }
-        if (sequence_ == first) ++report_.without_geometry;
         if (batches_[number].size() >= batch_size) pass_on(number);
+    }
+
+    /// Batches end where they would otherwise, since ranking and tracing go by them.
+    void add(std::size_t number, const FeatureList& list) {
+        report_.features += list.features();
+        report_.without_geometry += list.without_geometry();
+        list.for_each([&](ByteView record, bool ends_feature) {
+            Piece::renumber(record, sequence_++, batches_[number]);
+            if (ends_feature && batches_[number].size() >= batch_size) pass_on(number);
+        });
     }
 
     void begin() {
@@ -146,7 +142,6 @@ class Tiler::State {
     Options options_;
     Layers layers_;
     std::vector<ByteBuffer> batches_;  ///< By source, the one that is being filled.
-    Flattener flattener_;
     std::uint64_t sequence_ = 0;
     Report report_;
     std::vector<Savepoint> savepoints_;
@@ -156,8 +151,8 @@ class Tiler::State {
     Pipeline pipeline_;
 };
 
-Tiler::Tiler(const Options& options, const Resources& resources)
-    : state_(std::make_unique<State>(options, resources)) {}
+Tiler::Tiler(const Options& options, const Resources& resources, PlanWriter* plan)
+    : state_(std::make_unique<State>(options, resources, plan)) {}
 
 Tiler::~Tiler() = default;
 
@@ -181,6 +176,14 @@ std::size_t Tiler::add_field(std::size_t source, const std::string& name, mvt::F
 
 void Tiler::add(std::size_t source, const Feature& feature) {
     state_->add(source, feature);
+}
+
+FeatureList Tiler::start_list(std::size_t source) const {
+    return FeatureList(state_->source(source));
+}
+
+void Tiler::add(std::size_t source, const FeatureList& list) {
+    state_->add(source, list);
 }
 
 void Tiler::begin() {

@@ -5,24 +5,16 @@
 
 #include "alg/common/progress.h"
 #include "alg/common/resources.h"
-#include "alg/features/field_rules.h"
-#include "alg/features/piece.h"
+#include "alg/vector/feature_list.h"
 #include "alg/vector/report.h"
 #include "frmts/mvt/layer_info.h"
 #include "frmts/tileset/tile_writer.h"
 
-class OGRGeometry;
 class OGRSpatialReference;
 
 namespace tilewright::vector {
 
-struct Feature {
-    const OGRGeometry* geometry = nullptr;
-    std::optional<std::uint64_t> id;
-    double priority = Piece::no_priority;
-    ZoomRange zooms{0, highest_zoom};  ///< Its own limits, on top of its layer's.
-    ByteView attributes;  ///< As in mvt::EncodedFeature, with the keys of Tiler::add_field().
-};
+class PlanWriter;
 
 struct Outcome {
     std::vector<mvt::LayerInfo> layers;
@@ -35,7 +27,8 @@ struct Outcome {
 /// All calls come from one thread. After an exception, the tiler can only be destroyed.
 class Tiler {
   public:
-    Tiler(const Options& options, const Resources& resources);
+    /// With a `plan`, which must outlive it, the job is only prepared for its shards.
+    Tiler(const Options& options, const Resources& resources, PlanWriter* plan = nullptr);
     ~Tiler();
     Tiler(const Tiler&) = delete;
     Tiler& operator=(const Tiler&) = delete;
@@ -56,6 +49,11 @@ class Tiler {
     /// Only copies the feature; workers do the rest.
     void add(std::size_t source, const Feature& feature);
 
+    /// The same for features that other threads serialise. The tiles are as if each had been added
+    /// on its own.
+    FeatureList start_list(std::size_t source) const;
+    void add(std::size_t source, const FeatureList& list);
+
     /// Transactions, which may nest. Features of an open transaction are held back, in memory or on
     /// disk, because slicing cannot be undone. finish() commits any that are open.
     void begin();
@@ -66,6 +64,7 @@ class Tiler {
     /// be listed.
     void drop_source(std::size_t source);
 
+    /// For a plan, `sink` gets nothing.
     Outcome finish(TileSink& sink, const Progress& progress);
 
   private:

@@ -24,5 +24,6 @@ extern const Command serve_command;
 extern const Command tile_command;
 extern const Command diff_command;
 extern const Command verify_command;
+extern const Command shard_command;
 
 }  // namespace tilewright::app

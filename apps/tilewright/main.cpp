@@ -11,8 +11,8 @@
 namespace tilewright::app {
 namespace {
 
-constexpr std::array commands{&copy_command, &info_command, &serve_command,
-                              &tile_command, &diff_command, &verify_command};
+constexpr std::array commands{&copy_command, &info_command,   &serve_command, &tile_command,
+                              &diff_command, &verify_command, &shard_command};
 
 const Command* find_command(const std::vector<std::string>& words) {
     for (const Command* command : commands) {
@@ -28,7 +28,7 @@ void print_overview() {
     }
     fmt::print(R"(
 Inputs are MBTiles or PMTiles, as a path, a URL or any /vsi path of GDAL. All commands but verify
-also take a folder of z/x/y files. `tilewright COMMAND --help` gives options and examples.
+and shard also take a folder of z/x/y files. `tilewright COMMAND --help` gives options and examples.
 
 Exit code: 0 for success; 1 for a failure, an invalid archive or a difference; 2 for a wrong
 command line.

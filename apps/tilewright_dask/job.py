@@ -9,7 +9,7 @@ from typing import Optional, Sequence
 from .inputs import Stamps, stamps_of
 
 OPTION_FLAGS = {"gdal_translate": "-co", "ogr2ogr": "-dsco"}
-SUFFIXES = (".mbtiles", ".pmtiles")
+DRIVERS = {".mbtiles": "MBTiles", ".pmtiles": "PMTiles"}
 
 # A shard's metadata carries the rest to the merge.
 CONTAINER_OPTIONS = {
@@ -18,6 +18,15 @@ CONTAINER_OPTIONS = {
 
 class JobError(Exception):
     """The job cannot be run, or a part of it failed."""
+
+
+@dataclass(frozen=True)
+class Task:
+    """A command, and the file that it leaves. That gets its name only when it is whole."""
+
+    name: str
+    command: list[str]
+    result: Path
 
 
 @dataclass(frozen=True)
@@ -43,7 +52,8 @@ class Job:
             raise JobError("shards make a new archive, and cannot update one")
         archives = [
             i for i, word in enumerate(command)
-            if word.lower().endswith(SUFFIXES) and command[i - 1] not in ("-co", "-dsco", "-lco")]
+            if word.lower().endswith(tuple(DRIVERS))
+            and command[i - 1] not in ("-co", "-dsco", "-lco")]
         if not archives:
             raise JobError("the command has no output that ends in .mbtiles or .pmtiles")
         # The source may be an archive too. The two tools put their output at opposite ends.
@@ -80,9 +90,36 @@ class Job:
         return [index for index in range(self.shards) if not self.part(index).exists()]
 
     def shard_command(self, index: int) -> list[str]:
+        """Makes a shard on its own, without a plan."""
+        return self.command_to(self.part(index), f"SHARD={index}/{self.shards}")
+
+    def command_to(self, output: Path, option: str, *more: str) -> list[str]:
         words = list(self.command)
-        words[self.output_position] = str(self.part(index))
-        return [words[0], self.option_flag, f"SHARD={index}/{self.shards}", *words[1:]]
+        words[self.output_position] = str(output)
+        return [words[0], self.option_flag, option, *more, *words[1:]]
+
+    @property
+    def can_be_planned(self) -> bool:
+        return Path(self.command[0]).name == "ogr2ogr"
+
+    def rounds(self, planned: bool) -> list[list[Task]]:
+        """The tasks of a round can run at once, and need those of the round before. The last round
+        makes the shards."""
+        names = [f"shard {index}/{self.shards}" for index in range(self.shards)]
+        if not planned:
+            return [[Task(name, self.shard_command(index), self.part(index))
+                     for index, name in enumerate(names)]]
+        plan = self.folder / "plan"
+        has_format = {"-f", "-of", "--format"} & set(self.command)
+        driver = [] if has_format else ["-f", DRIVERS[Path(self.output).suffix.lower()]]
+        command = ["tilewright", "shard", str(plan)]
+        return [
+            [Task("the plan", self.command_to(plan, f"SHARD_PLAN={self.shards}", *driver), plan)],
+            *([Task(name, [*command, step, str(index)], Path(f"{plan}.{step}{index}"))
+               for index, name in enumerate(names)] for step in ("slice", "measure")),
+            [Task(name, [*command, "encode", "--overwrite", str(index), str(self.part(index))],
+                  self.part(index))
+             for index, name in enumerate(names)]]
 
     def merge_command(self) -> list[str]:
         words = ["tilewright", "copy", "--overwrite"]

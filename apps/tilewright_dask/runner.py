@@ -4,11 +4,11 @@ import os
 import shutil
 import subprocess
 from pathlib import Path
-from typing import Callable, Optional
+from typing import Callable, Iterator, Optional
 
 from distributed import Client, as_completed
 
-from .job import Job, JobError
+from .job import Job, JobError, Task
 
 Progress = Callable[[int, int], None]
 
@@ -20,27 +20,23 @@ def run(job: Job, client: Client, progress: Optional[Progress] = None) -> list[s
     finished ones are kept for the next run, which uses them if the input is known to be the same.
     """
     if job.stamps is None:
-        for index in range(job.shards):
-            job.part(index).unlink(missing_ok=True)
+        shutil.rmtree(job.folder, ignore_errors=True)
     job.folder.mkdir(parents=True, exist_ok=True)
-    waiting = job.unfinished()
-    # Only the standard library goes to the workers, so they need not have this package.
-    futures = {
-        client.submit(subprocess.run, job.shard_command(index), cwd=os.getcwd(), text=True,
-                      stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, pure=False): index
-        for index in waiting}
-    done = job.shards - len(waiting)
+    messages: list[str] = []
+    planned = job.can_be_planned
+    if planned and not client.submit(shutil.which, "tilewright", pure=False).result():
+        planned = False
+        messages.append("The workers lack the tilewright command, so each shard read the whole "
+                        "source.")
+    *preparation, shards = job.rounds(planned)
+    done = job.shards - len(job.unfinished())
     report = progress or (lambda done, total: None)
     report(done, job.shards)
-
-    messages: dict[str, None] = {}
-    for future in as_completed(futures):
-        index = futures[future]
-        failure = future.exception() or failure_of(future.result(), job.part(index))
-        if failure:
-            client.cancel(list(futures))
-            raise JobError(f"shard {index}/{job.shards} failed: {failure}")
-        messages.update(dict.fromkeys(future.result().stderr.splitlines()))
+    for tasks in preparation if done < job.shards else []:
+        for warnings in run_tasks(tasks, client):
+            messages += warnings
+    for warnings in run_tasks(shards, client):
+        messages += warnings
         done += 1
         report(done, job.shards)
 
@@ -51,7 +47,23 @@ def run(job: Job, client: Client, progress: Optional[Progress] = None) -> list[s
     if merge.returncode != 0:
         raise JobError(f"the merge failed: {merge.stderr.strip()}")
     shutil.rmtree(job.folder, ignore_errors=True)
-    return list(messages)
+    return list(dict.fromkeys(messages))
+
+
+def run_tasks(tasks: list[Task], client: Client) -> Iterator[list[str]]:
+    """Runs those that are not finished, and yields the warnings of each as it ends."""
+    # Only the standard library goes to the workers, so they need not have this package.
+    futures = {
+        client.submit(subprocess.run, task.command, cwd=os.getcwd(), text=True,
+                      stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, pure=False): task
+        for task in tasks if not task.result.exists()}
+    for future in as_completed(futures):
+        task = futures[future]
+        failure = future.exception() or failure_of(future.result(), task.result)
+        if failure:
+            client.cancel(list(futures))
+            raise JobError(f"{task.name} failed: {failure}")
+        yield future.result().stderr.splitlines()
 
 
 def failure_of(result: "subprocess.CompletedProcess[str]", part: Path) -> Optional[str]:

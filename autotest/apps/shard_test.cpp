@@ -34,6 +34,29 @@ class Shards : public EachContainer {
             EXPECT_EQ(rows_of(merged), rows_of(path(named("whole"))));
         }
     }
+
+    /// The same for vectors, with a plan and without.
+    void expect_same_as_one_run(const std::string& source, const std::string& options) {
+        expect_same_as_one_run([&](const std::string& name, const std::string& option) {
+            return run_ogr2ogr(source, name, options + " -dsco " + option);
+        });
+        const int count = is_mbtiles() ? 3 : 5;
+        const Outcome planning =
+            run_ogr2ogr(source, path("plan"),
+                        fmt::format("-f {} {} -dsco SHARD_PLAN={}", GetParam(), options, count));
+        ASSERT_EQ(planning.errors, "");
+        for (const char* step : {"slice $i", "measure $i", "encode $i planned$i.$container"}) {
+            const Exit exit = run(fmt::format(
+                "container={}; for i in $(seq 0 {}); do tilewright shard plan {} || exit 1; done",
+                GetParam(), count - 1, step));
+            ASSERT_EQ(exit.code, 0) << exit.output;
+        }
+        const Tiles expected = tiles_of(path(named("whole")));
+        EXPECT_LT(tiles_of(path(named("planned0"))).size(), expected.size());
+        const std::string merged = copy("--co NAME=job planned?.*", named("from-plan"));
+        EXPECT_TRUE(tiles_of(merged) == expected);
+        EXPECT_EQ(rows_of(merged), rows_of(path(named("whole"))));
+    }
 };
 
 FOR_EACH_CONTAINER(Shards);
@@ -49,22 +72,14 @@ TEST_P(Shards, OfARasterMergeToOneRun) {
 
 TEST_P(Shards, OfVectorsMergeToOneRunThinnedTilesIncluded) {
     const std::string source = ogr2ogr(features("in", random_features(70, 2000)), "in.fgb");
-    expect_same_as_one_run([&](const std::string& name, const std::string& option) {
-        return run_ogr2ogr(
-            source, name,
-            "-dsco MAXZOOM=8 -dsco MAX_FEATURES=150 -dsco SIMPLIFICATION=1 -dsco " + option);
-    });
+    expect_same_as_one_run(source, "-dsco MAXZOOM=8 -dsco MAX_FEATURES=150 -dsco SIMPLIFICATION=1");
 }
 
 TEST_P(Shards, OfVectorsMatchTheThinnedTilesOfOtherShards) {
     std::vector<Sketch> sketches = random_features(72, 3000);
     sketches.push_back({box_wkt(-30, 20, 30, 60)});
     const std::string source = ogr2ogr(features("in", sketches), "in.fgb");
-    expect_same_as_one_run([&](const std::string& name, const std::string& option) {
-        return run_ogr2ogr(
-            source, name,
-            "-dsco MAXZOOM=7 -dsco MAX_SIZE=1200 -dsco MAX_MEMORY=1MB -dsco " + option);
-    });
+    expect_same_as_one_run(source, "-dsco MAXZOOM=7 -dsco MAX_SIZE=1200 -dsco MAX_MEMORY=1MB");
 }
 
 TEST_P(Shards, OfVectorsMergeToOneRunWithAnyThinningAndLayerOptions) {
@@ -73,9 +88,33 @@ TEST_P(Shards, OfVectorsMergeToOneRunWithAnyThinningAndLayerOptions) {
         is_mbtiles()
             ? "-dsco MAXZOOM=7 -dsco THINNING=DENSEST -lco MERGE_LINES=YES -lco DROP_RATE=2"
             : "-dsco MAXZOOM=AUTO -dsco THINNING=UNIFORM -lco CLUSTER_DISTANCE=9";
-    expect_same_as_one_run([&](const std::string& name, const std::string& option) {
-        return run_ogr2ogr(source, name, options + " -dsco MAX_FEATURES=60 -dsco " + option);
-    });
+    expect_same_as_one_run(source, options + " -dsco MAX_FEATURES=60");
+}
+
+TEST_P(Shards, OfVectorsMergeToOneRunOverManyBatchesWithFieldRules) {
+    const std::string source = ogr2ogr(features("in", random_features(74, 9000)), "in.fgb");
+    expect_same_as_one_run(
+        source,
+        is_mbtiles()
+            ? "-dsco MAX_FEATURES=900 -lco FIELD_MINZOOM=kind:4 -lco ACCUMULATE=n:sum"
+            : "-dsco MAXZOOM=5 -dsco MAX_SIZE=9000 -dsco TILE_FORMAT=MLT -lco PRIORITY_FIELD=n");
+}
+
+TEST_P(Shards, OfARasterKeepTheirPixelsOutOfTheMetadataAndMissThemIfLost) {
+    const std::string source = raster("in.tif", {{700, 600}});
+    for (const int index : {0, 1}) {
+        translate(source, named(std::to_string(index)),
+                  fmt::format("-co TILE_FORMAT=JPEG -co MAXZOOM=14 -co SHARD={}/2", index));
+    }
+    const std::string first = path(named("0"));
+    EXPECT_LT(metadata_of(first).structured.get("tilewright_shard").size(), 2000);
+    ASSERT_EQ(run(is_mbtiles() ? "sqlite3 0.mbtiles 'DROP TABLE tilewright_attachment'"
+                               : "truncate -s -1 0.pmtiles")
+                  .code,
+              0);
+    const Exit exit = run(fmt::format("tilewright copy 0.{0} 1.{0} out.{0}", GetParam()));
+    EXPECT_EQ(exit.code, 1);
+    EXPECT_THAT(exit.output, HasSubstr("pixels that it passes on are missing or damaged"));
 }
 
 using ShardSet = Workspace;
@@ -100,6 +139,34 @@ TEST_F(ShardSet, AMissingRepeatedOrForeignShardIsNamed) {
         EXPECT_THAT(exit.output, HasSubstr(words));
     }
     EXPECT_FALSE(files().contains("out.pmtiles"));
+}
+
+TEST_F(ShardSet, AStepNamesTheFileThatIsMissingForeignOrDamaged) {
+    const std::string source = features("in", random_features(75, 200));
+    const auto plan = [&](const std::string& name, const std::string& options) {
+        return run_ogr2ogr(source, path(name),
+                           "-f PMTiles -dsco MAXZOOM=6 -dsco SHARD_PLAN=2 " + options)
+            .errors;
+    };
+    ASSERT_EQ(plan("plan", "") + plan("other", "-limit 199"), "");
+    EXPECT_THAT(plan("both", "-dsco SHARD=0/2"), HasSubstr("cannot both be given"));
+    ASSERT_EQ(run("tilewright shard plan slice 0 && tilewright shard other slice 1").code, 0);
+    const std::vector<std::pair<std::string, std::string>> cases{
+        {"tilewright shard plan slice 2", "the shards 0 to 1"},
+        {"tilewright shard plan.slice0 slice 0", "is not a plan"},
+        {"tilewright shard in.geojson slice 0", "not a file of a planned job"},
+        {"tilewright shard plan measure 0", "plan.slice1 is missing"},
+        {"tilewright shard plan encode 0 out.pmtiles", "every shard must measure first"},
+        {"cp other.slice1 plan.slice1; tilewright shard plan measure 0",
+         "plan.slice1 was made for another plan"},
+        {"truncate -s -9 plan.slice0; tilewright shard plan measure 0", "damaged or truncated"},
+        {"printf xyz | dd of=other bs=1 seek=99 conv=notrunc; tilewright shard other slice 0; "
+         "tilewright shard other slice 1",
+         "other is damaged"}};
+    for (const auto& [command, words] : cases) {
+        EXPECT_THAT(run(command).output, HasSubstr(words)) << command;
+    }
+    EXPECT_FALSE(files().contains("out.pmtiles") || files().contains("plan.measure0"));
 }
 
 }  // namespace

@@ -3,6 +3,7 @@
 import contextlib
 import logging
 import os
+import shutil
 import signal
 import sqlite3
 import subprocess
@@ -117,6 +118,35 @@ class DaskTest(unittest.TestCase):
 
         with self.assertRaisesRegex(JobError, "the input changed"):
             run(Job.parse(RASTER_JOB, 2), client, lambda done, total: os.utime("in.tif"))
+
+    def write_points(self):
+        rows = "".join(f"{n},POINT({n * 37 % 300 - 150} {n * 11 % 120 - 60})\n" for n in range(900))
+        Path("in.csv").write_text("n,WKT\n" + rows)
+        command = "ogr2ogr -a_srs EPSG:4326 -dsco MAXZOOM=5 -dsco MAX_FEATURES=40 {} in.csv"
+        subprocess.run(command.format("one.mbtiles").split(), check=True, capture_output=True)
+        return Job.parse(command.format("many.mbtiles").split(), 3)
+
+    def leave_workers_only(self, client, command):
+        Path("bin").mkdir()
+        Path("bin", command).symlink_to(shutil.which(command))
+        client.run(exec, f"import os; os.environ['PATH'] = {os.path.abspath('bin')!r}")
+
+    def test_a_vector_source_is_read_once_and_a_second_run_goes_on_from_the_plan(self):
+        client = self.start_cluster()
+        job = self.write_points()
+        job.folder.mkdir()
+        plan, slices, *_ = job.rounds(planned=True)
+        for task in (plan[0], slices[1]):
+            subprocess.run(task.command, check=True)
+        self.leave_workers_only(client, "tilewright")
+        self.assertIn("Features dropped", " ".join(run(job, client)))
+        self.assertEqual(tiles_of("many.mbtiles"), tiles_of("one.mbtiles"))
+
+    def test_workers_without_the_command_make_plain_shards(self):
+        client = self.start_cluster()
+        self.leave_workers_only(client, "ogr2ogr")
+        self.assertIn("lack the tilewright command", run(self.write_points(), client)[0])
+        self.assertEqual(tiles_of("many.mbtiles"), tiles_of("one.mbtiles"))
 
     def test_the_command_starts_its_own_cluster(self):
         Path("in.csv").write_text("n,WKT\n1,POINT(2 48)\n2,POINT(-70 -30)\n")

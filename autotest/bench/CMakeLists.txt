@@ -6,6 +6,13 @@ foreach(tool IN ITEMS read_archive decode_raster)
   target_link_libraries(${tool} PRIVATE GDAL::GDAL)
 endforeach()
 
+if(CMAKE_SYSTEM_NAME STREQUAL Linux)
+  add_library(thread_times MODULE EXCLUDE_FROM_ALL thread_times.cpp)
+  tilewright_target(thread_times)
+  target_link_libraries(thread_times PRIVATE ${CMAKE_DL_LIBS})
+  set_target_properties(thread_times PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bench)
+endif()
+
 pkg_check_modules(REPLACED IMPORTED_TARGET geos zlib libdeflate spng)
 if(NOT REPLACED_FOUND)
   return()

@@ -10,8 +10,8 @@ from typing import Callable
 
 from osgeo import gdal
 
-from . import (commands, limits, mlt, network, own_parts, reading, scaling, sources, true_maps,
-               writing)
+from . import (city, commands, cores, limits, mlt, network, own_parts, reading, scaling, shards,
+               sources, true_maps, writing)
 from .measure import Bench
 
 GROUPS: dict[str, dict[str, Callable[[Bench], None]]] = {
@@ -26,8 +26,10 @@ GROUPS: dict[str, dict[str, Callable[[Bench], None]]] = {
     "robustness": {"slow-server": network.slow, "failing-server": network.failing,
                    "limits": limits.run},
     "scaling": {"large-vector": scaling.vector, "large-raster": scaling.raster,
-                "large-archive": scaling.archives, "shards": scaling.shards,
-                "loading": scaling.loading},
+                "large-archive": scaling.archives, "loading": scaling.loading},
+    "cores": {"busiest-thread": cores.busiest_thread, "cost-of-threads": cores.cost_of_threads},
+    "shards": {"vector-shards": shards.vector, "raster-shards": shards.raster},
+    "huge": {"footprints": city.run},
     "micro": {"parts": own_parts.run},
 }
 STEPS = {name: step for group in GROUPS.values() for name, step in group.items()}

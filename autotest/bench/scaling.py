@@ -7,8 +7,6 @@ import statistics
 from .measure import Bench, Cost
 from .writing import WORKLOADS
 
-SHARDS = 8
-
 
 def check_growth(bench: Bench, name: str, small: Cost, large: Cost, most_megabytes: int) -> None:
     ratio = large.seconds / small.seconds
@@ -19,8 +17,10 @@ def check_growth(bench: Bench, name: str, small: Cost, large: Cost, most_megabyt
                 f"(under {most_megabytes})")
 
 
-def vector(bench: Bench) -> None:
-    # Ten copies, each 10 degrees east of the last, so that they partly overlap.
+def large_lines(bench: Bench) -> str:
+    """Ten copies, each 10 degrees east of the last, so that they partly overlap."""
+    if (bench.folder / "large.fgb").exists():
+        return "large.fgb"
     layers = ""
     for i in range(10):
         bench.once(f"ogr2ogr -lco SPATIAL_INDEX=NO -nln lines -ct '+proj=affine +yoff={10 * i}' "
@@ -30,29 +30,38 @@ def vector(bench: Bench) -> None:
     (bench.folder / "large.vrt").write_text(
         f"<OGRVRTDataSource><OGRVRTUnionLayer name='lines'>{layers}</OGRVRTUnionLayer>"
         "</OGRVRTDataSource>")
-    bench.once("ogr2ogr -lco SPATIAL_INDEX=NO large.fgb large.vrt && rm part?.fgb", "large.fgb")
+    bench.once("ogr2ogr large.fgb large.vrt && rm part?.fgb", "large.fgb")
+    return "large.fgb"
+
+
+def vector(bench: Bench) -> None:
     for memory, most in (("1GB", 1074), ("256MB", 400)):
         command = WORKLOADS["lines"].ours.format("ours.pmtiles") + f" -dsco MAX_MEMORY={memory}"
         small = bench.median(command, "ours.pmtiles")
-        large = bench.once(command.replace("lines.fgb", "large.fgb"), "ours.pmtiles")
+        large = bench.once(command.replace("lines.fgb", large_lines(bench)), "ours.pmtiles")
         check_growth(bench, f"lines, MAX_MEMORY={memory}", small, large, most)
 
 
-def raster(bench: Bench) -> None:
-    # Two by five copies of the scene, side by side, in one TIFF.
+def large_scene(bench: Bench) -> str:
+    """Two by five copies of the scene, side by side, in one TIFF."""
+    if (bench.folder / "large.tif").exists():
+        return "large.tif"
     side = 12000 * 28.5
     for i in range(10):
         left, top = 158000 + i % 2 * side, 9120000 - i // 2 * side
         bench.once(f"gdal_translate -q -a_ullr {left} {top} {left + side} {top - side} "
                    f"scene.tif part{i}.vrt")
-    bench.once("gdalbuildvrt -q mosaic.vrt part?.vrt && "
-               "gdal_translate -q -co TILED=YES -co BIGTIFF=YES mosaic.vrt large.tif", "large.tif")
+    bench.once("gdalbuildvrt -q ten.vrt part?.vrt && "
+               "gdal_translate -q -co TILED=YES -co BIGTIFF=YES ten.vrt large.tif", "large.tif")
+    return "large.tif"
+
+
+def raster(bench: Bench) -> None:
     for output in ("ours.mbtiles", "ours.pmtiles"):
         small = bench.median(f"gdal_translate -q scene.tif {output}", output)
-        large = bench.once(f"gdal_translate -q large.tif {output}", output)
+        large = bench.once(f"gdal_translate -q {large_scene(bench)} {output}", output)
         check_growth(bench, f"scene to {output.split('.')[1]}", small, large, 500)
         (bench.folder / output).unlink()
-    (bench.folder / "large.tif").unlink()
 
 
 def make_archive(bench: Bench, name: str, tiles: int) -> None:
@@ -84,22 +93,6 @@ def archives(bench: Bench) -> None:
     for container, (small, large) in opening.items():
         bench.check(large <= 1.2 * small, f"opening {container} ten times the size: "
                                           f"{small * 1000:.0f} and {large * 1000:.0f} ms")
-
-
-def shards(bench: Bench) -> None:
-    for name, flag in (("scene-png", "-co"), ("lines", "-dsco")):
-        command = WORKLOADS[name].ours
-        whole = bench.median(command.format("ours.pmtiles"), "ours.pmtiles")
-        parts = [bench.once(command.format(f"part{i}.pmtiles") + f" {flag} SHARD={i}/{SHARDS}",
-                            f"part{i}.pmtiles") for i in range(SHARDS)]
-        merge = bench.once("tilewright copy part?.pmtiles ours.pmtiles", "ours.pmtiles")
-        total = sum(part.cpu_seconds for part in parts) + merge.cpu_seconds
-        bench.check(total <= 1.5 * whole.cpu_seconds,
-                    f"{SHARDS} shards of {name} and the merge: {total / whole.cpu_seconds:.2f} "
-                    f"times the CPU time of one run (at most 1.5); {total:.1f} s, "
-                    f"{merge.cpu_seconds:.1f} s of it merging")
-        slowest = max(p.seconds for p in parts) / statistics.mean(p.seconds for p in parts)
-        bench.check(slowest <= 2, f"the slowest shard: {slowest:.2f} times the mean (at most 2)")
 
 
 def loading(bench: Bench) -> None:

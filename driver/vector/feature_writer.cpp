@@ -1,7 +1,5 @@
 #include "driver/vector/feature_writer.h"
 
-#include <charconv>
-
 #include "alg/features/attributes.h"
 #include "frmts/port/error.h"
 #include "frmts/port/text.h"
@@ -21,17 +19,19 @@ FeatureWriter::FeatureWriter(vector::Tiler& tiler, std::size_t source, OGRFeatur
     : tiler_(tiler), source_(source), definition_(definition), options_(std::move(options)) {}
 
 void FeatureWriter::register_fields() {
-    for (; registered_ < definition_.GetFieldCount(); ++registered_) {
-        const OGRFieldDefn* field = definition_.GetFieldDefn(registered_);
-        if (holds_ids(*field)) continue;
-        fields_.push_back({registered_, field,
-                           tiler_.add_field(source_, to_utf8(field->GetNameRef()),
-                                            vector::tile_type_of(*field))});
+    for (std::size_t next = fields_.size(); std::cmp_less(next, definition_.GetFieldCount());
+         ++next) {
+        const OGRFieldDefn& field =
+            *fields_.emplace_back(definition_.GetFieldDefn(static_cast<int>(next)));
+        if (holds_ids(field)) continue;
+        roles_.attributes.push_back({next, tiler_.add_field(source_, to_utf8(field.GetNameRef()),
+                                                            vector::tile_type_of(field))});
     }
 }
 
-int FeatureWriter::find_field(const char* option, const std::string& name) const {
-    if (name.empty()) return -1;
+FeatureWriter::Position FeatureWriter::find_field(const char* option,
+                                                  const std::string& name) const {
+    if (name.empty()) return std::nullopt;
     const int position = definition_.GetFieldIndex(name.c_str());
     if (position < 0) {
         throw UsageError("{}={} is not valid: layer {} has no such field", option, name,
@@ -40,10 +40,10 @@ int FeatureWriter::find_field(const char* option, const std::string& name) const
     return position;
 }
 
-int FeatureWriter::find_numeric_field(const char* option, const std::string& name) const {
-    const int position = find_field(option, name);
-    if (position >= 0 &&
-        vector::tile_type_of(*definition_.GetFieldDefn(position)) == mvt::FieldType::String) {
+FeatureWriter::Position FeatureWriter::find_numeric_field(const char* option,
+                                                          const std::string& name) const {
+    const Position position = find_field(option, name);
+    if (position && vector::tile_type_of(field_at(*position)) == mvt::FieldType::String) {
         throw UsageError(
             "{}={} is not valid: the field must be numeric; -mapFieldType or a CAST in -sql can "
             "make it so",
@@ -52,24 +52,25 @@ int FeatureWriter::find_numeric_field(const char* option, const std::string& nam
     return position;
 }
 
-std::size_t FeatureWriter::key_of(const char* option, int position) const {
-    const auto field = std::ranges::find(fields_, position, &Field::position);
-    if (field == fields_.end()) {
-        throw UsageError("{} is not valid: {} has ids, and is not an attribute", option,
-                         id_field_name);
+std::size_t FeatureWriter::key_of(const char* option, Position position) const {
+    for (const auto& attribute : roles_.attributes) {
+        if (attribute.position == position) return attribute.key;
     }
-    return field->key;
+    throw UsageError("{} is not valid: {} has ids, and is not an attribute", option, id_field_name);
 }
 
 /// Fields are created after their layer, so this has to wait for the first feature.
-void FeatureWriter::find_special_fields() {
-    id_field_ = find_field("ID_FIELD", options_.id_field);
-    for (int i = 0; i < registered_ && id_field_ < 0; ++i) {
-        if (holds_ids(*definition_.GetFieldDefn(i))) id_field_ = i;
+void FeatureWriter::prepare() {
+    register_fields();
+    if (std::exchange(has_started_, true)) return;
+    roles_.id = find_field("ID_FIELD", options_.id_field);
+    roles_.is_id_chosen = roles_.id.has_value();
+    for (std::size_t i = 0; i < fields_.size() && !roles_.id; ++i) {
+        if (holds_ids(field_at(i))) roles_.id = i;
     }
-    priority_field_ = find_numeric_field("PRIORITY_FIELD", options_.priority_field);
-    min_zoom_field_ = find_field("MINZOOM_FIELD", options_.min_zoom_field);
-    max_zoom_field_ = find_field("MAXZOOM_FIELD", options_.max_zoom_field);
+    roles_.priority = find_numeric_field("PRIORITY_FIELD", options_.priority_field);
+    roles_.min_zoom = find_field("MINZOOM_FIELD", options_.min_zoom_field);
+    roles_.max_zoom = find_field("MAXZOOM_FIELD", options_.max_zoom_field);
     tiler_.set_rules(source_, make_rules());
 }
 
@@ -81,13 +82,13 @@ vector::FieldRules FeatureWriter::make_rules() {
             {key_of("FIELD_MINZOOM", find_field("FIELD_MINZOOM", name)), zoom});
     }
     for (const auto& [name, how] : options_.accumulate) {
-        const int position = find_numeric_field("ACCUMULATE", name);
+        const Position position = find_numeric_field("ACCUMULATE", name);
         const std::size_t key = key_of("ACCUMULATE", position);
         if (std::ranges::count(rules.accumulations, key, &vector::Accumulation::key) > 0) {
             throw UsageError("ACCUMULATE is not valid: it names {} twice", name);
         }
         rules.accumulations.push_back({key, how});
-        const OGRFieldDefn& field = *definition_.GetFieldDefn(position);
+        const OGRFieldDefn& field = field_at(position.value());
         if (how == vector::Aggregate::Min || how == vector::Aggregate::Max) continue;
         if (vector::tile_type_of(field) == mvt::FieldType::Boolean) {
             throw UsageError(
@@ -113,48 +114,9 @@ vector::FieldRules FeatureWriter::make_rules() {
     return rules;
 }
 
-/// A fraction is rounded down, since a tile of zoom 4 is on the screen until zoom 5.
-std::optional<int> FeatureWriter::zoom_in(const OGRFeature& feature, int field) {
-    if (field < 0 || !feature.IsFieldSetAndNotNull(field)) return std::nullopt;
-    double zoom = -1;
-    if (vector::tile_type_of(*definition_.GetFieldDefn(field)) != mvt::FieldType::String) {
-        zoom = feature.GetFieldAsDouble(field);
-    } else if (const std::string_view text = trim(feature.GetFieldAsString(field)); text.empty()) {
-        return std::nullopt;
-    } else {
-        zoom = parse_number(text).value_or(-1);
-    }
-    if (zoom >= 0) return static_cast<int>(std::min<double>(zoom, vector::highest_zoom));
-    ++unusable_zooms_;
-    return std::nullopt;
-}
-
 void FeatureWriter::add_to(vector::Report& report) const {
-    report.unusable_ids += unusable_ids_;
-    report.unusable_zooms += unusable_zooms_;
-}
-
-std::optional<std::uint64_t> FeatureWriter::id_of(const OGRFeature& feature) {
-    if (id_field_ < 0 || !feature.IsFieldSetAndNotNull(id_field_)) {
-        const bool has_fid = feature.GetFID() >= 0 && options_.id_field.empty();
-        return has_fid ? std::optional<std::uint64_t>(feature.GetFID()) : std::nullopt;
-    }
-    const OGRFieldType type = definition_.GetFieldDefn(id_field_)->GetType();
-    if (type == OFTInteger || type == OFTInteger64) {
-        // A reader gives ids from 2^63 up as negative numbers.
-        const GIntBig id = feature.GetFieldAsInteger64(id_field_);
-        if (id >= 0 || options_.id_field.empty()) return static_cast<std::uint64_t>(id);
-    } else if (type == OFTReal) {
-        const double id = feature.GetFieldAsDouble(id_field_);
-        if (id >= 0 && id < 0x1p64 && id == std::floor(id)) return static_cast<std::uint64_t>(id);
-    } else {
-        const std::string_view text = trim(feature.GetFieldAsString(id_field_));
-        std::uint64_t id = 0;
-        const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), id);
-        if (error == std::errc() && end == text.data() + text.size()) return id;
-    }
-    ++unusable_ids_;
-    return std::nullopt;
+    report.unusable_ids += encoder_.unusable.ids;
+    report.unusable_zooms += encoder_.unusable.zooms;
 }
 
 std::size_t FeatureWriter::source_for(const OGRGeometry* geometry) {
@@ -181,27 +143,46 @@ void FeatureWriter::write(const OGRFeature& feature) {
         write(own);
         return;
     }
-    register_fields();
-    if (!std::exchange(has_started_, true)) find_special_fields();
+    prepare();
+    row_.resize(fields_.size());
+    for (std::size_t i = 0; i < fields_.size(); ++i) {
+        const auto field = static_cast<int>(i);
+        row_.values[i] = feature.IsFieldSetAndNotNullUnsafe(field)
+                             ? vector::tile_value_of(feature, field, field_at(i), row_.texts[i])
+                             : mvt::Value();
+    }
+    row_.fid = feature.GetFID();
+    const OGRGeometry* geometry = feature.GetGeometryRef();
+    row_.shapes = {};
+    if (geometry != nullptr) row_.shapes = flattener_.flatten(*geometry);
+    tiler_.add(source_for(geometry), encoder_.encode(row_));
+}
 
-    attributes_.clear();
-    for (const Field& field : fields_) {
-        if (!feature.IsFieldSetAndNotNullUnsafe(field.position)) continue;
-        append_varint(attributes_, field.key);
-        mvt::append_value(attributes_,
-                          vector::tile_value_of(feature, field.position, *field.definition, text_));
+void FeatureWriter::write(const vector::ArrowRows& rows, ThreadPool& pool) {
+    if (rows.size() == 0) return;
+    prepare();
+    using Encoded = std::pair<vector::FeatureList, vector::Unusable>;
+    OrderedJobs<Encoded> jobs(pool, [&](const Encoded& encoded) {
+        tiler_.add(source_, encoded.first);
+        encoder_.unusable.ids += encoded.second.ids;
+        encoder_.unusable.zooms += encoded.second.zooms;
+    });
+    for (std::size_t first = 0; first < rows.size();) {
+        const std::size_t end = rows.end_of_job(first);
+        jobs.submit(
+            [&, first, end, list = tiler_.start_list(source_)](std::size_t /*worker*/) mutable {
+                vector::RowEncoder encoder(roles_);
+                vector::Flattener flattener;
+                vector::Row row;
+                for (std::size_t i = first; i < end; ++i) {
+                    rows.read(i, flattener, row);
+                    list.add(encoder.encode(row));
+                }
+                return Encoded(std::move(list), encoder.unusable);
+            });
+        first = end;
     }
-    vector::Feature out{feature.GetGeometryRef(),
-                        id_of(feature),
-                        vector::Piece::no_priority,
-                        {zoom_in(feature, min_zoom_field_).value_or(0),
-                         zoom_in(feature, max_zoom_field_).value_or(vector::highest_zoom)},
-                        attributes_};
-    if (priority_field_ >= 0 && feature.IsFieldSetAndNotNull(priority_field_) &&
-        !std::isnan(feature.GetFieldAsDouble(priority_field_))) {
-        out.priority = feature.GetFieldAsDouble(priority_field_);
-    }
-    tiler_.add(source_for(out.geometry), out);
+    jobs.finish();
 }
 
 }  // namespace tilewright::driver

@@ -1,6 +1,8 @@
 // Handing the features of one OGR layer to the tiler.
 #pragma once
 
+#include "alg/common/thread_pool.h"
+#include "alg/features/arrow_rows.h"
 #include "alg/vector/tiler.h"
 #include "frmts/port/gdal_versions.h"
 #include "frmts/port/handle.h"
@@ -17,12 +19,17 @@ class FeatureWriter {
   public:
     FeatureWriter(vector::Tiler& tiler, std::size_t source, OGRFeatureDefn& definition,
                   vector::LayerOptions options);
+    FeatureWriter(const FeatureWriter&) = delete;
+    FeatureWriter& operator=(const FeatureWriter&) = delete;
 
     /// For a layer that exists. Its CRS is always EPSG:3857, and ogr2ogr does not reproject what it
     /// appends, so each geometry's own CRS has to count.
     void follow_geometry_crs() { follows_geometry_crs_ = true; }
 
     void write(const OGRFeature& feature);
+
+    /// The pool's threads read the rows, and have done so when it returns or throws.
+    void write(const vector::ArrowRows& rows, ThreadPool& pool);
 
     /// Tells the tiler of the fields that the layer has gained.
     void register_fields();
@@ -32,29 +39,24 @@ class FeatureWriter {
 
     /// Whether the features were read from vector tiles, and the layer has no MAXZOOM.
     bool lacks_zooms_of_source() const {
-        return !options_.max_zoom && id_field_ >= 0 && options_.id_field.empty();
+        return !options_.max_zoom && roles_.id && !roles_.is_id_chosen;
     }
 
     /// Adds the ids and zooms that could not be used.
     void add_to(vector::Report& report) const;
 
   private:
-    struct Field {
-        int position;
-        const OGRFieldDefn* definition;
-        std::size_t key;
-    };
-
     static void release_crs(OGRSpatialReference* crs) { crs->Release(); }
 
-    int find_field(const char* option, const std::string& name) const;
-    int find_numeric_field(const char* option, const std::string& name) const;
-    std::size_t key_of(const char* option, int position) const;
-    void find_special_fields();
+    using Position = std::optional<std::size_t>;
+
+    const OGRFieldDefn& field_at(std::size_t position) const { return *fields_[position]; }
+    Position find_field(const char* option, const std::string& name) const;
+    Position find_numeric_field(const char* option, const std::string& name) const;
+    std::size_t key_of(const char* option, Position position) const;
+    void prepare();
     vector::FieldRules make_rules();
-    std::optional<int> zoom_in(const OGRFeature& feature, int field);
     std::size_t source_for(const OGRGeometry* geometry);
-    std::optional<std::uint64_t> id_of(const OGRFeature& feature);
 
     vector::Tiler& tiler_;
     std::size_t source_;
@@ -66,16 +68,11 @@ class FeatureWriter {
         latest_crs_;  ///< Held, so that its address is not reused.
     std::size_t latest_source_ = 0;
     bool has_started_ = false;
-    int id_field_ = -1;
-    int priority_field_ = -1;
-    int min_zoom_field_ = -1;
-    int max_zoom_field_ = -1;
-    int registered_ = 0;
-    std::vector<Field> fields_;
-    std::uint64_t unusable_ids_ = 0;
-    std::uint64_t unusable_zooms_ = 0;
-    Bytes attributes_;
-    std::string text_;
+    std::vector<const OGRFieldDefn*> fields_;  ///< Those that the tiler has been told of.
+    vector::FieldRoles roles_;
+    vector::RowEncoder encoder_{roles_};
+    vector::Flattener flattener_;
+    vector::Row row_;
 };
 
 }  // namespace tilewright::driver

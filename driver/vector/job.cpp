@@ -1,6 +1,7 @@
 #include "driver/vector/job.h"
 
 #include "alg/common/projection.h"
+#include "alg/common/tile_batch.h"
 #include "driver/common/guard.h"
 #include "frmts/port/error.h"
 #include "frmts/port/text.h"
@@ -23,11 +24,12 @@ struct NotingSink : TileSink {
 }  // namespace
 
 VectorJob::VectorJob(std::string path, const vector::Options& options, const Resources& resources,
-                     Conf conf)
+                     Conf conf, vector::PlanWriter* plan)
     : path_(std::move(path)),
       options_(options),
       conf_(std::move(conf)),
-      tiler_(options, resources) {}
+      tiler_(options, resources, plan),
+      row_readers_(resources.threads) {}
 
 void VectorJob::require_running() const {
     if (is_abandoned_) {
@@ -57,13 +59,22 @@ FeatureWriter& VectorJob::add_layer(OGRFeatureDefn& definition, const OGRSpatial
     return writers_.emplace_back(tiler_, number, definition, options);
 }
 
-OGRErr VectorJob::write(FeatureWriter& writer, const OGRFeature& feature) {
+template <class Write>
+OGRErr VectorJob::try_writing(const Write& write) {
     const CPLErr result = guard(path_.c_str(), [&] {
         require_running();
-        writer.write(feature);
+        write();
     });
     if (result != CE_None) abandon();
     return result == CE_None ? OGRERR_NONE : OGRERR_FAILURE;
+}
+
+OGRErr VectorJob::write(FeatureWriter& writer, const OGRFeature& feature) {
+    return try_writing([&] { writer.write(feature); });
+}
+
+OGRErr VectorJob::write(FeatureWriter& writer, const vector::ArrowRows& rows) {
+    return try_writing([&] { writer.write(rows, row_readers_); });
 }
 
 void VectorJob::begin() {
@@ -95,6 +106,11 @@ vector::Outcome VectorJob::finish(TileSink& sink, const Progress& progress) {
                          join(outcome.report.describe(options_), " "));
     }
     return outcome;
+}
+
+vector::Outcome VectorJob::finish_plan(const Progress& progress) {
+    TileBatch none;
+    return finish(none, progress);
 }
 
 void VectorJob::warn_of(const vector::Report& report) const {

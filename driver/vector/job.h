@@ -14,7 +14,7 @@ namespace tilewright::driver {
 class VectorJob {
   public:
     VectorJob(std::string path, const vector::Options& options, const Resources& resources,
-              Conf conf);
+              Conf conf, vector::PlanWriter* plan = nullptr);
 
     const vector::Options& options() const { return options_; }
 
@@ -28,8 +28,9 @@ class VectorJob {
     /// The options of each tile layer that has been added, by its name.
     const std::map<std::string, vector::LayerOptions>& layers() const { return layers_; }
 
-    /// For a layer's ICreateFeature. After a failure the job is abandoned.
+    /// For a layer's ICreateFeature and WriteArrowBatch. After a failure the job is abandoned.
     OGRErr write(FeatureWriter& writer, const OGRFeature& feature);
+    OGRErr write(FeatureWriter& writer, const vector::ArrowRows& rows);
 
     /// Transactions, as in vector::Tiler.
     void begin();
@@ -56,16 +57,22 @@ class VectorJob {
     /// Writes the tiles. Throws if features went in and no tile came out.
     vector::Outcome finish(TileSink& sink, const Progress& progress);
 
+    /// The same for a job that has a plan, and so makes no tiles.
+    vector::Outcome finish_plan(const Progress& progress);
+
     /// Warns of what was left out.
     void warn_of(const vector::Report& report) const;
 
   private:
     void require_running() const;
+    template <class Write>
+    OGRErr try_writing(const Write& write);
 
     std::string path_;
     vector::Options options_;
     Conf conf_;
     vector::Tiler tiler_;
+    ThreadPool row_readers_;
     std::deque<FeatureWriter> writers_;
     std::map<std::string, vector::LayerOptions> layers_;
     bool has_begun_ = false;

@@ -9,11 +9,21 @@ namespace tilewright::driver {
 
 NewVectorDataset::NewVectorDataset(const std::string& path, Container container,
                                    const OptionValues& options)
-    : NewDataset(path, options),
-      source_zooms_(options),
-      job_(std::make_unique<VectorJob>(path, vector_options(options), resources_for(path, options),
-                                       Conf(options))),
-      output_(std::make_unique<Output>(path, container, options)) {}
+    : NewDataset(path, options), source_zooms_(options) {
+    const vector::Options tiling = vector_options(options);
+    if (options.has("SHARD_PLAN")) {
+        plan_ = std::make_unique<vector::PlanWriter>(path, options,
+                                                     resources_for(path, options).scratch);
+    }
+    start_job(tiling);
+    if (!plan_) output_ = std::make_unique<Output>(path, container, options);
+}
+
+void NewVectorDataset::start_job(const vector::Options& options) {
+    job_ = std::make_unique<VectorJob>(GetDescription(), options,
+                                       resources_for(GetDescription(), values()), Conf(values()),
+                                       plan_.get());
+}
 
 CPLErr NewVectorDataset::SetMetadata(StringList items, const char* domain) {
     const CPLErr result = guard(GetDescription(), [&] {
@@ -28,8 +38,7 @@ void NewVectorDataset::follow_zooms_in(CSLConstList items) {
     source_zooms_.apply_to(options);
     // The options have had their warnings.
     const QuietErrors quiet;
-    job_ = std::make_unique<VectorJob>(GetDescription(), options,
-                                       resources_for(GetDescription(), values()), Conf(values()));
+    start_job(options);
 }
 
 bool NewVectorDataset::has_capability(const char* capability) const {
@@ -77,34 +86,41 @@ OGRLayer* NewVectorDataset::create_layer(const char* name, const OGRSpatialRefer
 
 CPLErr NewVectorDataset::close(GDALProgressFunc progress, void* progress_data) {
     return guard(GetDescription(), [&] {
-        if (!output_) return;
-        finish(gdal_or_terminal_progress(progress, progress_data, "Tiling " + output_->path()));
+        if (!job_) return;
+        finish(gdal_or_terminal_progress(progress, progress_data,
+                                         "Tiling " + std::string(GetDescription())));
     });
 }
 
 void NewVectorDataset::finish(const Progress& progress) {
     const std::unique_ptr<Output> output = std::move(output_);
+    const std::unique_ptr<vector::PlanWriter> plan = std::move(plan_);
     const std::unique_ptr<VectorJob> job = std::move(job_);
-    const vector::Outcome outcome = job->finish(*output, progress);
+    const vector::Outcome outcome =
+        plan ? job->finish_plan(progress) : job->finish(*output, progress);
     job->warn_of(outcome.report);
     if (job->tiles_again_by_default() && !source_zooms_.is_from_other_format()) {
         warn(
             "{}: the features come from vector tiles whose zooms are not known here, so MAXZOOM is "
             "{}; set it, or use `tilewright copy`, which keeps the tiles as they are",
-            output->path(), outcome.zooms.max);
+            GetDescription(), outcome.zooms.max);
     }
 
-    TilesetRecord& record = output->tileset();
+    TilesetRecord record = plan ? start_tileset(values()) : output->tileset();
     metadata_edits().apply_to(record.metadata);
     record.data_bounds = outcome.bounds;
     record.zooms = outcome.zooms;
-    if (ShardRecord* shard = output->shard_record()) {
-        shard->input = fmt::format("{:016x}", outcome.fingerprint);
-    }
     record.metadata.format = job->options().format;
     record.metadata.compression = job->options().compression;
     mvt::write_layers(outcome.layers, record.metadata);
+    const std::string input = fmt::format("{:016x}", outcome.fingerprint);
     progress(1);
+    if (plan) {
+        plan->finish(std::move(record), input);
+        return;
+    }
+    output->tileset() = std::move(record);
+    if (ShardRecord* shard = output->shard_record()) shard->input = input;
     output->finish();
 }
 

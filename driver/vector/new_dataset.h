@@ -2,6 +2,7 @@
 #pragma once
 
 #include "alg/output/output.h"
+#include "alg/vector/cluster/plan.h"
 #include "driver/common/new_dataset.h"
 #include "driver/vector/layer_set.h"
 #include "driver/vector/source_zooms.h"
@@ -27,7 +28,11 @@ class NewVectorDataset final : public NewDataset {
 
     /// What closing does, for a caller that wants the exception; or the opposite.
     void finish(const Progress& progress);
-    void discard() { output_.reset(); }
+    void discard() {
+        job_.reset();
+        plan_.reset();
+        output_.reset();
+    }
 
   protected:
     int layer_count() const override { return layers_.size(); }
@@ -39,8 +44,11 @@ class NewVectorDataset final : public NewDataset {
                            OGRwkbGeometryType type, CSLConstList options) override;
 
   private:
+    void start_job(const vector::Options& options);
+
     LayerSet layers_{*this};
     SourceZooms source_zooms_;
+    std::unique_ptr<vector::PlanWriter> plan_;  ///< With SHARD_PLAN, in place of output_.
     std::unique_ptr<VectorJob> job_;
     std::unique_ptr<Output> output_;
 };

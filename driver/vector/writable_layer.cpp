@@ -58,7 +58,7 @@ bool WritableLayer::has_capability(const char* capability) const {
          {OLCSequentialWrite, OLCCreateField, OLCStringsAsUTF8, OLCCurveGeometries}) {
         if (EQUAL(capability, name)) return true;
     }
-    return false;
+    return is_fast_arrow_writing(capability);
 }
 
 OGRErr WritableLayer::CreateField(FieldToCreate field, int /*approximate*/) {
@@ -74,6 +74,16 @@ OGRErr WritableLayer::CreateField(FieldToCreate field, int /*approximate*/) {
 
 OGRErr WritableLayer::ICreateFeature(OGRFeature* feature) {
     return prepare_to_write() ? job_->write(*writer_, *feature) : OGRERR_FAILURE;
+}
+
+std::optional<OGRErr> WritableLayer::write_columns(const ArrowSchema& schema,
+                                                   const ArrowArray& array, CSLConstList options) {
+    return guard<std::optional<OGRErr>>(
+        GetDescription(), OGRERR_FAILURE, [&]() -> std::optional<OGRErr> {
+            const auto rows = vector::ArrowRows::match(schema, array, *definition_, options);
+            if (!rows) return std::nullopt;
+            return prepare_to_write() ? job_->write(*writer_, *rows) : OGRERR_FAILURE;
+        });
 }
 
 }  // namespace tilewright::driver

@@ -37,6 +37,8 @@ class WritableLayer : public LayerBase {
     OGRFeatureDefn& definition() const final { return *definition_; }
     bool has_capability(const char* capability) const override;
     OGRErr ICreateFeature(OGRFeature* feature) override;
+    std::optional<OGRErr> write_columns(const ArrowSchema& schema, const ArrowArray& array,
+                                        CSLConstList options) override;
     OGRErr ISetFeature(OGRFeature* /*feature*/) override { return refuse_change(); }
 
     /// For a layer that joins only when it is first written to. Returns false once it has said why

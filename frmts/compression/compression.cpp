@@ -224,7 +224,7 @@ struct Compressor::State {
     Handle<libdeflate_compressor, libdeflate_free_compressor> deflate;
     Handle<ZSTD_CCtx, ZSTD_freeCCtx> zstd;
     std::optional<deflate::ShortEncoder> short_gzip;
-    Bytes out;
+    ByteBuffer out;
 };
 
 Compressor::Compressor(Compression compression, int level) : state_(std::make_unique<State>()) {
@@ -247,25 +247,23 @@ ByteView Compressor::compress(ByteView bytes) {
     if (state_->short_gzip && bytes.size() <= deflate::ShortEncoder::longest_input) {
         return state_->short_gzip->compress(bytes);
     }
-    Bytes& out = state_->out;
     // No scheme here grows its input by as much as this.
-    out.resize(std::max(out.size(), bytes.size() + bytes.size() / 8 + 1024));
-    std::size_t size = out.size();
+    std::size_t size = bytes.size() + bytes.size() / 8 + 1024;
+    std::uint8_t* const out = state_->out.room_for(size);
     if (state_->deflate) {
         const auto run = state_->compression == Compression::Gzip ? libdeflate_gzip_compress
                                                                   : libdeflate_zlib_compress;
-        size = run(state_->deflate.get(), bytes.data(), bytes.size(), out.data(), size);
+        size = run(state_->deflate.get(), bytes.data(), bytes.size(), out, size);
     } else if (state_->zstd) {
-        size = ZSTD_compressCCtx(state_->zstd.get(), out.data(), size, bytes.data(), bytes.size(),
+        size = ZSTD_compressCCtx(state_->zstd.get(), out, size, bytes.data(), bytes.size(),
                                  zstd_level);
         if (ZSTD_isError(size) != 0) size = 0;
     } else if (BrotliEncoderCompress(brotli_quality, BROTLI_DEFAULT_WINDOW, BROTLI_MODE_GENERIC,
-                                     bytes.size(), bytes.data(), &size,
-                                     out.data()) == BROTLI_FALSE) {
+                                     bytes.size(), bytes.data(), &size, out) == BROTLI_FALSE) {
         size = 0;
     }
     if (size == 0) throw std::bad_alloc();
-    return {out.data(), size};
+    return {out, size};
 }
 
 }  // namespace tilewright

@@ -109,8 +109,11 @@ Reader::Reader(const std::string& path, Scheme scheme) : database_(path, Databas
     read_metadata();
     index_if_needed();
     // Rows are seldom stored in the order of a scan, and those behind a view may be in none at all.
-    database_.execute(fmt::format("PRAGMA cache_size = -{}",
-                                  database_.kind_of("tiles") == "view" ? 32768 : 8192));
+    // But filling a cache that is near the size of the file takes longer than the reads it saves.
+    const std::uint64_t most_kibibytes = database_.kind_of("tiles") == "view" ? 32768 : 8192;
+    database_.execute(fmt::format(
+        "PRAGMA cache_size = -{}",
+        std::clamp<std::uint64_t>(database_.file_size() / 1024 / 16, 2048, most_kibibytes)));
     scheme_ = scheme == Scheme::Auto ? detect_scheme() : scheme;
 }
 
@@ -350,6 +353,18 @@ std::vector<TileId> Reader::grid_tiles() {
         if (const std::optional<TileId> tile = tile_in(rows, scheme_)) tiles.push_back(*tile);
     }
     return tiles;
+}
+
+Bytes Reader::attachment() {
+    const ReadLock lock = begin_reading();
+    Bytes bytes;
+    if (database_.kind_of(attachment_table) != "table") return bytes;
+    for (Statement parts =
+             database_.prepare(fmt::format("SELECT data FROM {} ORDER BY rowid", attachment_table));
+         parts.step();) {
+        append(bytes, parts.bytes(0));
+    }
+    return bytes;
 }
 
 std::optional<StoredGrid> Reader::read_grid(TileId tile) {

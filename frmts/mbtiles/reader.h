@@ -7,6 +7,9 @@
 
 namespace tilewright::mbtiles {
 
+/// Its rows, in order, are the parts of the attachment.
+inline constexpr const char* attachment_table = "tilewright_attachment";
+
 class Reader : public TileReader {
   public:
     explicit Reader(const std::string& path, Scheme scheme = Scheme::Auto);
@@ -25,6 +28,7 @@ class Reader : public TileReader {
     std::vector<std::string> describe_unread_rows(ZoomRange zooms) override;
     std::vector<TileId> grid_tiles() override;
     std::optional<StoredGrid> read_grid(TileId tile) override;
+    Bytes attachment() override;
     Bytes sample() override;
     bool has_changed() override;
 

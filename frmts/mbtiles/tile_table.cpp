@@ -6,6 +6,7 @@
 #include "frmts/mbtiles/tile_hashes.h"
 #include "frmts/port/error.h"
 #include "frmts/port/hash.h"
+#include "frmts/port/text.h"
 
 namespace tilewright::mbtiles {
 namespace {
@@ -15,6 +16,18 @@ constexpr std::string_view at_place = "zoom_level = ?1 AND tile_column = ?2 AND 
 
 bool has_index(Database& database, std::string_view table) {
     return database.prepare("SELECT 1 FROM pragma_index_list(?)").with(table).step();
+}
+
+void create_index(Database& database, std::string_view kind, std::string_view table) {
+    database.execute(fmt::format("CREATE {} INDEX {}_index ON {} ({})", kind,
+                                 table == "tiles" ? "tile" : table, table, place_columns));
+}
+
+template <class Visit>
+void for_each_place(TileSpan span, Scheme scheme, const Visit& visit) {
+    for_each_square(span, [&](const TileRange& square) {
+        square.for_each([&](TileId tile) { visit(tile.z, tile.x, flip(scheme, tile.z, tile.y)); });
+    });
 }
 
 /// A table with one row for each tile, which holds either its bytes or a key to them.
@@ -32,12 +45,12 @@ class Places {
           update_(database.prepare(fmt::format("UPDATE {} SET ({}) = ({}) WHERE {} RETURNING 1",
                                                table_, columns, parameters, at_place))),
           remove_(database.prepare(fmt::format("DELETE FROM {} WHERE {}", table_, at_place))) {
-        if (!is_new && !has_index(database, table_)) create_index("");
+        if (!is_new && !has_index(database, table_)) create_index(database, "", table_);
     }
 
     template <class... Values>
     void set(TileSpan span, const Values&... values) {
-        for_each_place(span, [&](int zoom, std::uint32_t column, std::uint32_t row) {
+        for_each_place(span, scheme_, [&](int zoom, std::uint32_t column, std::uint32_t row) {
             // Updating keeps the other columns of a row, such as the key of its UTFGrid.
             const bool replaced = !is_new_ && update_.with(zoom, column, row, values...).step();
             update_.reset();
@@ -46,7 +59,7 @@ class Places {
     }
 
     void remove(TileSpan span) {
-        for_each_place(span, [&](auto... place) { remove_.with(place...).step(); });
+        for_each_place(span, scheme_, [&](auto... place) { remove_.with(place...).step(); });
     }
 
     void clear_zoom(int zoom) {
@@ -55,23 +68,10 @@ class Places {
 
     /// Sorting once at the end is quicker than keeping an index up to date.
     void finish() {
-        if (is_new_) create_index("UNIQUE");
+        if (is_new_) create_index(database_, "UNIQUE", table_);
     }
 
   private:
-    template <class Visit>
-    void for_each_place(TileSpan span, const Visit& visit) const {
-        for_each_square(span, [&](const TileRange& square) {
-            square.for_each(
-                [&](TileId tile) { visit(tile.z, tile.x, flip(scheme_, tile.z, tile.y)); });
-        });
-    }
-
-    void create_index(std::string_view kind) {
-        database_.execute(fmt::format("CREATE {} INDEX {}_index ON {} ({})", kind,
-                                      table_ == "tiles" ? "tile" : table_, table_, place_columns));
-    }
-
     Database& database_;
     std::string table_;
     Scheme scheme_;
@@ -81,41 +81,105 @@ class Places {
     Statement remove_;
 };
 
-class FlatTable : public TileTable {
+/// The one table of a new file. Most vector tiles are so small that starting a statement costs as
+/// much as storing one, so they go in many at a time.
+class NewFlatTable : public TileTable {
   public:
-    FlatTable(Database& database, Scheme scheme, bool is_new)
-        : places_(database, "tiles", "tile_data", scheme, is_new) {}
+    explicit NewFlatTable(Database& database)
+        : database_(database),
+          insert_one_(database.prepare(insert_of(1))),
+          insert_many_(database.prepare(insert_of(rows_at_once))) {}
 
     void write(TileSpan span, ByteView data) override {
-        if (data.empty()) {
-            places_.remove(span);
-        } else {
-            places_.set(span, data);
-        }
+        if (data.empty()) return;
+        const bool is_small = data.size() <= largest_held;
+        if (!is_small) flush();
+        for_each_place(span, Scheme::Tms, [&](int zoom, std::uint32_t column, std::uint32_t row) {
+            if (!is_small) {
+                insert_one_.with(zoom, column, row, data).step();
+                return;
+            }
+            rows_.push_back({zoom, column, row, bytes_.size(), data.size()});
+            bytes_.append(data);
+            if (rows_.size() == rows_at_once) flush();
+        });
     }
-    void clear_zoom(int zoom) override { places_.clear_zoom(zoom); }
-    void finish() override { places_.finish(); }
+
+    void clear_zoom(int zoom) override {
+        flush();
+        database_.execute(fmt::format("DELETE FROM tiles WHERE zoom_level = {}", zoom));
+    }
+
+    void finish() override {
+        flush();
+        create_index(database_, "UNIQUE", "tiles");
+    }
 
   private:
-    Places places_;
+    static constexpr std::size_t rows_at_once = 64;
+    static constexpr std::size_t largest_held = 16384;
+
+    struct Row {
+        int zoom;
+        std::uint32_t column;
+        std::uint32_t row;
+        std::size_t offset;
+        std::size_t size;
+    };
+
+    /// OR FAIL spares SQLite a journal for undoing a statement. A file that fails is thrown away.
+    static std::string insert_of(std::size_t rows) {
+        return "INSERT OR FAIL INTO tiles VALUES " +
+               join(std::vector<std::string>(rows, "(?,?,?,?)"), ",");
+    }
+
+    void flush() {
+        const std::size_t together = rows_.size() == rows_at_once ? rows_at_once : 1;
+        Statement& insert = together == 1 ? insert_one_ : insert_many_;
+        for (std::size_t first = 0; first < rows_.size(); first += together) {
+            insert.reset();
+            for (int position = 0; const Row& row : std::span(rows_).subspan(first, together)) {
+                insert.bind(++position, row.zoom);
+                insert.bind(++position, row.column);
+                insert.bind(++position, row.row);
+                insert.bind(++position, bytes_.view().subspan(row.offset, row.size));
+            }
+            insert.step();
+        }
+        rows_.clear();
+        bytes_.clear();
+    }
+
+    Database& database_;
+    Statement insert_one_;
+    Statement insert_many_;
+    std::vector<Row> rows_;
+    ByteBuffer bytes_;
 };
 
-class HashedTable : public TileTable {
+/// The one table of a file that exists, which may have the MD5 of each tile beside it.
+class FlatTable : public TileTable {
   public:
-    HashedTable(Database& database, Scheme scheme)
-        : places_(database, hashed_table, "tile_data, tile_hash", scheme, false, "?4, ?5") {}
+    FlatTable(Database& database, Scheme scheme, bool has_hashes)
+        : has_hashes_(has_hashes),
+          places_(has_hashes ? Places(database, hashed_table, "tile_data, tile_hash", scheme, false,
+                                      "?4, ?5")
+                             : Places(database, "tiles", "tile_data", scheme, false)) {}
 
     void write(TileSpan span, ByteView data) override {
         if (data.empty()) {
             places_.remove(span);
-        } else {
+        } else if (has_hashes_) {
             places_.set(span, data, std::string_view(md5_of(data)));
+        } else {
+            places_.set(span, data);
         }
     }
     void clear_zoom(int zoom) override { places_.clear_zoom(zoom); }
     void finish() override {}
 
   private:
+    bool has_hashes_;
     Places places_;
 };
 
@@ -222,7 +286,7 @@ std::unique_ptr<TileTable> TileTable::create(Database& database, Schema schema) 
         database.execute(
             "CREATE TABLE tiles (zoom_level integer, tile_column integer, tile_row integer, "
             "tile_data blob)");
-        return std::make_unique<FlatTable>(database, Scheme::Tms, true);
+        return std::make_unique<NewFlatTable>(database);
     }
     database.execute(
         "CREATE TABLE map (zoom_level integer, tile_column integer, tile_row integer, tile_id "
@@ -251,8 +315,7 @@ std::unique_ptr<TileTable> TileTable::open(Database& database, Scheme scheme) {
     if (const Layout* layout = find_layout(database)) {
         return std::make_unique<DeduplicatedTable>(database, *layout, scheme, false);
     }
-    if (is_flat_with_hash(database)) return std::make_unique<HashedTable>(database, scheme);
-    return std::make_unique<FlatTable>(database, scheme, false);
+    return std::make_unique<FlatTable>(database, scheme, is_flat_with_hash(database));
 }
 
 }  // namespace tilewright::mbtiles

@@ -73,6 +73,8 @@ class Writer : public TileWriter {
             fmt::format("PRAGMA page_size = {}; PRAGMA application_id = {}; BEGIN; {};"
                         "CREATE UNIQUE INDEX name ON metadata (name)",
                         page_size, mbtiles_application_id, create_metadata));
+        // These sort the keys of the index.
+        database_.execute(fmt::format("PRAGMA threads = {}", options.threads - 1));
         tiles_ = TileTable::create(database_, options.schema);
     }
 
@@ -94,6 +96,18 @@ class Writer : public TileWriter {
         Statement insert = database_.prepare("REPLACE INTO grid_data VALUES (?, ?, ?, ?, ?)");
         for (const auto& [key, json] : grid.data) {
             insert.with(tile.z, tile.x, row, std::string_view(key), std::string_view(json)).step();
+        }
+        return true;
+    }
+
+    bool attach(ByteView bytes) override {
+        database_.execute(fmt::format("CREATE TABLE {} (data blob)", attachment_table));
+        Statement insert =
+            database_.prepare(fmt::format("INSERT INTO {} VALUES (?)", attachment_table));
+        while (!bytes.empty()) {
+            const ByteView part = bytes.first(std::min(bytes.size(), limits::mebibyte));
+            insert.with(part).step();
+            bytes = bytes.subspan(part.size());
         }
         return true;
     }

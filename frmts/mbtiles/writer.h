@@ -15,6 +15,7 @@ struct WriterOptions {
     bool version_2 = false;  ///< The 2.0 draft rather than 1.3.
     bool write_bounds = true;
     bool write_zooms = true;
+    std::size_t threads = 1;
 };
 
 std::unique_ptr<TileWriter> create_writer(const std::string& path, const std::string& scratch,

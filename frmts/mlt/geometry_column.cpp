@@ -115,7 +115,7 @@ void GeometryColumn::decode_vertices(const Stream& buffer, const Stream* offsets
     if (!has_codes) expect_count(buffer, 2 * count);
     decoder.integers(buffer, true, words_);
 
-    std::vector<mvt::Point>& points = offsets != nullptr ? dictionary_ : paths_.points;
+    BulkVector<mvt::Point>& points = offsets != nullptr ? dictionary_ : paths_.points;
     points.resize(count);
     if (has_codes) {
         const std::uint32_t shift = buffer.morton_shift;

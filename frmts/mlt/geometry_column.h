@@ -37,7 +37,7 @@ class GeometryColumn {
     std::vector<std::uint32_t> part_lengths_;
     std::vector<std::uint32_t> ring_lengths_;
     std::vector<std::uint32_t> words_;
-    std::vector<mvt::Point> dictionary_;
+    BulkVector<mvt::Point> dictionary_;
 };
 
 }  // namespace tilewright::mlt

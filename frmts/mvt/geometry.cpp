@@ -32,7 +32,7 @@ class CommandReader {
         return static_cast<std::uint32_t>(protozero::decode_varint(&at_, end_));
     }
 
-    void read_points(std::uint32_t count, std::vector<Point>& out) {
+    void read_points(std::uint32_t count, BulkVector<Point>& out) {
         if (count > static_cast<std::size_t>(end_ - at_) / 2) {
             throw FormatError(
                 "a geometry command promises {} points that are not there (MVT 4.3.2)", count);

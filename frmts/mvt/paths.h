@@ -4,15 +4,16 @@
 #include <cmath>
 #include <cstdint>
 #include <span>
-#include <vector>
+
+#include "frmts/port/bulk.h"
 
 namespace tilewright {
 
 /// A ring does not repeat its first point.
 template <class P>
 struct Paths {
-    std::vector<P> points;
-    std::vector<std::uint32_t> ends;
+    BulkVector<P> points;
+    BulkVector<std::uint32_t> ends;
 
     std::size_t size() const { return ends.size(); }
     bool empty() const { return ends.empty(); }

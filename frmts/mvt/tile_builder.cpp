@@ -75,7 +75,7 @@ std::uint32_t TileBuilder::value_position(ByteView message) {
 }
 
 void TileBuilder::resize_table(std::size_t size) {
-    const std::vector<Slot> old(table_);
+    const BulkVector<Slot> old(table_);
     table_.assign(size, {});
     for (const Slot slot : old) {
         if (slot.number == 0) continue;

@@ -56,8 +56,8 @@ class TileBuilder {
     std::span<const std::string> all_keys_;
     std::vector<std::uint32_t> key_numbers_;  ///< Positions plus one, by position in all_keys_.
     std::vector<std::size_t> used_keys_;
-    std::vector<ByteView> values_;
-    std::vector<Slot> table_;
+    BulkVector<ByteView> values_;
+    BulkVector<Slot> table_;
 };
 
 /// A tile with one layer and no features, for where an archive must have a tile.

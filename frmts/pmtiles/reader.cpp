@@ -252,6 +252,16 @@ void Reader::measure(const std::vector<TileSpan>& spans, const SizeVisitor& visi
     while (const auto entry = walk.next()) visit({entry->span(), entry->length, entry->offset});
 }
 
+Bytes Reader::attachment() {
+    constexpr std::uint64_t longest_attachment = 8192 * std::uint64_t{limits::mebibyte};
+    if (file_size_ <= header_.file_size()) return {};
+    const Section rest{header_.file_size(), file_size_ - header_.file_size()};
+    if (rest.length > longest_attachment) {
+        throw FormatError("it has {} bytes after its last section", rest.length);
+    }
+    return file().read(rest);
+}
+
 Bytes Reader::sample() {
     // An uncompressed image says what it is in its first bytes, and tile data starts with a tile.
     const bool image = is_image(header_.tile_type) && header_.tile_compression <= Compression::None;

@@ -26,6 +26,7 @@ class Reader : public TileReader {
     std::unique_ptr<TileCursor> scan_spans(std::vector<TileSpan> spans) override;
     std::vector<TileSpan> list(int zoom) override;
     void measure(const std::vector<TileSpan>& spans, const SizeVisitor& visit) override;
+    Bytes attachment() override;
     Bytes sample() override;
     bool has_changed() override;
     void let_go() override { file_.reset(); }

@@ -17,8 +17,8 @@ namespace {
 constexpr std::uint64_t sync_interval = 8 * limits::mebibyte;
 constexpr int directory_deflate_level = 6;
 
-/// The file is laid out as: header and root in the first 16 KiB, tiles, metadata, leaves. That lets
-/// tiles go straight to their final place.
+/// The file is laid out as: header and root in the first 16 KiB, tiles, metadata, leaves, and any
+/// attachment. That lets tiles go straight to their final place.
 class Writer : public TileWriter {
   public:
     using MakeWay = std::function<void(const std::string&)>;
@@ -34,6 +34,11 @@ class Writer : public TileWriter {
         if (data.empty()) return;
         spool_.write(span, data);
         sync_some();
+    }
+
+    bool attach(ByteView bytes) override {
+        attachment_ = to_bytes(bytes);
+        return true;
     }
 
     void finish(const Metadata& metadata) override {
@@ -58,6 +63,7 @@ class Writer : public TileWriter {
         }
         Writer clustered(path_, scratch_, internal_compression_);
         spool_.move_to(clustered.spool_, [&] { clustered.sync_some(); });
+        clustered.attachment_ = std::move(attachment_);
         clustered.seal(metadata, json, make_way);
     }
 
@@ -106,6 +112,7 @@ class Writer : public TileWriter {
         File& file = spool_.file();
         file.write(header.metadata.offset, json);
         file.write(header.leaves.offset, directories.leaves);
+        file.write(header.leaves.end(), attachment_);
         file.write(0, encode(header));
         file.write(header.root.offset, directories.root);
         file.close();
@@ -117,6 +124,7 @@ class Writer : public TileWriter {
     Compression internal_compression_;
     StagedFile staged_;
     TileSpool spool_;
+    Bytes attachment_;
     std::uint64_t synced_ = 0;
 };
 

@@ -1,6 +1,7 @@
 // Byte buffers and views, and the integer codings that the formats share.
 #pragma once
 
+#include <algorithm>
 #include <bit>
 #include <cstdint>
 #include <cstring>
@@ -8,6 +9,8 @@
 #include <string_view>
 #include <utility>
 #include <vector>
+
+#include "frmts/port/bulk.h"
 
 namespace tilewright {
 
@@ -128,25 +131,64 @@ class RecordReader {
     const std::uint8_t* end_;
 };
 
-/// An append-only buffer for hot loops: reserve room once, write through a pointer, then commit.
+/// An append-only buffer for hot loops and bulk data: reserve room once, write through a pointer,
+/// then commit.
 class ByteBuffer {
   public:
+    ByteBuffer() = default;
+    explicit ByteBuffer(ByteView bytes) { append(bytes); }
+    ByteBuffer(ByteBuffer&& other) noexcept
+        : storage_(std::move(other.storage_)), size_(std::exchange(other.size_, 0)) {}
+    ByteBuffer& operator=(ByteBuffer&& other) noexcept {
+        storage_ = std::exchange(other.storage_, {});
+        size_ = std::exchange(other.size_, 0);
+        return *this;
+    }
+    ByteBuffer(const ByteBuffer&) = delete;
+    ByteBuffer& operator=(const ByteBuffer&) = delete;
+    ~ByteBuffer() = default;
+
     std::uint8_t* room_for(std::size_t size) {
-        if (storage_.size() - size_ < size) storage_.resize(size_ + size + size_ / 2);
-        return storage_.data() + size_;
+        if (storage_.size() - size_ < size) grow(size);
+        return start() + size_;
     }
-    void commit(const std::uint8_t* end) {
-        size_ = static_cast<std::size_t>(end - storage_.data());
-    }
+    void commit(const std::uint8_t* end) { size_ = static_cast<std::size_t>(end - start()); }
     void append(ByteView bytes) { commit(put_bytes(room_for(bytes.size()), bytes)); }
+    void append_varint(std::uint64_t value) {
+        commit(put_varint(room_for(max_varint_size), value));
+    }
+    template <class T>
+    void append_raw(const T& value) {
+        append({reinterpret_cast<const std::uint8_t*>(&value), sizeof value});
+    }
+    void append_sized(ByteView bytes) {
+        commit(
+            put_bytes(put_varint(room_for(max_varint_size + bytes.size()), bytes.size()), bytes));
+    }
     void clear() { size_ = 0; }
     void shrink_to(std::size_t size) { size_ = std::min(size_, size); }
 
     std::size_t size() const { return size_; }
-    ByteView view() const { return {storage_.data(), size_}; }
+    bool empty() const { return size_ == 0; }
+    const std::uint8_t* data() const {
+        return reinterpret_cast<const std::uint8_t*>(storage_.data());
+    }
+    const std::uint8_t* begin() const { return data(); }
+    const std::uint8_t* end() const { return data() + size_; }
+    ByteView view() const { return {data(), size_}; }
 
   private:
-    Bytes storage_;
+    /// Its constructor keeps a vector from clearing it.
+    struct Unset {
+        Unset() {}  // NOLINT(modernize-use-equals-default)
+        std::uint8_t byte;
+    };
+
+    std::uint8_t* start() { return reinterpret_cast<std::uint8_t*>(storage_.data()); }
+
+    void grow(std::size_t more);
+
+    BulkVector<Unset> storage_;
     std::size_t size_ = 0;
 };
 

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <gdal_pam.h>
+#include <ogr_recordbatch.h>
 #include <ogrsf_frmts.h>
 
 #include <algorithm>
@@ -245,7 +246,26 @@ class LayerBase : public OGRLayer {
     }
 #endif
 
+#if TILEWRIGHT_GDAL_AT_LEAST(3, 8)
+    bool WriteArrowBatch(const ArrowSchema* schema, ArrowArray* array, CSLConstList options) final {
+        const std::optional<OGRErr> result = write_columns(*schema, *array, options);
+        return result ? *result == OGRERR_NONE : OGRLayer::WriteArrowBatch(schema, array, options);
+    }
+#endif
+
   protected:
+    /// Whether this is the capability that says that write_columns() is called.
+    static bool is_fast_arrow_writing(const char* capability) {
+        return TILEWRIGHT_GDAL_AT_LEAST(3, 8) && EQUAL(capability, "FastWriteArrowBatch");
+    }
+
+    /// With no result, GDAL makes a feature of each row.
+    virtual std::optional<OGRErr> write_columns(const ArrowSchema& /*schema*/,
+                                                const ArrowArray& /*array*/,
+                                                CSLConstList /*options*/) {
+        return std::nullopt;
+    }
+
     virtual OGRFeatureDefn& definition() const = 0;
     virtual bool has_capability(const char* capability) const = 0;
     virtual std::optional<OGREnvelope> extent() const {

@@ -3,6 +3,7 @@
 #include <cerrno>
 #include <cstdlib>
 #include <filesystem>
+#include <fstream>
 
 #ifdef _WIN32
 #define WIN32_LEAN_AND_MEAN
@@ -20,6 +21,7 @@
 #include <tuple>
 #endif
 #ifdef __linux__
+#include <sys/mman.h>
 #include <sys/xattr.h>
 #endif
 #ifdef __GLIBC__
@@ -298,6 +300,32 @@ bool KernelCopy::copy(std::uint64_t from_offset, std::uint64_t to_offset,
     return true;
 }
 
+bool has_huge_pages() {
+    static const bool are_enabled = [] {
+        std::string choices;
+        std::getline(std::ifstream("/sys/kernel/mm/transparent_hugepage/enabled"), choices);
+        return choices.find("[never]") == std::string::npos;
+    }();
+    return are_enabled;
+}
+
+void* map_huge_pages(std::size_t size) {
+    void* const mapped = mmap(nullptr, size + huge_page_size, PROT_READ | PROT_WRITE,
+                              MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    if (mapped == MAP_FAILED) return nullptr;
+    // Mappings go downward, so the highest start that will do is next to the mapping before.
+    const std::size_t excess = reinterpret_cast<std::uintptr_t>(mapped) % huge_page_size;
+    char* const start = static_cast<char*>(mapped) + huge_page_size - excess;
+    munmap(mapped, huge_page_size - excess);
+    if (excess > 0) munmap(start + size, excess);
+    madvise(start, size, MADV_HUGEPAGE);
+    return start;
+}
+
+bool unmap(void* start, std::size_t size) {
+    return munmap(start, size) == 0;
+}
+
 #else
 
 KernelCopy::KernelCopy(const std::string& /*from*/, const std::string& /*to*/) {}
@@ -306,6 +334,18 @@ KernelCopy::~KernelCopy() = default;
 
 bool KernelCopy::copy(std::uint64_t /*from_offset*/, std::uint64_t /*to_offset*/,
                       std::uint64_t /*length*/) const {
+    return false;
+}
+
+bool has_huge_pages() {
+    return false;
+}
+
+void* map_huge_pages(std::size_t /*size*/) {
+    return nullptr;
+}
+
+bool unmap(void* /*start*/, std::size_t /*size*/) {
     return false;
 }
 

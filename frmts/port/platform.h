@@ -73,6 +73,15 @@ std::vector<std::string> arguments(int count, char** values);
 /// The processor time that this thread has had.
 double thread_seconds();
 
+inline constexpr std::size_t huge_page_size = std::size_t{2} << 20;
+
+/// Whether the system gives huge pages to a program that asks for them.
+bool has_huge_pages();
+
+/// Memory that is aligned to a huge page, or null. Any whole pages of it can be unmapped.
+void* map_huge_pages(std::size_t size);
+bool unmap(void* start, std::size_t size);
+
 /// Hands freed memory back to the system, where the allocator would keep it for one thread.
 void release_free_memory();
 

@@ -94,6 +94,9 @@ class TileReader {
     virtual std::vector<TileId> grid_tiles() { return {}; }
     virtual std::optional<StoredGrid> read_grid(TileId /*tile*/) { return std::nullopt; }
 
+    /// What TileWriter::attach() was given, if anything.
+    virtual Bytes attachment() { return {}; }
+
     /// The first bytes of some tile, by the fewest reads. Empty if there is no tile.
     virtual Bytes sample() = 0;
 

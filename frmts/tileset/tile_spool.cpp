@@ -1,6 +1,7 @@
 #include "frmts/tileset/tile_spool.h"
 
 #include <limits>
+#include <unordered_map>
 
 #include "frmts/port/error.h"
 #include "frmts/port/limits.h"
@@ -11,7 +12,7 @@ namespace {
 
 constexpr std::size_t buffer_size = limits::mebibyte;
 
-/// Past this many distinct tiles the table starts again, which bounds it to about 130 MB and costs
+/// Past this many distinct tiles the table starts again, which bounds it to about 150 MB and costs
 /// one more copy of each repeated tile.
 constexpr std::size_t remembered_tiles = std::size_t{1} << 21;
 
@@ -48,16 +49,16 @@ void TileSpool::add_entries(TileSpan span, std::uint64_t offset, std::uint32_t l
 }
 
 std::uint64_t TileSpool::store(ByteView data) {
-    if (offsets_.size() == remembered_tiles) offsets_.clear();
-    const auto [known, is_new] = offsets_.try_emplace(digest(data), data_size());
+    if (offsets_.size() == remembered_tiles) offsets_ = {};
+    const auto [offset, is_new] = offsets_.try_add(digest(data), data_size());
     if (is_new) {
         ++content_count_;
         append(buffer_, data);
         if (buffer_.size() >= buffer_size) file();
     } else {
-        repeated_.insert(known->second);
+        repeated_.insert(offset);
     }
-    return known->second;
+    return offset;
 }
 
 File& TileSpool::file() {

@@ -4,11 +4,10 @@
 #include <deque>
 #include <functional>
 #include <string>
-#include <unordered_map>
 #include <unordered_set>
 
 #include "frmts/port/file.h"
-#include "frmts/port/hash.h"
+#include "frmts/tileset/digest_table.h"
 #include "frmts/tileset/tile_writer.h"
 
 namespace tilewright {
@@ -65,7 +64,7 @@ class TileSpool : public TileSink, public TileCursor {
     std::uint64_t flushed_ = 0;
     Bytes buffer_;
     std::deque<Entry> entries_;
-    std::unordered_map<Digest, std::uint64_t, Digest::Hash> offsets_;
+    DigestTable offsets_;
     std::uint64_t content_count_ = 0;
     std::unordered_set<std::uint64_t> repeated_;  ///< The offsets of tiles that came again.
     bool ordered_ = true;

@@ -26,6 +26,10 @@ class TileWriter : public TileSink {
     /// Returns false if the container cannot hold UTFGrids.
     virtual bool write_grid(TileId /*tile*/, const StoredGrid& /*grid*/) { return false; }
 
+    /// Keeps some bytes in the archive, where other programs do not look. Call it at most once.
+    /// Returns false if the container has no such place.
+    virtual bool attach(ByteView /*bytes*/) { return false; }
+
     /// Stores the metadata as it is given, and gives the archive its name.
     virtual void finish(const Metadata& metadata) = 0;
 };

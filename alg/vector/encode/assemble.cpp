@@ -28,7 +28,7 @@ TileBatch encode(const TileJob& job, EncoderPool& encoders, std::size_t worker) 
     TileBatch batch;
     encoders.run(worker, job,
                  [&](TileEncoder& encoder, const TileInput& input, const Block& finished) {
-                     const ByteView data = finished ? *finished : encoder.encode(input);
+                     const ByteView data = finished ? finished->view() : encoder.encode(input);
                      if (!data.empty()) batch.write(input.span, data);
                  });
     return batch;

@@ -27,7 +27,7 @@ void PieceFinisher::drop_small_rings(double tolerance) {
 /// Puts a rougher form of the points of in_ into out_.
 void PieceFinisher::coarsen_points(const Finish& how) {
     out_ = in_;
-    std::vector<Point>& points = out_.points;
+    BulkVector<Point>& points = out_.points;
     if (how.drops_small_parts) {
         const auto cell = [&](Point point) {
             return std::pair(std::floor(point.x / how.tolerance),
@@ -59,7 +59,7 @@ void PieceFinisher::coarsen_lines(const Finish& how) {
     }
 }
 
-void PieceFinisher::finish(std::vector<Piece>& pieces, const Finish& how, Arena& arena) {
+void PieceFinisher::finish(BulkVector<Piece>& pieces, const Finish& how, Arena& arena) {
     const std::int32_t low = -options_.buffer;
     const std::int32_t high = options_.extent + options_.buffer;
     coverage_.clear();

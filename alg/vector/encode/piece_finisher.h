@@ -26,7 +26,7 @@ class PieceFinisher {
 
     /// Gives each piece the geometry to store, in `arena`, and removes the polygons that have no
     /// area left.
-    void finish(std::vector<Piece>& pieces, const Finish& how, Arena& arena);
+    void finish(BulkVector<Piece>& pieces, const Finish& how, Arena& arena);
 
   private:
     void drop_small_rings(double tolerance);
@@ -39,7 +39,7 @@ class PieceFinisher {
     Simplifier simplifier_;
     Geometry in_;
     Geometry out_;
-    std::vector<Piece*> polygons_;
+    BulkVector<Piece*> polygons_;
 };
 
 }  // namespace tilewright::vector

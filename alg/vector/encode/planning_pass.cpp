@@ -17,18 +17,15 @@ struct JobResult {
 
 void PlanningPass::run(const Options& options, std::span<const TileLayer> layers, RunStore& store,
                        FeatureRanks& ranks, int lowest_zoom, const Progress& progress) {
-    std::vector<Need> needs;
     const auto consume = [&](const JobResult& result) {
         for (const auto& [span, measure] : result.tiles) {
-            if (measure.bytes) {
-                finished_.push_back({span.first, measure, buffer_.put(measure.bytes)});
-                finished_.back().measure.bytes.reset();
-            }
+            has_big_tiles_ = true;
+            if (measure.bytes) keep(span.first, measure);
             if (!measure.is_oversized) continue;
             Oversized& oversized = oversized_[zoom_at(span.first)];
             oversized.spans.push_back(span);
             oversized.dropped += measure.dropped * span.count;
-            needs.insert(needs.end(), measure.needs.begin(), measure.needs.end());
+            needs_.insert(needs_.end(), measure.needs.begin(), measure.needs.end());
         }
         progress(result.progress);
     };
@@ -65,7 +62,20 @@ void PlanningPass::run(const Options& options, std::span<const TileLayer> layers
             weight);
     }
     jobs.finish();
-    plan_ = ZoomPlan(needs, layers);
+    plan_ = ZoomPlan(needs_, layers);
+}
+
+void PlanningPass::keep(TileIndex tile, const TileMeasure& measure) {
+    finished_.push_back({tile, measure, buffer_.put(measure.bytes)});
+    finished_.back().measure.bytes.reset();
+}
+
+void PlanningPass::hand_over(const std::function<void(TileIndex, const TileMeasure&)>& visit) {
+    for (; !finished_.empty(); finished_.pop_front()) {
+        Finished& finished = finished_.front();
+        finished.measure.bytes = buffer_.take(finished.bytes);
+        visit(finished.tile, finished.measure);
+    }
 }
 
 bool PlanningPass::follows_plan(const Finished& finished) const {

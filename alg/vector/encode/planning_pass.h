@@ -35,6 +35,16 @@ class PlanningPass {
     /// Of the tiles that have been handed over.
     const Losses& losses() const { return losses_; }
 
+    // Each shard looks at its own tiles, and then all follow one plan.
+    bool has_big_tiles() const { return has_big_tiles_; }
+    const std::vector<Need>& needs() const { return needs_; }
+    void follow(ZoomPlan plan) { plan_ = std::move(plan); }
+
+    /// Keeps a finished tile for take_finished(), or hands over all that are kept. Both go in tile
+    /// order.
+    void keep(TileIndex tile, const TileMeasure& measure);
+    void hand_over(const std::function<void(TileIndex, const TileMeasure&)>& visit);
+
   private:
     struct Finished {
         TileIndex tile;
@@ -45,6 +55,8 @@ class PlanningPass {
     bool follows_plan(const Finished& finished) const;
 
     const Resources& resources_;
+    bool has_big_tiles_ = false;
+    std::vector<Need> needs_;
     ZoomPlan plan_;
     std::array<Oversized, highest_zoom + 1> oversized_;
     SpillBuffer buffer_;

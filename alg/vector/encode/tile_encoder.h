@@ -43,7 +43,7 @@ class TileEncoder {
     PieceFinisher finisher_;
     TilePacker packer_;
     Losses losses_;
-    std::vector<Piece> pieces_;
+    BulkVector<Piece> pieces_;
     Arena arena_;
 };
 

@@ -75,7 +75,7 @@ std::optional<ByteView> TileFitter::pack() {
     }
     if (features > tiling_.options.most_features()) return std::nullopt;
 
-    std::vector<Piece> mixed;
+    BulkVector<Piece> mixed;
     for (auto at = classes_.begin(); at != classes_.end(); ++at) {
         const Selection& selection = at->second.selection();
         if (at->second.is_whole_layer()) {

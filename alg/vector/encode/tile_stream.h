@@ -41,8 +41,8 @@ class TileJob {
         Block finished;
     };
 
-    std::vector<Tile> tiles_;
-    std::vector<Group> groups_;
+    BulkVector<Tile> tiles_;
+    BulkVector<Group> groups_;
     std::vector<Block> blocks_;  ///< They hold the groups' records.
     std::size_t weight_ = 0;
 };

@@ -3,12 +3,24 @@
 #include "alg/common/thread_pool.h"
 
 namespace tilewright::vector {
+namespace {
+
+/// It frees each block once that is copied.
+template <class Record>
+BulkVector<Record> records_in(std::vector<Block> blocks, std::size_t count) {
+    BulkVector<Record> records(count);
+    auto* to = reinterpret_cast<std::uint8_t*>(records.data());
+    for (Block& block : blocks) to = put_bytes(to, *std::exchange(block, nullptr));
+    return records;
+}
+
+}  // namespace
 
 template <class Record>
-void FeatureRanks::hold(Bytes records, std::vector<Chunk>& chunks) {
+void FeatureRanks::hold(ByteView records, std::vector<Chunk>& chunks) {
     if (records.empty()) return;
     // No batch has more than a chunk, but a tile of another program may.
-    records.resize(std::min(records.size(), ranking_chunk * sizeof(Record)));
+    records = records.first(std::min(records.size(), ranking_chunk * sizeof(Record)));
     const std::size_t count = records.size() / sizeof(Record);
     for (std::size_t i = 0; i < count; ++i) {
         end_sequence_ =
@@ -16,22 +28,20 @@ void FeatureRanks::hold(Bytes records, std::vector<Chunk>& chunks) {
     }
     if (chunks.empty() || chunks.back().count + count > ranking_chunk) chunks.emplace_back();
     chunks.back().count += count;
-    chunks.back().blocks.push_back(buffer_.put(std::make_shared<const Bytes>(std::move(records))));
+    chunks.back().blocks.push_back(buffer_.put(to_block(records)));
 }
 
-template <class Record>
-std::vector<Record> FeatureRanks::take(Chunk& chunk) {
-    std::vector<Record> records(chunk.count);
-    auto* to = reinterpret_cast<std::uint8_t*>(records.data());
-    for (SpillBuffer::Entry& block : chunk.blocks) to = put_bytes(to, *buffer_.take(block));
-    return records;
+std::vector<Block> FeatureRanks::take(Chunk& chunk) {
+    std::vector<Block> blocks;
+    for (SpillBuffer::Entry& block : chunk.blocks) blocks.push_back(buffer_.take(block));
+    return blocks;
 }
 
-void FeatureRanks::add(RankInputs inputs) {
+void FeatureRanks::add(const RankInputs& inputs) {
     if (inputs.points.empty() && inputs.lines.empty()) return;
     Layer& layer = layers_[inputs.layer];
-    hold<PointRecord>(std::move(inputs.points), layer.points);
-    hold<LineRecord>(std::move(inputs.lines), layer.lines);
+    hold<PointRecord>(inputs.points, layer.points);
+    hold<LineRecord>(inputs.lines, layer.lines);
 }
 
 void FeatureRanks::build() {
@@ -59,7 +69,8 @@ void FeatureRanks::build() {
         layer.summary.has_true_leaders = layer.points.size() == 1;
         for (Chunk& chunk : layer.points) {
             jobs.submit(
-                [this, &layer, points = take<PointRecord>(chunk)](std::size_t /*worker*/) {
+                [this, &layer, &chunk, blocks = take(chunk)](std::size_t /*worker*/) mutable {
+                    const auto points = records_in<PointRecord>(std::move(blocks), chunk.count);
                     Sums sums{&layer};
                     for (std::size_t i = 0; const PointRank rank : rank_points(points)) {
                         ranks_[points[i++].sequence] = rank.bits;
@@ -71,7 +82,8 @@ void FeatureRanks::build() {
         }
         for (Chunk& chunk : layer.lines) {
             jobs.submit(
-                [this, &layer, lines = take<LineRecord>(chunk)](std::size_t /*worker*/) {
+                [this, &layer, &chunk, blocks = take(chunk)](std::size_t /*worker*/) mutable {
+                    const auto lines = records_in<LineRecord>(std::move(blocks), chunk.count);
                     Sums sums{&layer};
                     for (std::size_t i = 0; const Strength strength : find_strokes(lines)) {
                         ranks_[lines[i].sequence] = strength.bits;
@@ -83,6 +95,30 @@ void FeatureRanks::build() {
         }
     }
     jobs.finish();
+}
+
+ByteBuffer FeatureRanks::save() const {
+    ByteBuffer out;
+    out.append_sized(
+        {reinterpret_cast<const std::uint8_t*>(ranks_.data()), ranks_.size() * sizeof ranks_[0]});
+    for (const auto& [number, layer] : layers_) {
+        out.append_raw(number);
+        out.append_raw(layer.summary);
+        out.append_raw(layer.lengths);
+    }
+    return out;
+}
+
+void FeatureRanks::restore(ByteView saved) {
+    RecordReader in(saved);
+    const ByteView ranks = in.sized();
+    ranks_.resize(end_sequence_ = ranks.size() / sizeof ranks_[0]);
+    put_bytes(reinterpret_cast<std::uint8_t*>(ranks_.data()), ranks);
+    while (!in.done()) {
+        Layer& layer = layers_[in.raw<std::uint32_t>()];
+        layer.summary = in.raw<PointSummary>();
+        layer.lengths = in.raw<LineSummary>();
+    }
 }
 
 FeatureRanks::LineSummary FeatureRanks::lines_of(std::uint32_t layer) const {

@@ -14,15 +14,15 @@ namespace tilewright::vector {
 /// What the ranks are made from, for one batch.
 struct RankInputs {
     std::uint32_t layer = 0;
-    Bytes points;  ///< PointRecords.
-    Bytes lines;   ///< LineRecords.
+    ByteBuffer points;  ///< PointRecords.
+    ByteBuffer lines;   ///< LineRecords.
 
     /// `shape` is in world coordinates.
     void add(std::uint64_t sequence, GeometryType type, const Shape& shape) {
         if (type == GeometryType::Point) {
-            append_raw(points, PointRecord::of(sequence, shape.points.front()));
+            points.append_raw(PointRecord::of(sequence, shape.points.front()));
         }
-        if (type == GeometryType::Line) append_raw(lines, LineRecord::of(sequence, shape));
+        if (type == GeometryType::Line) lines.append_raw(LineRecord::of(sequence, shape));
     }
 };
 
@@ -35,11 +35,15 @@ class FeatureRanks {
           buffer_(resources.memory / 16, resources.scratch) {}
 
     /// The ranks depend on the order of these calls.
-    void add(RankInputs inputs);
+    void add(const RankInputs& inputs);
 
     /// Works out the ranks, once. They take four bytes of memory for each feature, so this waits
     /// until some tile may need them.
     void build();
+
+    /// The ranks that have been built, as bytes for another process.
+    ByteBuffer save() const;
+    void restore(ByteView saved);
 
     // Any thread may call these. They give nothing for a feature that was not ranked.
     std::optional<PointRank> point(std::uint64_t sequence) const {
@@ -81,15 +85,14 @@ class FeatureRanks {
     }
 
     template <class Record>
-    void hold(Bytes records, std::vector<Chunk>& chunks);
-    template <class Record>
-    std::vector<Record> take(Chunk& chunk);
+    void hold(ByteView records, std::vector<Chunk>& chunks);
+    std::vector<Block> take(Chunk& chunk);
 
     std::size_t threads_;
     SpillBuffer buffer_;
     std::map<std::uint32_t, Layer> layers_;
     std::uint64_t end_sequence_ = 0;
-    std::vector<std::uint32_t> ranks_;  ///< By sequence number.
+    BulkVector<std::uint32_t> ranks_;  ///< By sequence number.
 };
 
 }  // namespace tilewright::vector

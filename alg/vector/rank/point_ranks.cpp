@@ -12,8 +12,8 @@ constexpr int index_bits = std::countr_zero(ranking_chunk);
 
 /// Keys of a position above an index into `points`. Points in one place are shuffled, since the
 /// sample would otherwise follow any pattern in the order of the source.
-std::vector<std::uint64_t> sorted_along_curve(std::span<const PointRecord> points) {
-    std::vector<std::uint64_t> keys(points.size());
+BulkVector<std::uint64_t> sorted_along_curve(std::span<const PointRecord> points) {
+    BulkVector<std::uint64_t> keys(points.size());
     for (std::size_t i = 0; i < points.size(); ++i) keys[i] = points[i].position << index_bits | i;
     sort_keys(keys);
     for (auto at = keys.begin(); at != keys.end();) {
@@ -39,7 +39,7 @@ PointRecord PointRecord::of(std::uint64_t sequence, Coord place) {
 
 std::vector<PointRank> rank_points(std::span<const PointRecord> points) {
     static_assert(2 * PointRecord::depth + index_bits == 64);
-    const std::vector<std::uint64_t> keys = sorted_along_curve(points);
+    const BulkVector<std::uint64_t> keys = sorted_along_curve(points);
     std::vector<PointRank> ranks(points.size());
 
     // A point leads the tiles that hold neither of the nearest lower fractions along the curve. The

@@ -45,7 +45,7 @@ class StrokeFinder {
     }
 
     std::vector<Strength> strengths() {
-        std::vector<double> lengths(lines_.size());
+        BulkVector<double> lengths(lines_.size());
         for (std::uint32_t i = 0; i < lines_.size(); ++i) {
             lengths[strokes_.root_of(i)] += lines_[i].length;
         }
@@ -73,7 +73,7 @@ class StrokeFinder {
     /// that are close in memory.
     void find_nodes() {
         // A slot has the high bits of a hash above a node's number plus 1.
-        std::vector<std::uint64_t> table(std::bit_ceil(5 * lines_.size() / 2 + 1));
+        BulkVector<std::uint64_t> table(std::bit_ceil(5 * lines_.size() / 2 + 1));
         const std::size_t mask = table.size() - 1;
         for (End end = 0; end < node_of_.size(); ++end) {
             const std::uint64_t hash = lines_[end / 2].ends[end % 2];
@@ -92,7 +92,7 @@ class StrokeFinder {
     /// Takes off dead ends until only cycles are left. Each line continues the longest branch
     /// behind it.
     void peel_trees() {
-        std::vector<std::uint32_t> leaves;
+        BulkVector<std::uint32_t> leaves;
         for (std::uint32_t node = 0; node < nodes_.size(); ++node) {
             if (nodes_[node].degree == 1) leaves.push_back(node);
         }
@@ -118,7 +118,7 @@ class StrokeFinder {
     }
 
     void continue_straight() {
-        std::vector<std::uint64_t> keys;
+        BulkVector<std::uint64_t> keys;
         for (End end = 0; end < node_of_.size(); ++end) {
             if (is_peeled_[end / 2] == 0) keys.push_back(std::uint64_t{node_of_[end]} << 32 | end);
         }
@@ -156,15 +156,15 @@ class StrokeFinder {
 
     std::span<const LineRecord> lines_;
     DisjointSets strokes_;
-    std::vector<std::uint32_t> node_of_;
-    std::vector<Node> nodes_;
-    std::vector<std::uint8_t> is_peeled_;
+    BulkVector<std::uint32_t> node_of_;
+    BulkVector<Node> nodes_;
+    BulkVector<std::uint8_t> is_peeled_;
 };
 
 }  // namespace
 
 LineRecord LineRecord::of(std::uint64_t sequence, const Shape& lines) {
-    const std::vector<Coord>& points = lines.points;
+    const BulkVector<Coord>& points = lines.points;
     return {
         sequence,
         {hash_of(points.front()), hash_of(points.back())},

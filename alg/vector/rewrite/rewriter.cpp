@@ -48,7 +48,7 @@ void Rewriter::add(ByteView batch) {
 
 /// A feature of several points is not clustered, since its values could not be shared out.
 void Rewriter::add_points(const BatchReader& in, ZoomRange zooms) {
-    const std::vector<Coord>& points = in.shape.paths.points;
+    const BulkVector<Coord>& points = in.shape.paths.points;
     if (clusterer_ && !cluster_zooms_.empty() && points.size() == 1 && points[0].y >= 0 &&
         points[0].y <= 1) {
         clusterer_->add(in.head, zooms, points[0]);

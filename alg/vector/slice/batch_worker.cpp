@@ -4,17 +4,17 @@
 
 namespace tilewright::vector {
 
-BatchWorker::BatchWorker(const Options& options, const ShardRange& range, RunStore& store)
+BatchWorker::BatchWorker(const Options& options, const ShardRange& range, RunSink& store)
     : options_(options), range_(range), slicer_(options, range, [this, &store](Block run) {
           store.add(run_order_, std::move(run));
       }) {}
 
-RankInputs BatchWorker::run(ByteView batch, const BatchTask& task) {
+BatchResult BatchWorker::run(ByteView batch, const BatchTask& task) {
     ShapeProjector* const projector =
         task.projection == nullptr
             ? nullptr
             : &projectors_.try_emplace(task.projection, *task.projection).first->second;
-    RankInputs inputs;
+    BatchResult result{task, {}, {}};
     for (BatchReader in(batch); in.next();) {
         if (projector != nullptr && !projector->project(in.shape)) {
             stats.unplaced += task.counts ? 1 : 0;
@@ -26,20 +26,24 @@ RankInputs BatchWorker::run(ByteView batch, const BatchTask& task) {
             continue;
         }
         if (task.counts) count(in, box, task);
-        if (projector == nullptr) stats.count_values(in.head);
+        if (task.counts_values) stats.count_values(in.head);
         if (!task.zooms) continue;
         const ZoomRange zooms = in.zooms.shared_with(*task.zooms);
         if (zooms.empty()) {
             ++stats.outside_zooms;
             continue;
         }
-        inputs.layer = in.head.layer;
-        if (task.ranks) inputs.add(in.head.sequence, in.shape.type, in.shape.paths);
-        slice(in, box, zooms, task);
+        result.ranks.layer = in.head.layer;
+        if (task.ranks) result.ranks.add(in.head.sequence, in.shape.type, in.shape.paths);
+        if (task.defers) {
+            append_to_batch(result.deferred, in.head, in.zooms, in.shape);
+        } else {
+            slice(in, box, zooms, task);
+        }
     }
     if (task.counts && options_.shard) fingerprint += hash(batch);
     slicer_.flush();
-    return inputs;
+    return result;
 }
 
 /// Every shard counts every feature, so that all of them have the whole job's metadata.

@@ -11,29 +11,37 @@
 #include "alg/vector/slice/auto_zoom.h"
 #include "alg/vector/slice/feature_stats.h"
 #include "alg/vector/slice/slicer.h"
-#include "alg/vector/sort/run_store.h"
 
 namespace tilewright::vector {
 
 /// What to do with a batch. All that it points to must outlive the workers.
 struct BatchTask {
-    /// Null for features that a layer's options have rewritten, which are in world coordinates.
+    /// Null for features that are in world coordinates already.
     const Projection* projection = nullptr;
 
     bool counts = false;            ///< Add the features to `stats`, and for a shard to `vertices`.
+    bool counts_values = false;     ///< Add only their values, which rewriting may have made.
     bool measures_spacing = false;  ///< Add them to `auto_zoom`.
     bool ranks = false;             ///< Return what their ranks are made from.
 
     std::optional<ZoomRange> zooms;  ///< Slice them for these zooms.
     bool leaves_traces = false;
     std::span<const FieldZoom> field_zooms;
+
+    bool defers = false;  ///< Do not slice them, but return them for a shard to slice.
+};
+
+struct BatchResult {
+    BatchTask task;
+    RankInputs ranks;
+    ByteBuffer deferred;  ///< A batch in world coordinates.
 };
 
 class BatchWorker {
   public:
-    BatchWorker(const Options& options, const ShardRange& range, RunStore& store);
+    BatchWorker(const Options& options, const ShardRange& range, RunSink& store);
 
-    RankInputs run(ByteView batch, const BatchTask& task);
+    BatchResult run(ByteView batch, const BatchTask& task);
 
     AutoZoom auto_zoom;
     VertexSample vertices;

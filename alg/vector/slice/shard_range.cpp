@@ -23,6 +23,16 @@ ShardRange ShardRange::of_tiles(std::vector<TileIndex> tiles) {
     return range;
 }
 
+std::pair<std::uint32_t, TileSpan> ShardMap::owner_of(TileIndex tile) const {
+    const int zoom = zoom_at(tile);
+    const TileIndex first_descendant =
+        first_index(ShardRange::zoom) +
+        ((tile - first_index(zoom)) << 2 * (ShardRange::zoom - zoom));
+    const auto shard = static_cast<std::uint32_t>(
+        std::ranges::upper_bound(starts, first_descendant) - starts.begin() - 1);
+    return {shard, range_of(shard).part_of(zoom, whole_zoom(zoom))};
+}
+
 void VertexSample::add(std::span<const Coord> vertices, std::uint64_t sequence) {
     for (std::uint64_t number = scatter(sequence + 1); const Coord vertex : vertices) {
         const std::uint64_t random = scatter(++number);
@@ -49,16 +59,15 @@ void VertexSample::shrink() {
     }
 }
 
-ShardRange VertexSample::range_of(const Shard& shard) {
+ShardMap VertexSample::split(std::uint32_t shards) {
     std::sort(samples_.begin(), samples_.end());
     const TileSpan all = whole_zoom(ShardRange::zoom);
-    const auto start_of = [&](std::uint64_t index) {
-        if (index == shard.count) return all.end();
-        return index == 0 || samples_.empty()
-                   ? all.first
-                   : samples_[index * samples_.size() / shard.count].first;
-    };
-    return ShardRange({start_of(shard.index), start_of(shard.index + 1) - start_of(shard.index)});
+    ShardMap map{std::vector(shards, all.first)};
+    for (std::uint64_t shard = 1; shard < shards && !samples_.empty(); ++shard) {
+        map.starts[shard] = samples_[shard * samples_.size() / shards].first;
+    }
+    map.starts.push_back(all.end());
+    return map;
 }
 
 }  // namespace tilewright::vector

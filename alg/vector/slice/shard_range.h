@@ -59,6 +59,20 @@ class ShardRange {
     std::vector<TileIndex> ancestors_;  ///< tiles_ and all their ancestors.
 };
 
+/// The ranges of all the shards of a job.
+struct ShardMap {
+    /// Where each range starts at ShardRange::zoom, and then where the last one ends.
+    std::vector<TileIndex> starts;
+
+    std::uint32_t size() const { return static_cast<std::uint32_t>(starts.size() - 1); }
+    ShardRange range_of(std::uint32_t shard) const {
+        return ShardRange({starts[shard], starts[shard + 1] - starts[shard]});
+    }
+
+    /// The shard that has a tile, and all the tiles that it has at that zoom.
+    std::pair<std::uint32_t, TileSpan> owner_of(TileIndex tile) const;
+};
+
 /// A random sample of a job's vertices, from which shards get ranges of about equal work. The
 /// result does not depend on which worker saw which feature.
 class VertexSample {
@@ -67,7 +81,7 @@ class VertexSample {
     void add(std::span<const Coord> vertices, std::uint64_t sequence);
     void add(const VertexSample& other);
 
-    ShardRange range_of(const Shard& shard);
+    ShardMap split(std::uint32_t shards);
 
   private:
     void shrink();

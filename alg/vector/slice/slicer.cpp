@@ -178,7 +178,7 @@ void Slicer::snap_paths(const Shape& shape, TileId tile) {
     const Snapper snap(tile, options_.extent);
     const bool is_point = type_ == GeometryType::Point;
     snapped_.clear();
-    std::vector<mvt::Point>& points = snapped_.points;
+    BulkVector<mvt::Point>& points = snapped_.points;
     for (std::size_t i = 0; i < shape.size(); ++i) {
         const std::span<const Coord> path = shape[i];
         const mvt::Point first = points.emplace_back(snap(path[0]));

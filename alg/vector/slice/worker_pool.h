@@ -10,15 +10,14 @@ namespace tilewright::vector {
 /// All that it is given by reference must outlive it.
 class WorkerPool {
   public:
-    WorkerPool(const Options& options, const ShardRange& range, RunStore& store,
-               FeatureRanks& ranks, const Resources& resources)
+    /// `consume` gets the results in order, on the caller's thread.
+    WorkerPool(const Options& options, const ShardRange& range, RunSink& store,
+               const Resources& resources, std::function<void(BatchResult)> consume)
         : options_(options),
           range_(range),
           store_(store),
           workers_(resources.threads),
-          jobs_(
-              resources.threads, [&ranks](RankInputs inputs) { ranks.add(std::move(inputs)); },
-              resources.memory / 8) {}
+          jobs_(resources.threads, std::move(consume), resources.memory / 8) {}
 
     void submit(const Block& batch, const BatchTask& task) {
         jobs_.submit(
@@ -38,9 +37,9 @@ class WorkerPool {
   private:
     const Options& options_;
     const ShardRange& range_;
-    RunStore& store_;
+    RunSink& store_;
     PerWorker<BatchWorker> workers_;
-    OrderedJobs<RankInputs> jobs_;
+    OrderedJobs<BatchResult> jobs_;
 };
 
 }  // namespace tilewright::vector

@@ -1,6 +1,7 @@
 // Blocks of bytes in a temporary file, which is created on the first write.
 #pragma once
 
+#include <mutex>
 #include <optional>
 
 #include "alg/vector/sort/run.h"
@@ -9,6 +10,15 @@
 
 namespace tilewright::vector {
 
+inline ByteBuffer read_section(File& file, Section section) {
+    ByteBuffer bytes;
+    std::uint8_t* const start = bytes.room_for(section.length);
+    file.read(section.offset, {start, section.length});
+    bytes.commit(start + section.length);
+    return bytes;
+}
+
+/// Any thread may use it.
 class BlockFile {
   public:
     struct Location {
@@ -19,6 +29,7 @@ class BlockFile {
     explicit BlockFile(const std::string& scratch) : temp_(scratch) {}
 
     Location write(ByteView block) {
+        const std::lock_guard lock(mutex_);
         if (!file_) file_.emplace(temp_.path(), File::Mode::Create);
         file_->write(size_, block);
         file_->flush();
@@ -27,10 +38,12 @@ class BlockFile {
     }
 
     Block read(Location location) {
-        return std::make_shared<const Bytes>(file_->read(location.offset, location.size));
+        const std::lock_guard lock(mutex_);
+        return share(read_section(*file_, {location.offset, location.size}));
     }
 
   private:
+    std::mutex mutex_;
     TempPath temp_;
     std::optional<File> file_;
     std::uint64_t size_ = 0;

@@ -23,19 +23,23 @@ void RunBuilder::add(int zoom, TileSpan span, ByteView head, ByteView geometry) 
 }
 
 void RunBuilder::write_zoom(ZoomPieces& pieces) {
-    std::vector<Item>& items = pieces.items;
+    BulkVector<Item>& items = pieces.items;
     std::sort(items.begin(), items.end(), [](const Item& a, const Item& b) {
         return a.span.first != b.span.first ? a.span.first < b.span.first : a.offset < b.offset;
     });
     for (auto at = items.begin(); at != items.end();) {
         Group group{at->span, 0, {}};
-        joined_.clear();
-        for (; at != items.end() && at->span == group.span; ++at) {
-            group.count += at->count;
-            joined_.append(pieces.records.view().subspan(at->offset, at->size));
+        std::size_t size = 0;
+        auto end = at;
+        for (; end != items.end() && end->span == group.span; ++end) {
+            group.count += end->count;
+            size += end->size;
         }
-        group.records = joined_.view();
-        group.write(sorted_);
+        std::uint8_t* to = group.put_head(sorted_.room_for(Group::longest_head + size), size);
+        for (; at != end; ++at) {
+            to = put_bytes(to, pieces.records.view().subspan(at->offset, at->size));
+        }
+        sorted_.commit(to);
     }
     items.clear();
     pieces.records.clear();

@@ -16,13 +16,19 @@ struct Group {
     std::uint64_t count = 0;
     ByteView records;
 
-    void write(ByteBuffer& out) const {
-        std::uint8_t* to = out.room_for(4 * max_varint_size + records.size());
-        for (const std::uint64_t number :
-             {span.first, span.count, count, std::uint64_t{records.size()}}) {
+    static constexpr std::size_t longest_head = 4 * max_varint_size;
+
+    /// Writes what comes before `size` bytes of records.
+    std::uint8_t* put_head(std::uint8_t* to, std::uint64_t size) const {
+        for (const std::uint64_t number : {span.first, span.count, count, size}) {
             to = put_varint(to, number);
         }
-        out.commit(put_bytes(to, records));
+        return to;
+    }
+
+    void write(ByteBuffer& out) const {
+        out.commit(put_bytes(put_head(out.room_for(longest_head + records.size()), records.size()),
+                             records));
     }
 
     void read(RecordReader& in) {
@@ -33,11 +39,22 @@ struct Group {
 };
 
 /// An immutable buffer that threads share. In a run it holds whole groups, in ascending order.
-using Block = std::shared_ptr<const Bytes>;
+using Block = std::shared_ptr<const ByteBuffer>;
 
 inline Block to_block(ByteView bytes) {
-    return std::make_shared<const Bytes>(to_bytes(bytes));
+    return std::make_shared<const ByteBuffer>(bytes);
 }
+
+inline Block share(ByteBuffer bytes) {
+    return std::make_shared<const ByteBuffer>(std::move(bytes));
+}
+
+/// Takes runs from any thread. `order` is the sequence number of a feature in the run.
+class RunSink {
+  public:
+    virtual ~RunSink() = default;
+    virtual void add(std::uint64_t order, Block block) = 0;
+};
 
 /// Collects pieces in any order. It is kept small enough to be sorted in the processor's cache.
 class RunBuilder {
@@ -59,7 +76,7 @@ class RunBuilder {
 
     /// Zooms are kept apart, because then features in a row often add to the same group.
     struct ZoomPieces {
-        std::vector<Item> items;
+        BulkVector<Item> items;
         ByteBuffer records;
     };
 
@@ -67,7 +84,6 @@ class RunBuilder {
 
     std::array<ZoomPieces, max_zoom + 1> zooms_;
     std::size_t size_ = 0;
-    ByteBuffer joined_;
     ByteBuffer sorted_;
 };
 

@@ -11,6 +11,9 @@ namespace {
 /// A merge holds one block of each run.
 constexpr std::size_t disk_block_size = limits::mebibyte / 8;
 
+/// Shorter runs on disk would be too many to merge in one pass.
+constexpr std::size_t least_spilled = 32 * limits::mebibyte;
+
 }  // namespace
 
 RunMerger::RunMerger(std::vector<Run> runs, BlockFile& file) : file_(file) {
@@ -56,11 +59,13 @@ void RunMerger::advance() {
 }
 
 void RunStore::add(std::uint64_t order, Block block) {
-    const std::lock_guard lock(mutex_);
+    std::unique_lock lock(mutex_);
     memory_bytes_ += block->size();
     total_bytes_ += block->size();
     in_memory_.push_back({order, std::move(block), {}});
-    if (memory_bytes_ > budget_) spill();
+    if (memory_bytes_ <= budget_) return;
+    spill(lock, std::max(budget_ / 8, std::min(budget_, least_spilled)));
+    spilled_.wait(lock, [&] { return memory_bytes_ <= budget_ || spilling_ == 0; });
 }
 
 Run RunStore::merge_to_disk(std::vector<Run> runs) {
@@ -76,15 +81,37 @@ Run RunStore::merge_to_disk(std::vector<Run> runs) {
     return merged;
 }
 
-void RunStore::spill() {
-    on_disk_.push_back(merge_to_disk(std::exchange(in_memory_, {})));
-    memory_bytes_ = 0;
+/// Merges the oldest runs, of at least `bytes` if there are that many, with the lock let go.
+void RunStore::spill(std::unique_lock<std::mutex>& lock, std::size_t bytes) {
+    std::size_t taken = 0;
+    auto end = in_memory_.begin();
+    for (; end != in_memory_.end() && taken < bytes; ++end) taken += end->in_memory->size();
+    std::vector<Run> oldest(std::make_move_iterator(in_memory_.begin()),
+                            std::make_move_iterator(end));
+    in_memory_.erase(in_memory_.begin(), end);
+    ++spilling_;
+    const auto end_spilling = [&] {
+        lock.lock();
+        memory_bytes_ -= taken;
+        --spilling_;
+        spilled_.notify_all();
+    };
+    lock.unlock();
+    Run merged;
+    try {
+        merged = merge_to_disk(std::move(oldest));
+    } catch (...) {
+        end_spilling();
+        throw;
+    }
+    end_spilling();
+    on_disk_.push_back(std::move(merged));
 }
 
 /// Returns the runs, either all in memory or all on disk, and few enough to merge in one pass.
 std::vector<Run>& RunStore::settle() {
     if (on_disk_.empty()) return in_memory_;
-    if (!in_memory_.empty()) spill();
+    if (std::unique_lock lock(mutex_); !in_memory_.empty()) spill(lock, memory_bytes_);
     platform::release_free_memory();
     // With more runs than the budget has blocks for, the oldest are merged first.
     const auto most_runs =

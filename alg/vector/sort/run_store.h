@@ -2,6 +2,7 @@
 // disk past it.
 #pragma once
 
+#include <condition_variable>
 #include <deque>
 #include <mutex>
 #include <optional>
@@ -44,12 +45,13 @@ class RunMerger {
     std::vector<std::pair<TileIndex, std::size_t>> heap_;
 };
 
-class RunStore {
+class RunStore final : public RunSink {
   public:
     RunStore(std::size_t budget, const std::string& scratch) : budget_(budget), file_(scratch) {}
 
-    /// Any thread may call this. While one spills, the others wait.
-    void add(std::uint64_t order, Block block);
+    /// A thread that finds the store full merges the oldest runs to disk. Several may do so at
+    /// once.
+    void add(std::uint64_t order, Block block) override;
 
     /// Call these after the last add(); the store must outlive the result. preview() leaves the
     /// runs in place, and merge() frees them as it reads.
@@ -68,15 +70,17 @@ class RunStore {
 
   private:
     Run merge_to_disk(std::vector<Run> runs);
-    void spill();
+    void spill(std::unique_lock<std::mutex>& lock, std::size_t bytes);
     std::vector<Run>& settle();
 
     std::mutex mutex_;
+    std::condition_variable spilled_;
     std::size_t budget_;
     BlockFile file_;
     std::vector<Run> in_memory_;
     std::vector<Run> on_disk_;
-    std::size_t memory_bytes_ = 0;
+    std::size_t memory_bytes_ = 0;  ///< With those that are being spilled.
+    std::size_t spilling_ = 0;      ///< How many threads are.
     std::uint64_t total_bytes_ = 0;
 };
 

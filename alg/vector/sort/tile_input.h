@@ -57,8 +57,8 @@ class PieceFetcher {
             block_ =
                 input_.overflow->file.read(input_.overflow->blocks[number - input_.groups.size()]);
         }
-        RecordReader in(
-            (is_in_memory ? input_.groups[number].records : *block_).subspan(ref & UINT32_MAX));
+        RecordReader in((is_in_memory ? input_.groups[number].records : block_->view())
+                            .subspan(ref & UINT32_MAX));
         piece.read(in);
         if (!is_in_memory) {
             piece.feature.attributes = arena_.keep(piece.feature.attributes);

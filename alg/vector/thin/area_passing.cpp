@@ -19,12 +19,12 @@ struct Stop {
     double area() const { return std::abs(speck->area); }
 };
 
-std::vector<Stop> along_curve(std::span<Speck> specks, std::int32_t extent) {
+BulkVector<Stop> along_curve(std::span<Speck> specks, std::int32_t extent) {
     const auto step = [&](double units) {
         return static_cast<std::uint32_t>(
             std::clamp((units / extent + 1) * (1 << tile_bits), 0.0, (1 << curve_zoom) - 1.0));
     };
-    std::vector<Stop> stops;
+    BulkVector<Stop> stops;
     stops.reserve(specks.size());
     for (Speck& speck : specks) {
         const Coord centre = centre_of(speck.ring);
@@ -90,7 +90,7 @@ std::uint32_t draw_survivor(std::span<const Stop> run, double& owed, RingResizer
 }  // namespace
 
 void pass_area(std::span<Speck> specks, const AreaPassing& settings, RingResizer& resizer,
-               Geometry& rings, std::vector<std::uint32_t>& pieces) {
+               Geometry& rings, BulkVector<std::uint32_t>& pieces) {
     // A cell has room for several survivors.
     int bits = settings.cell_bits;
     while (bits > -2 && std::ldexp(settings.extent, -bits) < 3 * std::sqrt(settings.min_area)) {
@@ -98,7 +98,7 @@ void pass_area(std::span<Speck> specks, const AreaPassing& settings, RingResizer
     }
     const int shift = 2 * (tile_bits - bits);
 
-    const std::vector<Stop> stops = along_curve(specks, settings.extent);
+    const BulkVector<Stop> stops = along_curve(specks, settings.extent);
     for (auto first = stops.begin(); first != stops.end();) {
         double total = 0;
         auto end = first;

@@ -24,6 +24,6 @@ struct AreaPassing {
 /// Adds about one ring to `rings` for each `min_area` of the specks, and at least one for each cell
 /// that has a speck. `pieces` gets the piece of each ring. Holes pass area only within their piece.
 void pass_area(std::span<Speck> specks, const AreaPassing& settings, RingResizer& resizer,
-               Geometry& rings, std::vector<std::uint32_t>& pieces);
+               Geometry& rings, BulkVector<std::uint32_t>& pieces);
 
 }  // namespace tilewright::vector

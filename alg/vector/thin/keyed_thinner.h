@@ -52,9 +52,9 @@ class KeyedThinner : public Thinner {
     std::vector<HotSpot> hot_spots_;
     std::size_t split_size_;
     Key ceiling_;  ///< No entry from this key on is held.
-    std::vector<Entry> entries_;
+    BulkVector<Entry> entries_;
     std::size_t whole_pieces_ = 0;  ///< Among the entries.
-    std::vector<Key> keys_;
+    BulkVector<Key> keys_;
     std::vector<std::size_t> pivots_;
     mvt::Geometry all_parts_;
     mvt::Geometry kept_parts_;

@@ -34,7 +34,7 @@ void PartMerger::merge(double min_area, std::span<const std::uint8_t> is_doomed)
     }
     middles_.resize(parts_.size());
     std::ranges::transform(parts_, middles_.begin(), &Part::middle);
-    for (std::vector<Border> borders = borders_; merge_once(borders);) {
+    for (BulkVector<Border> borders = borders_; merge_once(borders);) {
     }
 
     rescue_cut_off_parts();
@@ -51,7 +51,7 @@ void PartMerger::merge(double min_area, std::span<const std::uint8_t> is_doomed)
 
 void PartMerger::choose_heads(std::span<const std::uint8_t> is_doomed) {
     heads_.resize(parts_.size());
-    std::vector<double> best(parts_.size(), -1);
+    BulkVector<double> best(parts_.size(), -1);
     for (std::uint32_t part = 0; part < parts_.size(); ++part) {
         const std::uint32_t group = group_of(part);
         const double gap = distance_between(parts_[part].middle, middles_[group]);
@@ -67,7 +67,7 @@ void PartMerger::choose_heads(std::span<const std::uint8_t> is_doomed) {
 /// each other, or the tile would be a hole in it.
 void PartMerger::rescue_cut_off_parts() {
     DisjointSets components(parts_.size());
-    std::vector<std::uint32_t> members;
+    BulkVector<std::uint32_t> members;
     for (const Border& border : borders_) {
         if (areas_[group_of(border.a)] > 0) continue;
         components.join(border.a, border.b);
@@ -88,7 +88,7 @@ void PartMerger::rescue_cut_off_parts() {
 }
 
 /// Returns whether it merged any. It removes the borders that no longer matter.
-bool PartMerger::merge_once(std::vector<Border>& borders) {
+bool PartMerger::merge_once(BulkVector<Border>& borders) {
     for (Border& border : borders) border = {group_of(border.a), group_of(border.b)};
     std::erase_if(borders, [&](const Border& border) {
         return border.a == border.b || (!is_small(border.a) && !is_small(border.b));
@@ -101,7 +101,7 @@ bool PartMerger::merge_once(std::vector<Border>& borders) {
         bool is_neighbour_small = false;
         bool has_grown = false;
     };
-    std::vector<Choice> choices(parts_.size());
+    BulkVector<Choice> choices(parts_.size());
     for (const Border& border : borders) {
         for (const auto& [group, other] :
              {std::pair(border.a, border.b), std::pair(border.b, border.a)}) {

@@ -61,22 +61,22 @@ class PartMerger {
     bool is_small(std::uint32_t group) const {
         return areas_[group] <= min_area_ * parts_[group].dither;
     }
-    bool merge_once(std::vector<Border>& borders);
+    bool merge_once(BulkVector<Border>& borders);
     void rescue_cut_off_parts();
     void choose_heads(std::span<const std::uint8_t> is_doomed);
 
     std::span<const Part> parts_;
     HalfEdges edges_;
-    std::vector<std::uint32_t> part_of_edge_;
-    std::vector<std::uint8_t> is_free_;
-    std::vector<Border> borders_;
+    BulkVector<std::uint32_t> part_of_edge_;
+    BulkVector<std::uint8_t> is_free_;
+    BulkVector<Border> borders_;
 
     double min_area_ = 0;
     DisjointSets groups_;
-    std::vector<double> areas_;
-    std::vector<Coord> middles_;
-    std::vector<std::uint32_t> heads_;
-    std::vector<std::uint8_t> has_neighbours_;
+    BulkVector<double> areas_;
+    BulkVector<Coord> middles_;
+    BulkVector<std::uint32_t> heads_;
+    BulkVector<std::uint8_t> has_neighbours_;
 };
 
 }  // namespace tilewright::vector

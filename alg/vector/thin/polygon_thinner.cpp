@@ -19,8 +19,8 @@ double fraction_for(std::uint64_t seed) {
 }
 
 /// The positions in `values`, each below its value, sorted.
-std::vector<std::uint64_t> sorted_positions(std::span<const std::uint32_t> values) {
-    std::vector<std::uint64_t> keys(values.size());
+BulkVector<std::uint64_t> sorted_positions(std::span<const std::uint32_t> values) {
+    BulkVector<std::uint64_t> keys(values.size());
     for (std::size_t i = 0; i < values.size(); ++i) keys[i] = std::uint64_t{values[i]} << 32 | i;
     sort_keys(keys);
     return keys;
@@ -130,7 +130,7 @@ Key PolygonThinner::key_of(std::uint32_t piece) const {
 Level PolygonThinner::level_for(double share) {
     if (share >= 1 || parts_.empty()) return {};
     if (has_priorities_ || share <= 0) {
-        std::vector<Key> keys(pieces_.size());
+        BulkVector<Key> keys(pieces_.size());
         for (std::uint32_t piece = 0; piece < keys.size(); ++piece) keys[piece] = key_of(piece);
         const auto cut =
             keys.begin() + static_cast<std::ptrdiff_t>(share * static_cast<double>(keys.size()) +
@@ -139,7 +139,7 @@ Level PolygonThinner::level_for(double share) {
         return {0, *cut};
     }
     // Rings of the least area or more stay, and the rest come to one for each such area.
-    std::vector<double> areas(rings_.size());
+    BulkVector<double> areas(rings_.size());
     for (std::size_t ring = 0; ring < areas.size(); ++ring) {
         areas[ring] = std::abs(twice_area<double>(rings_[ring])) / 2;
     }
@@ -185,7 +185,7 @@ void PolygonThinner::select(const Level& level, bool may_coarsen_grid, Selection
 
 /// Merges the parts, and puts each ring that results in shared_, placed_ or specks_.
 void PolygonThinner::sort_rings(const Level& level, RingResizer& resizer) {
-    std::vector<std::uint8_t> is_doomed(parts_.size());
+    BulkVector<std::uint8_t> is_doomed(parts_.size());
     for (std::size_t part = 0; part < parts_.size() && level.cut != Key(); ++part) {
         is_doomed[part] = key_of(parts_[part].piece) < level.cut ? 0 : 1;
     }
@@ -197,11 +197,11 @@ void PolygonThinner::sort_rings(const Level& level, RingResizer& resizer) {
     speck_rings_.clear();
     speck_groups_.clear();
     receivers_.assign(parts_.size(), no_piece);
-    std::vector<std::uint32_t> groups(parts_.size());
+    BulkVector<std::uint32_t> groups(parts_.size());
     for (std::uint32_t part = 0; part < parts_.size(); ++part) {
         groups[part] = merger_->group_of(part);
     }
-    const std::vector<std::uint64_t> members = sorted_positions(groups);
+    const BulkVector<std::uint64_t> members = sorted_positions(groups);
     for (auto at = members.begin(); at != members.end();) {
         const auto end = std::find_if(at, members.end(),
                                       [&](std::uint64_t key) { return key >> 32 != *at >> 32; });
@@ -263,8 +263,8 @@ void PolygonThinner::build_pieces(double tolerance, Selection& out) {
                            Geometry& to) {
         for (; at != end && *at >> 32 == piece; ++at) to.add(from.rings[*at & UINT32_MAX]);
     };
-    const std::vector<std::uint64_t> shared = sorted_positions(shared_.pieces);
-    std::vector<std::uint32_t> sharing;
+    const BulkVector<std::uint64_t> shared = sorted_positions(shared_.pieces);
+    BulkVector<std::uint32_t> sharing;
     coverage_.clear();
     for (auto at = shared.begin(); at != shared.end();) {
         in_.clear();
@@ -276,9 +276,9 @@ void PolygonThinner::build_pieces(double tolerance, Selection& out) {
     const Point limits = on_grid({-buffer, task_.options.extent + buffer}, out.grid);
     coverage_.simplify(tolerance / out.grid, limits.x, limits.y);
 
-    const std::vector<std::uint64_t> placed = sorted_positions(placed_.pieces);
+    const BulkVector<std::uint64_t> placed = sorted_positions(placed_.pieces);
     auto next_placed = placed.begin();
-    std::vector<std::uint32_t> kept;
+    BulkVector<std::uint32_t> kept;
     for (std::uint32_t piece = 0, next_shared = 0; piece < pieces_.size(); ++piece) {
         in_.clear();
         if (next_shared < sharing.size() && sharing[next_shared] == piece) {
@@ -297,7 +297,7 @@ void PolygonThinner::build_pieces(double tolerance, Selection& out) {
 
 /// A feature that is gone adds its values to the one that got its first part.
 void PolygonThinner::accumulate(std::span<const std::uint32_t> kept, Selection& out) {
-    std::vector<std::uint32_t> positions(pieces_.size(), no_piece);
+    BulkVector<std::uint32_t> positions(pieces_.size(), no_piece);
     Accumulator totals(task_.layer.accumulations);
     for (std::uint32_t i = 0; i < kept.size(); ++i) {
         positions[kept[i]] = i;

@@ -27,7 +27,7 @@ class PolygonThinner final : public Thinner {
     /// Rings, each with the piece that it is for.
     struct OwnedRings {
         Geometry rings;
-        std::vector<std::uint32_t> pieces;
+        BulkVector<std::uint32_t> pieces;
 
         /// Gives the rings that have been added since the last call to `piece`.
         void assign(std::uint32_t piece) { pieces.resize(rings.size(), piece); }
@@ -52,11 +52,11 @@ class PolygonThinner final : public Thinner {
     std::array<std::size_t, 4> survivors_{};  ///< On grids of 1, 2, 4 and 8 units.
     int first_shift_ = 0;
 
-    std::vector<PieceRef> refs_;
+    BulkVector<PieceRef> refs_;
     Arena arena_;
-    std::vector<Piece> pieces_;
+    BulkVector<Piece> pieces_;
     Geometry rings_;
-    std::vector<Part> parts_;
+    BulkVector<Part> parts_;
     double thinnest_ = Key::last;  ///< The least width of a part in the tile itself.
     bool has_priorities_ = false;
     std::optional<PartMerger> merger_;
@@ -64,10 +64,10 @@ class PolygonThinner final : public Thinner {
     // Of the latest select().
     OwnedRings shared_;  ///< To be simplified together.
     OwnedRings placed_;  ///< Finished, and on the grid.
-    std::vector<Speck> specks_;
+    BulkVector<Speck> specks_;
     Geometry speck_rings_;
-    std::vector<std::uint32_t> speck_groups_;
-    std::vector<std::uint32_t> receivers_;  ///< By group, the piece that its area went to.
+    BulkVector<std::uint32_t> speck_groups_;
+    BulkVector<std::uint32_t> receivers_;  ///< By group, the piece that its area went to.
 
     Geometry in_;
     Geometry out_;

@@ -10,9 +10,9 @@ namespace tilewright::vector {
 
 /// What a class comes to at some level.
 struct Selection {
-    std::vector<Piece> pieces;  ///< In tile order.
-    Arena arena;                ///< For the geometry and attributes that were made for them.
-    std::int32_t grid = 1;      ///< How many tile units are to become one.
+    BulkVector<Piece> pieces;  ///< In tile order.
+    Arena arena;               ///< For the geometry and attributes that were made for them.
+    std::int32_t grid = 1;     ///< How many tile units are to become one.
     bool is_finished =
         false;  ///< Whether the geometry is already simplified, valid and on that grid.
     bool lost_parts = false;  ///< Whether a piece that is there lacks some of its parts.
