@@ -25,9 +25,8 @@ ByteView verdict(Change change) {
     return ByteView(codes).subspan(static_cast<std::size_t>(change), 1);
 }
 
-/// For a tile that only one side has.
-Change change_of(const Version& version) {
-    return version.source == 0 ? Change::Removed : Change::Added;
+Change change_of(std::span<const Version> versions) {
+    return change_between(versions.front().source == 0, versions.back().source == 1);
 }
 
 class VerdictSink : public TileSink {
@@ -64,9 +63,7 @@ std::optional<ByteView> judge(const Inputs& inputs, TileId tile,
     }
     if (contents[0].empty() && contents[1].empty()) return std::nullopt;
     if (contents[0] == contents[1]) return ByteView();
-    return verdict(contents[0].empty()   ? Change::Added
-                   : contents[1].empty() ? Change::Removed
-                                         : Change::Changed);
+    return verdict(change_between(!contents[0].empty(), !contents[1].empty()));
 }
 
 void compare_tiles(const Inputs& inputs, std::size_t threads, const Progress& progress,
@@ -80,8 +77,7 @@ void compare_tiles(const Inputs& inputs, std::size_t threads, const Progress& pr
                 return judge(inputs, tile, versions);
             } catch (const FormatError& error) {
                 faults.get(worker).add(fmt::format("{}; it counts as different", error.what()));
-                return std::optional(
-                    verdict(versions.size() == 2 ? Change::Changed : change_of(versions[0])));
+                return std::optional(verdict(change_of(versions)));
             }
         },
         sink);
@@ -96,7 +92,7 @@ void compare_tiles(const Inputs& inputs, std::size_t threads, const Progress& pr
         if (versions.size() == 2 && as_text(versions[0].data) == as_text(versions[1].data)) {
             jobs.pass(span, {});
         } else if (versions.size() == 1 && versions[0].data.size() > largest_empty_tile) {
-            jobs.pass(span, verdict(change_of(versions[0])));
+            jobs.pass(span, verdict(change_of(versions)));
         } else {
             jobs.process(span, versions);
         }
@@ -127,10 +123,7 @@ void compare_grids(TileReader& first, TileReader& second, Difference& difference
         const nlohmann::json a = grid_of(first, tile_at(index));
         const nlohmann::json b = grid_of(second, tile_at(index));
         if (a == b) continue;
-        difference.grids.push_back({{index},
-                                    a.is_null()   ? Change::Added
-                                    : b.is_null() ? Change::Removed
-                                                  : Change::Changed});
+        difference.grids.push_back({{index}, change_between(!a.is_null(), !b.is_null())});
     }
 }
 

@@ -8,6 +8,12 @@ namespace tilewright::inspect {
 
 enum class Change : std::uint8_t { Added, Removed, Changed };
 
+/// Of something that differs, by which sides have it.
+inline Change change_between(bool in_first, bool in_second) {
+    if (!in_first) return Change::Added;
+    return in_second ? Change::Changed : Change::Removed;
+}
+
 struct TileChange {
     TileSpan span;
     Change change;

@@ -23,7 +23,7 @@ const char* word_for(Change change) {
 }
 
 Change kind_of(const MetadataChange& item) {
-    return !item.before ? Change::Added : !item.after ? Change::Removed : Change::Changed;
+    return inspect::change_between(item.before.has_value(), item.after.has_value());
 }
 
 /// A run may have millions of tiles, so `progress` is asked whether to go on.
