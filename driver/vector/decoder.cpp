@@ -1,7 +1,6 @@
 #include "driver/vector/decoder.h"
 
 #include "alg/features/attributes.h"
-#include "driver/vector/geometry.h"
 #include "frmts/port/error.h"
 #include "frmts/port/limits.h"
 #include "frmts/port/text.h"
@@ -10,30 +9,7 @@
 namespace tilewright::driver {
 namespace {
 
-// Every layer starts with the id, and with JSON_FIELD has just one more field.
-constexpr int id_field = 0;
-constexpr int json_field = 1;
-
 constexpr std::size_t largest_repeated_tile = 4096;
-
-void set_field(OGRFeature& feature, int field, const mvt::Value& value) {
-    if (std::holds_alternative<std::monostate>(value)) return;
-    const OGRFieldType type = feature.GetFieldDefnRef(field)->GetType();
-    if (const auto* whole = std::get_if<std::int64_t>(&value);
-        whole != nullptr && type != OFTString) {
-        feature.SetField(field, static_cast<GIntBig>(*whole));
-    } else if (type == OFTString || std::holds_alternative<std::string_view>(value)) {
-        feature.SetField(field, vector::value_as_text(value).c_str());
-    } else {
-        std::visit(
-            [&](auto number) {
-                if constexpr (std::is_arithmetic_v<decltype(number)>) {
-                    feature.SetField(field, static_cast<double>(number));
-                }
-            },
-            value);
-    }
-}
 
 bool is_outside(const Box& area, const TileFrame& frame, const vector::Shape& shape) {
     const Box box = box_of(shape.points);
@@ -66,6 +42,26 @@ FeaturePlace FeaturePlace::of(GIntBig fid, int zoom) {
             bits >> 2 * zoom};
 }
 
+void set_field(OGRFeature& feature, const FieldValue& field_value) {
+    const int field = field_value.field;
+    const mvt::Value& value = field_value.value;
+    const OGRFieldType type = feature.GetFieldDefnRef(field)->GetType();
+    if (const auto* whole = std::get_if<std::int64_t>(&value);
+        whole != nullptr && type != OFTString) {
+        feature.SetField(field, static_cast<GIntBig>(*whole));
+    } else if (type == OFTString || std::holds_alternative<std::string_view>(value)) {
+        feature.SetField(field, vector::value_as_text(value).c_str());
+    } else {
+        std::visit(
+            [&](auto number) {
+                if constexpr (std::is_arithmetic_v<decltype(number)>) {
+                    feature.SetField(field, static_cast<double>(number));
+                }
+            },
+            value);
+    }
+}
+
 void Decoder::unpack(const Wanted& wanted, ByteView stored) {
     if (!stored_.empty() && as_text(stored_) == as_text(stored)) return;
     stored_.clear();
@@ -76,8 +72,7 @@ void Decoder::unpack(const Wanted& wanted, ByteView stored) {
     if (content_.data.size() <= largest_repeated_tile) stored_.assign(stored.begin(), stored.end());
 }
 
-void Decoder::decode(const Wanted& wanted, TileId tile, ByteView stored,
-                     std::vector<OGRFeatureUniquePtr>& out) {
+void Decoder::decode(const Wanted& wanted, TileId tile, ByteView stored, FeatureSink& out) {
     unpack(wanted, stored);
     clipper_.start_tile();
     layer_.start_tile();
@@ -95,8 +90,7 @@ void Decoder::decode(const Wanted& wanted, TileId tile, ByteView stored,
     if (stored_.empty()) content_ = {};
 }
 
-void Decoder::decode_layer(const Wanted& wanted, FeaturePlace first,
-                           std::vector<OGRFeatureUniquePtr>& out) {
+void Decoder::decode_layer(const Wanted& wanted, FeaturePlace first, FeatureSink& out) {
     field_of_key_.clear();
     for (const std::string_view key : layer_.keys()) {
         const auto found =
@@ -113,31 +107,27 @@ void Decoder::decode_layer(const Wanted& wanted, FeaturePlace first,
         const vector::Shape* shape = clipper_.read(layer_, view, wanted.clip);
         if (shape == nullptr || (wanted.area && is_outside(*wanted.area, frame, *shape))) continue;
 
-        OGRFeature& feature = *out.emplace_back(new OGRFeature(wanted.definition));
-        feature.SetFID(place.fid());
-        if (view.id) feature.SetFieldSameTypeUnsafe(id_field, static_cast<GIntBig>(*view.id));
-        set_fields(wanted, layer_.tags(view), feature);
-        if (!wanted.geometry || shape->empty()) continue;
-        OGRGeometryUniquePtr geometry = frame.to_geometry(*shape, view.type, multi);
-        geometry->assignSpatialReference(wanted.crs);
-        feature.SetGeometryDirectly(geometry.release());
+        read_values(wanted, layer_.tags(view));
+        out.add({place.fid(), view.id, values_, frame, view.type,
+                 wanted.geometry && !shape->empty() ? shape : nullptr, multi});
     }
 }
 
-void Decoder::set_fields(const Wanted& wanted, std::span<const mvt::Tag> tags,
-                         OGRFeature& feature) {
+void Decoder::read_values(const Wanted& wanted, std::span<const mvt::Tag> tags) {
+    values_.clear();
     if (!wanted.as_json) {
         for (const mvt::Tag tag : tags) {
-            if (field_of_key_[tag.key] >= 0) {
-                set_field(feature, field_of_key_[tag.key], layer_.value(tag));
-            }
+            if (field_of_key_[tag.key] < 0) continue;
+            values_.push_back({field_of_key_[tag.key], layer_.value(tag)});
+            if (std::holds_alternative<std::monostate>(values_.back().value)) values_.pop_back();
         }
-    } else if (wanted.definition->GetFieldDefn(json_field)->IsIgnored() == FALSE) {
-        std::vector<std::pair<std::string_view, mvt::Value>> values;
+    } else if (wanted.fields.contains(json_field_name)) {
+        std::vector<std::pair<std::string_view, mvt::Value>> members;
         for (const mvt::Tag tag : tags) {
-            values.emplace_back(layer_.keys()[tag.key], layer_.value(tag));
+            members.emplace_back(layer_.keys()[tag.key], layer_.value(tag));
         }
-        feature.SetField(json_field, vector::values_as_json(values).c_str());
+        json_ = vector::values_as_json(members);
+        values_.push_back({json_field, std::string_view(json_)});
     }
 }
 

@@ -1,13 +1,19 @@
-// Turning one layer of a vector tile into OGR features.
+// Reading the features that a layer wants from a vector tile.
 #pragma once
 
 #include <map>
 
 #include "alg/vector/read/tile_clip.h"
+#include "driver/vector/geometry.h"
 #include "frmts/compression/compression.h"
 #include "frmts/port/gdal_versions.h"
 
 namespace tilewright::driver {
+
+/// Every layer starts with the id, and with JSON_FIELD has just one more field.
+inline constexpr int id_field = 0;
+inline constexpr int json_field = 1;
+inline constexpr const char* json_field_name = "json";
 
 /// A FID is the feature's position in its tile above the tile's row and column, as with GDAL's own
 /// drivers. So it stays the same, and says where to look.
@@ -38,18 +44,45 @@ struct Wanted {
     std::optional<std::uint64_t> position;
 };
 
+struct FieldValue {
+    int field = 0;
+    mvt::Value value;  ///< As the tile has it, which need not be the field's type.
+};
+
+/// Converts the value to the field's type.
+void set_field(OGRFeature& feature, const FieldValue& field_value);
+
+/// What it points to is valid only while a sink is being given it.
+struct TileFeature {
+    GIntBig fid = OGRNullFID;
+    std::optional<std::uint64_t> id;
+    std::span<const FieldValue> values;  ///< If a field comes twice, the later one counts.
+    TileFrame frame;
+    mvt::GeometryType type = mvt::GeometryType::Unknown;
+    const vector::Shape* shape = nullptr;  ///< Null if there is none, or it is not wanted.
+    bool multi = false;                    ///< Whether even a single part goes in a collection.
+};
+
+class FeatureSink {
+  public:
+    virtual ~FeatureSink() = default;
+    virtual void add(const TileFeature& feature) = 0;
+    virtual std::size_t size() const = 0;
+
+    /// Takes back the features of a tile that turns out to be damaged.
+    virtual void shrink_to(std::size_t size) = 0;
+};
+
 /// One thread's.
 class Decoder {
   public:
-    /// Appends to `out`. Throws a FormatError if the tile is damaged.
-    void decode(const Wanted& wanted, TileId tile, ByteView stored,
-                std::vector<OGRFeatureUniquePtr>& out);
+    /// Throws a FormatError if the tile is damaged.
+    void decode(const Wanted& wanted, TileId tile, ByteView stored, FeatureSink& out);
 
   private:
     void unpack(const Wanted& wanted, ByteView stored);
-    void decode_layer(const Wanted& wanted, FeaturePlace first,
-                      std::vector<OGRFeatureUniquePtr>& out);
-    void set_fields(const Wanted& wanted, std::span<const mvt::Tag> tags, OGRFeature& feature);
+    void decode_layer(const Wanted& wanted, FeaturePlace first, FeatureSink& out);
+    void read_values(const Wanted& wanted, std::span<const mvt::Tag> tags);
 
     // The latest tile. Inside a large polygon the next has the same bytes, and is not unpacked
     // again.
@@ -61,6 +94,8 @@ class Decoder {
     LayerReader layer_;
     vector::TileClipper clipper_;
     std::vector<int> field_of_key_;
+    std::vector<FieldValue> values_;
+    std::string json_;
 };
 
 }  // namespace tilewright::driver

@@ -3,42 +3,32 @@
 
 #include <deque>
 
-#include "alg/common/thread_pool.h"
-#include "driver/vector/decoder.h"
-#include "frmts/tileset/forgiving_cursor.h"
+#include "driver/vector/tile_feed.h"
 
 namespace tilewright::driver {
 
 /// No thread runs between calls, so the caller may fork, or change the layer, at any time.
 class FeatureStream {
   public:
-    FeatureStream(TileReader& reader, const TileRange& range, Wanted wanted, std::size_t threads);
+    FeatureStream(TileReader& reader, const TileRange& range, Wanted wanted, std::size_t threads)
+        : feed_(reader, range, std::move(wanted), threads) {}
 
-    /// Null at the end. A damaged tile is reported and passed over. The end then throws a
-    /// FormatError, since that is the only place where callers look for one.
+    /// Null at the end. A damaged tile is reported and passed over, and the end then throws a
+    /// FormatError.
     OGRFeatureUniquePtr next();
 
   private:
     struct Decoded {
         std::vector<OGRFeatureUniquePtr> features;
-        std::vector<std::string> faults;
+        TileFeed::Faults faults;
     };
 
     bool refill();
-    Bytes take_tiles(std::size_t most_bytes);
-    Decoded decode(std::size_t worker, ByteView tiles);
 
-    TileReader& reader_;
-    std::unique_ptr<ForgivingCursor> cursor_;
-    std::optional<TileRun> run_;
-    Wanted wanted_;
-    std::size_t threads_;
+    TileFeed feed_;
     std::size_t jobs_in_batch_ = 0;
-    PerWorker<Decoder> decoders_;
     std::deque<Decoded> ready_;
     std::size_t position_ = 0;
-    std::string first_fault_;
-    std::size_t faults_ = 0;
 };
 
 }  // namespace tilewright::driver

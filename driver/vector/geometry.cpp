@@ -36,6 +36,49 @@ class Parts {
     OGRGeometryCollection* collection_ = nullptr;
 };
 
+bool starts_polygon(const vector::Shape& shape, std::size_t ring) {
+    return ring == 0 || twice_area<double>(shape[ring]) > 0;
+}
+
+/// Writes WKB where the caller has made room. Its type codes are those of MVT, and 3 more for a
+/// collection.
+class WkbWriter {
+  public:
+    static constexpr std::size_t header_bytes = 5;
+    static constexpr std::size_t count_bytes = 4;
+    static constexpr std::size_t point_bytes = 16;
+
+    WkbWriter(const TileFrame& frame, std::uint8_t* to) : frame_(frame), to_(to) {}
+
+    const std::uint8_t* end() const { return to_; }
+
+    void header(GeometryType type, bool multi = false) {
+        put<std::uint8_t>(wkbNDR);
+        put(static_cast<std::uint32_t>(type) + (multi ? 3 : 0));
+    }
+    void count(std::size_t count) { put(static_cast<std::uint32_t>(count)); }
+    void point(Coord units) {
+        const Coord metres = frame_.to_metres(units);
+        put(metres.x);
+        put(metres.y);
+    }
+    void path(std::span<const Coord> path, bool close) {
+        count(path.size() + (close ? 1 : 0));
+        for (const Coord units : path) point(units);
+        if (close) point(path.front());
+    }
+
+  private:
+    template <class T>
+    void put(T value) {
+        store(to_, value);
+        to_ += sizeof value;
+    }
+
+    TileFrame frame_;
+    std::uint8_t* to_;
+};
+
 }  // namespace
 
 OGRwkbGeometryType multi_type_of(GeometryType type) {
@@ -48,8 +91,8 @@ std::unique_ptr<Curve> TileFrame::to_curve(std::span<const Coord> path, bool clo
     thread_local std::vector<OGRRawPoint> points;
     points.clear();
     for (const Coord units : path) {
-        const Coord world = to_world(units);
-        points.emplace_back(world_to_easting(world.x), world_to_northing(world.y));
+        const Coord metres = to_metres(units);
+        points.emplace_back(metres.x, metres.y);
     }
     if (close) points.push_back(points.front());
     auto curve = std::make_unique<Curve>();
@@ -62,9 +105,8 @@ OGRGeometryUniquePtr TileFrame::to_geometry(const vector::Shape& shape, Geometry
     Parts parts(type, multi);
     if (type == GeometryType::Point) {
         for (const Coord units : shape.points) {
-            const Coord world = to_world(units);
-            parts.add(
-                std::make_unique<OGRPoint>(world_to_easting(world.x), world_to_northing(world.y)));
+            const Coord metres = to_metres(units);
+            parts.add(std::make_unique<OGRPoint>(metres.x, metres.y));
         }
         return parts.take();
     }
@@ -74,12 +116,43 @@ OGRGeometryUniquePtr TileFrame::to_geometry(const vector::Shape& shape, Geometry
             parts.add(to_curve<OGRLineString>(shape[i], false));
             continue;
         }
-        if (polygon == nullptr || twice_area<double>(shape[i]) > 0) {
+        if (polygon == nullptr || starts_polygon(shape, i)) {
             polygon = &parts.add(std::make_unique<OGRPolygon>());
         }
         polygon->addRingDirectly(to_curve<OGRLinearRing>(shape[i], true).release());
     }
     return parts.take();
+}
+
+void TileFrame::append_wkb(ByteBuffer& out, const vector::Shape& shape, GeometryType type,
+                           bool multi) const {
+    std::size_t parts = type == GeometryType::Point ? shape.points.size() : shape.size();
+    // Enough for each path to be a polygon of its own, in a collection.
+    constexpr std::size_t part_bytes =
+        WkbWriter::header_bytes + 2 * WkbWriter::count_bytes + WkbWriter::point_bytes;
+    WkbWriter wkb(*this, out.room_for((parts + 1) * part_bytes +
+                                      shape.points.size() * WkbWriter::point_bytes));
+    if (type == GeometryType::Polygon) {
+        for (std::size_t i = 0; i < shape.size(); ++i) parts -= starts_polygon(shape, i) ? 0 : 1;
+    }
+    if (multi || parts > 1) {
+        wkb.header(type, true);
+        wkb.count(parts);
+    }
+    for (std::size_t part = 0, ring = 0; part < parts; ++part) {
+        wkb.header(type);
+        if (type == GeometryType::Point) {
+            wkb.point(shape.points[part]);
+        } else if (type == GeometryType::Line) {
+            wkb.path(shape[part], false);
+        } else {
+            std::size_t end = part + 1 == parts ? shape.size() : ring + 1;
+            while (end < shape.size() && !starts_polygon(shape, end)) ++end;
+            wkb.count(end - ring);
+            for (; ring < end; ++ring) wkb.path(shape[ring], true);
+        }
+    }
+    out.commit(wkb.end());
 }
 
 }  // namespace tilewright::driver

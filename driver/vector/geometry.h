@@ -1,4 +1,4 @@
-// From a tile's shapes to OGR geometry.
+// From a tile's shapes to OGR geometry, or to WKB.
 #pragma once
 
 #include <ogr_geometry.h>
@@ -20,9 +20,18 @@ class TileFrame {
         return {(tile_.x + units.x / extent_) * side_, (tile_.y + units.y / extent_) * side_};
     }
 
+    Coord to_metres(Coord units) const {
+        const Coord world = to_world(units);
+        return {world_to_easting(world.x), world_to_northing(world.y)};
+    }
+
     /// In EPSG:3857. With `multi`, even a single part is in a collection.
     OGRGeometryUniquePtr to_geometry(const vector::Shape& shape, mvt::GeometryType type,
                                      bool multi) const;
+
+    /// The same geometry as little-endian WKB. The shape must not be empty.
+    void append_wkb(ByteBuffer& out, const vector::Shape& shape, mvt::GeometryType type,
+                    bool multi) const;
 
   private:
     template <class Curve>

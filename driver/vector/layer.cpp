@@ -1,11 +1,14 @@
 #include "driver/vector/layer.h"
 
+#include <cerrno>
+
 #include "driver/common/guard.h"
 #include "driver/vector/dataset.h"
 #include "driver/vector/geometry.h"
 #include "driver/vector/merge.h"
 #include "driver/vector/source_zooms.h"
 #include "frmts/port/error.h"
+#include "frmts/port/text.h"
 
 namespace tilewright::driver {
 namespace {
@@ -38,7 +41,7 @@ Layer::Layer(VectorDataset& dataset, const mvt::LayerInfo& info, const OGRSpatia
         GDALMajorObject::SetMetadataItem("DESCRIPTION", info.description.c_str());
     }
     if (dataset.archive().options().flag("JSON_FIELD")) {
-        add_field(definition, "json", mvt::FieldType::String);
+        add_field(definition, json_field_name, mvt::FieldType::String);
         return;
     }
     for (const mvt::FieldInfo& field : info.fields) {
@@ -120,8 +123,22 @@ Wanted Layer::wanted(bool everything) {
     return wanted;
 }
 
+/// Nothing if no tile can have a feature that passes the spatial filter.
+std::optional<TileRange> Layer::tiles_for(const Wanted& what) {
+    const TileRange range = dataset_.tiles(zoom());
+    if (!what.area) return range;
+    if (what.area->empty()) return std::nullopt;
+    // Unclipped features reach in from the next tile, and clipped ones may touch from there.
+    const TileRange near =
+        what.area->grown((what.clip ? 1e-5 : 1) / tiles_across(range.z)).tiles(range.z);
+    if (!near.intersects(range)) return std::nullopt;
+    return range.intersection(near);
+}
+
 void Layer::ResetReading() {
     stream_.reset();
+    batches_.reset();
+    failure_.reset();
     next_merged_ = 0;
 }
 
@@ -146,17 +163,9 @@ OGRFeatureUniquePtr Layer::next_unfiltered() {
     if (!stream_) {
         const OpenArchive& archive = dataset_.archive();
         Wanted what = wanted(false);
-        TileRange range = dataset_.tiles(zoom());
-        if (what.area) {
-            if (what.area->empty()) return nullptr;
-            // Unclipped features reach in from the next tile, and clipped ones may touch from
-            // there.
-            const TileRange near =
-                what.area->grown((what.clip ? 1e-5 : 1) / tiles_across(range.z)).tiles(range.z);
-            if (!near.intersects(range)) return nullptr;
-            range = range.intersection(near);
-        }
-        stream_ = std::make_unique<FeatureStream>(archive.reader(), range, std::move(what),
+        const std::optional<TileRange> range = tiles_for(what);
+        if (!range) return nullptr;
+        stream_ = std::make_unique<FeatureStream>(archive.reader(), *range, std::move(what),
                                                   archive.resources().threads);
     }
     return stream_->next();
@@ -172,7 +181,8 @@ OGRFeatureUniquePtr Layer::without_ignored(OGRFeatureUniquePtr feature) {
 }
 
 OGRFeature* Layer::GetNextFeature() {
-    return guard<OGRFeature*>(dataset_.GetDescription(), nullptr, [&]() -> OGRFeature* {
+    OGRFeatureUniquePtr found;
+    const CPLErr result = guard(dataset_.GetDescription(), [&] {
         while (OGRFeatureUniquePtr feature = next_unfiltered()) {
             has_features_ = true;
             if (m_poFilterGeom != nullptr && FilterGeometry(feature->GetGeometryRef()) == FALSE) {
@@ -181,11 +191,72 @@ OGRFeature* Layer::GetNextFeature() {
             if (m_poAttrQuery != nullptr && m_poAttrQuery->Evaluate(feature.get()) == FALSE) {
                 continue;
             }
-            return without_ignored(std::move(feature)).release();
+            found = without_ignored(std::move(feature));
+            return;
         }
         if (m_poFilterGeom == nullptr) doubt_emptiness();
-        return nullptr;
     });
+    if (result != CE_None) failure_ = CPLGetLastErrorMsg();
+    return found.release();
+}
+
+/// An attribute filter and merging both need whole features, so GDAL makes the batches from those.
+bool Layer::fills_columns() const {
+    return m_poAttrQuery == nullptr && !merges_ && BatchLayout::can_hold(definition());
+}
+
+/// When ogr2ogr copies batches, it tells columns apart by name in any case, and takes two names for
+/// the FID and the geometry. It would lose a field whose name clashes.
+bool Layer::suits_ogr2ogr_batches() const {
+    std::set<std::string> names{"ogc_fid", "wkb_geometry", ""};
+    for (int i = 0; i < definition().GetFieldCount(); ++i) {
+        if (!names.insert(lower_case(definition().GetFieldDefn(i)->GetNameRef())).second) {
+            return false;
+        }
+    }
+    return true;
+}
+
+void Layer::next_batch(ArrowArray& out) {
+    const auto layout = [&] { return BatchLayout(definition(), m_aosArrowArrayStreamOptions); };
+    if (!batches_) {
+        Wanted what = wanted(false);
+        const std::optional<TileRange> range = tiles_for(what);
+        if (!range) return;
+        SpatialFilter filter;
+        if (m_poFilterGeom != nullptr) {
+            if (m_bFilterIsEnvelope != FALSE) filter.rectangle = m_sFilterEnvelope;
+            filter.passes = [this](OGRGeometry& shape) { return FilterGeometry(&shape) != FALSE; };
+        }
+        const OpenArchive& archive = dataset_.archive();
+        batches_ =
+            std::make_unique<BatchStream>(archive.reader(), *range, std::move(what),
+                                          archive.resources().threads, layout(), std::move(filter));
+    } else if (!BatchLayout::can_hold(definition()) || layout() != batches_->layout()) {
+        throw UsageError(
+            "the fields of layer {} were changed while its Arrow stream was being read",
+            GetDescription());
+    }
+    if (batches_->next(out)) {
+        has_features_ = true;
+    } else if (m_poFilterGeom == nullptr) {
+        doubt_emptiness();
+    }
+}
+
+int Layer::GetNextArrowArray(ArrowArrayStream* stream, ArrowArray* out) {
+    *out = {};
+    // From GDAL 3.8 a stream starts where GetNextFeature() has got to.
+    if (!batches_ && (stream_ || !fills_columns())) {
+        if (const int error = OGRLayer::GetNextArrowArray(stream, out); error != 0) return error;
+    } else if (!failure_ &&
+               guard(dataset_.GetDescription(), [&] { next_batch(*out); }) != CE_None) {
+        failure_ = CPLGetLastErrorMsg();
+    }
+    if (out->release != nullptr || !failure_) return 0;
+    // A stream's reader sees only this code, and then asks for GDAL's last error.
+    CPLErrorSetState(CE_Failure, CPLE_AppDefined, failure_->c_str());
+    return EIO;
 }
 
 OGRFeature* Layer::GetFeature(GIntBig fid) {
@@ -222,9 +293,13 @@ GIntBig Layer::GetFeatureCount(int force) {
         if (force == FALSE) return -1;
         // Counting leaves the caller's place in the layer as it was.
         std::unique_ptr<FeatureStream> stream = std::move(stream_);
+        std::unique_ptr<BatchStream> batches = std::move(batches_);
+        std::optional<std::string> failure = std::move(failure_);
         const std::size_t next_merged = next_merged_;
         const GIntBig count = OGRLayer::GetFeatureCount(force);
         stream_ = std::move(stream);
+        batches_ = std::move(batches);
+        failure_ = std::move(failure);
         next_merged_ = next_merged;
         return count;
     });
@@ -257,6 +332,7 @@ bool Layer::has_capability(const char* capability) const {
         return top_zoom_ && dataset_.has_counts(*top_zoom_) && m_poFilterGeom == nullptr &&
                m_poAttrQuery == nullptr && !merges_;
     }
+    if (EQUAL(capability, OLCFastGetArrowStream)) return fills_columns() && suits_ogr2ogr_batches();
     if (EQUAL(capability, OLCFastSpatialFilter)) return !merges_;
     for (const char* name : {OLCStringsAsUTF8, OLCRandomRead, OLCFastGetExtent, OLCIgnoreFields}) {
         if (EQUAL(capability, name)) return true;

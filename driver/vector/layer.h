@@ -1,6 +1,7 @@
 // A layer of an open vector archive.
 #pragma once
 
+#include "driver/vector/arrow/batch_stream.h"
 #include "driver/vector/feature_stream.h"
 #include "driver/vector/writable_layer.h"
 
@@ -21,6 +22,7 @@ class Layer final : public WritableLayer {
   protected:
     bool has_capability(const char* capability) const override;
     std::optional<OGREnvelope> extent() const override;
+    int GetNextArrowArray(ArrowArrayStream* stream, ArrowArray* out) override;
 
   private:
     bool prepare_to_write() override;
@@ -29,6 +31,10 @@ class Layer final : public WritableLayer {
     int zoom();
     void doubt_emptiness();
     Wanted wanted(bool everything);
+    std::optional<TileRange> tiles_for(const Wanted& what);
+    bool fills_columns() const;
+    bool suits_ogr2ogr_batches() const;
+    void next_batch(ArrowArray& out);
     OGRFeatureUniquePtr next_unfiltered();
     const std::vector<OGRFeatureUniquePtr>& merged();
     OGRFeatureUniquePtr without_ignored(OGRFeatureUniquePtr feature);
@@ -40,6 +46,8 @@ class Layer final : public WritableLayer {
     std::string remembered_;     ///< The layer options that appended features follow, as JSON.
     bool merges_;
     std::unique_ptr<FeatureStream> stream_;
+    std::unique_ptr<BatchStream> batches_;
+    std::optional<std::string> failure_;  ///< The error that reading has ended with.
     std::optional<std::vector<OGRFeatureUniquePtr>> merged_;
     std::map<GIntBig, const OGRFeature*> merged_by_fid_;
     std::size_t next_merged_ = 0;
