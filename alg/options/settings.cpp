@@ -1,7 +1,6 @@
 #include "alg/options/settings.h"
 
 #include <cpl_conv.h>
-#include <cpl_multiproc.h>
 #include <cpl_string.h>
 
 #include <charconv>
@@ -9,6 +8,7 @@
 #include "frmts/port/error.h"
 #include "frmts/port/json.h"
 #include "frmts/port/limits.h"
+#include "frmts/port/machine.h"
 #include "frmts/port/text.h"
 
 namespace tilewright {
@@ -24,6 +24,12 @@ constexpr std::array remembered_names{"EXTENT",         "BUFFER",
                                       "BACKGROUND",     "OVERVIEW_RESAMPLING",
                                       "RESAMPLING",     "ELEVATION_PRECISION"};
 
+/// The other half is for GDAL's libraries and block cache, and for the source's driver.
+std::size_t default_memory() {
+    return static_cast<std::size_t>(std::clamp<std::uint64_t>(
+        platform::usable_memory().value_or(UINT64_MAX) / 2, limits::mebibyte, Resources().memory));
+}
+
 std::size_t parse_memory(const std::string& text) {
     const std::string value = lower_case(trim(text));
     const std::size_t digits = value.find_first_not_of("0123456789.");
@@ -35,7 +41,8 @@ std::size_t parse_memory(const std::string& text) {
     // A bare number is read as GDAL_CACHEMAX reads one.
     if (unit.empty()) bytes = number < 100000 ? number * limits::mebibyte : number;
     if (unit == "b") bytes = number;
-    if (unit == "%") bytes = number / 100 * static_cast<double>(CPLGetUsablePhysicalRAM());
+    if (unit == "%")
+        bytes = number / 100 * static_cast<double>(platform::usable_memory().value_or(0));
     for (double scale = 1024; const std::string prefix : {"k", "m", "g", "t"}) {
         if (unit == prefix || unit == prefix + "b" || unit == prefix + "ib") bytes = number * scale;
         scale *= 1024;
@@ -92,12 +99,20 @@ void check_zoom_order(std::optional<int> min, std::optional<int> max) {
 
 std::size_t thread_count(const OptionValues& values) {
     if (!values.has("NUM_THREADS")) return default_thread_count();
-    return static_cast<std::size_t>(values.integer("NUM_THREADS").value_or(CPLGetNumCPUs()));
+    const auto given = values.integer("NUM_THREADS");
+    return given ? static_cast<std::size_t>(*given) : platform::usable_cores();
 }
 
 Resources resources_for(const std::string& output, const OptionValues& values) {
-    return {thread_count(values), parse_memory(values.text("MAX_MEMORY")),
-            scratch_folder(output, temp_folder(values))};
+    Resources resources{
+        thread_count(values),
+        values.has("MAX_MEMORY") ? parse_memory(values.text("MAX_MEMORY")) : default_memory(),
+        scratch_folder(output, temp_folder(values))};
+    CPLDebug("Tilewright", "%s",
+             fmt::format("NUM_THREADS={} MAX_MEMORY={}MB", resources.threads,
+                         resources.memory / limits::mebibyte)
+                 .c_str());
+    return resources;
 }
 
 ArchiveOptions archive_options(Container container, const OptionValues& values) {

@@ -1,5 +1,6 @@
 #include "driver/vector/arrow/batch_layout.h"
 
+#include "frmts/port/machine.h"
 #include "frmts/port/text.h"
 
 namespace tilewright::driver {
@@ -58,9 +59,10 @@ BatchLayout::BatchLayout(const OGRFeatureDefn& definition, const CPLStringList& 
 
 std::size_t most_column_bytes() {
     // The limit of GDAL's own drivers, with the same setting to lower it. Offsets have 32 bits.
-    const std::int64_t quarter = CPLGetUsablePhysicalRAM() / 4;
-    const std::int64_t bytes = parse_integer(CPLGetConfigOption("OGR_ARROW_MEM_LIMIT", ""))
-                                   .value_or(quarter > 0 ? quarter : INT32_MAX);
+    const auto quarter =
+        static_cast<std::int64_t>(platform::usable_memory().value_or(UINT64_MAX) / 4);
+    const std::int64_t bytes =
+        parse_integer(CPLGetConfigOption("OGR_ARROW_MEM_LIMIT", "")).value_or(quarter);
     return static_cast<std::size_t>(std::clamp<std::int64_t>(bytes, 0, INT32_MAX));
 }
 
