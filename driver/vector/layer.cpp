@@ -3,12 +3,12 @@
 #include <cerrno>
 
 #include "driver/common/guard.h"
+#include "driver/vector/arrow/ogr2ogr.h"
 #include "driver/vector/dataset.h"
 #include "driver/vector/geometry.h"
 #include "driver/vector/merge.h"
 #include "driver/vector/source_zooms.h"
 #include "frmts/port/error.h"
-#include "frmts/port/text.h"
 
 namespace tilewright::driver {
 namespace {
@@ -205,16 +205,14 @@ bool Layer::fills_columns() const {
     return m_poAttrQuery == nullptr && !merges_ && BatchLayout::can_hold(definition());
 }
 
-/// When ogr2ogr copies batches, it tells columns apart by name in any case, and takes two names for
-/// the FID and the geometry. It would lose a field whose name clashes.
-bool Layer::suits_ogr2ogr_batches() const {
-    std::set<std::string> names{"ogc_fid", "wkb_geometry", ""};
-    for (int i = 0; i < definition().GetFieldCount(); ++i) {
-        if (!names.insert(lower_case(definition().GetFieldDefn(i)->GetNameRef())).second) {
-            return false;
-        }
+bool Layer::GetArrowStream(ArrowArrayStream* out, CSLConstList options) {
+    // ogr2ogr then copies features, and says nothing of it.
+    if (is_from_ogr2ogr(options) &&
+        !may_give_ogr2ogr_batches(definition(), dataset_.archive().for_update())) {
+        *out = {};
+        return false;
     }
-    return true;
+    return OGRLayer::GetArrowStream(out, options);
 }
 
 void Layer::next_batch(ArrowArray& out) {
@@ -332,7 +330,8 @@ bool Layer::has_capability(const char* capability) const {
         return top_zoom_ && dataset_.has_counts(*top_zoom_) && m_poFilterGeom == nullptr &&
                m_poAttrQuery == nullptr && !merges_;
     }
-    if (EQUAL(capability, OLCFastGetArrowStream)) return fills_columns() && suits_ogr2ogr_batches();
+    if (EQUAL(capability, OLCFastGetArrowStream))
+        return fills_columns() && can_decline_ogr2ogr_batches;
     if (EQUAL(capability, OLCFastSpatialFilter)) return !merges_;
     for (const char* name : {OLCStringsAsUTF8, OLCRandomRead, OLCFastGetExtent, OLCIgnoreFields}) {
         if (EQUAL(capability, name)) return true;

@@ -18,6 +18,7 @@ class Layer final : public WritableLayer {
     OGRFeature* GetFeature(GIntBig fid) override;
     GIntBig GetFeatureCount(int force) override;
     char** GetMetadataDomainList() override;
+    bool GetArrowStream(ArrowArrayStream* out, CSLConstList options) override;
 
   protected:
     bool has_capability(const char* capability) const override;
@@ -33,7 +34,6 @@ class Layer final : public WritableLayer {
     Wanted wanted(bool everything);
     std::optional<TileRange> tiles_for(const Wanted& what);
     bool fills_columns() const;
-    bool suits_ogr2ogr_batches() const;
     void next_batch(ArrowArray& out);
     OGRFeatureUniquePtr next_unfiltered();
     const std::vector<OGRFeatureUniquePtr>& merged();

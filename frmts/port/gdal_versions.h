@@ -279,4 +279,9 @@ void offer_vector_translation([[maybe_unused]] GDALDriver& driver) {
 #endif
 }
 
+/// From GDAL 3.8, ogr2ogr copies Arrow batches from a layer that says it makes them quickly. Only
+/// from 3.10 is it known to mark its request for a stream, so that the layer can decline.
+inline constexpr bool can_decline_ogr2ogr_batches =
+    !TILEWRIGHT_GDAL_AT_LEAST(3, 8) || TILEWRIGHT_GDAL_AT_LEAST(3, 10);
+
 }  // namespace tilewright

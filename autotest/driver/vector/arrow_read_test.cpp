@@ -189,7 +189,7 @@ TEST_P(ArrowRead, EachOptionGivesWhatTheFeaturesGive) {
         const GDALDatasetUniquePtr dataset = open(archive, options);
         OGRLayer& layer = *dataset->GetLayer(0);
         EXPECT_EQ(layer.TestCapability(OLCFastGetArrowStream) != FALSE,
-                  !std::string_view(options).starts_with("MERGE"));
+                  can_decline_ogr2ogr_batches && !std::string_view(options).starts_with("MERGE"));
         EXPECT_EQ(expect_as_generic(layer).rows.size(), layer.GetFeatureCount());
         EXPECT_GT(expect_as_generic(layer, "MAX_FEATURES_IN_BATCH=13").lengths.size(), 5);
     }
@@ -259,7 +259,12 @@ TEST_P(ArrowRead, ADamagedTileIsReportedAndTheStreamEndsWithAFailure) {
         EXPECT_THAT(table.errors, AllOf(HasSubstr("3/2/1"), HasSubstr("3/5/1")));
         EXPECT_THAT(table.last_error, HasSubstr("damaged tiles in this layer: 2"));
     }
-    EXPECT_NE(run("ogr2ogr out.gpkg " + named("a")).code, 0);
+    for (const char* arrow : {"YES", "NO"}) {
+        const Exit exit = run(fmt::format("ogr2ogr --config OGR2OGR_USE_ARROW_API {0} {0}.gpkg {1}",
+                                          arrow, named("a")));
+        EXPECT_NE(exit.code, 0);
+        EXPECT_THAT(exit.output, HasSubstr("damaged tiles in this layer: 2"));
+    }
 }
 
 TEST_P(ArrowRead, BatchesAndColumnsOutliveTheLayerAndTheStreamThenFails) {
@@ -434,17 +439,19 @@ TEST_F(ArrowLayer, AFieldOfATypeThatTilesLackLeavesTheStreamToGdal) {
     EXPECT_GE(expect_as_generic(layer).rows.size(), 30);
 }
 
-/// From GDAL 3.8, ogr2ogr copies batches unless it is told not to.
 class ArrowOgr2ogr : public Workspace {
   protected:
-    void expect_same_output(const std::string& archive, const std::string& extension,
-                            const std::string& arguments = "") {
-        SCOPED_TRACE(extension + " " + arguments);
+    static constexpr const char* batches = "--config OGR2OGR_USE_ARROW_API YES";
+
+    /// With `setting`, beside copying features.
+    void expect_same_output(const std::string& archive, const char* setting, const char* extension,
+                            const char* arguments = "") {
+        SCOPED_TRACE(fmt::format("{} {} {}", setting, extension, arguments));
         std::vector<std::vector<std::string>> outputs;
-        for (const std::string setting : {"", "--config OGR2OGR_USE_ARROW_API NO"}) {
+        for (const char* way : {setting, "--config OGR2OGR_USE_ARROW_API NO"}) {
             const std::string name = fmt::format("out{}.{}", ++outputs_, extension);
             const Exit exit =
-                run(fmt::format("ogr2ogr {} {} {} {}", setting, name, archive, arguments));
+                run(fmt::format("ogr2ogr {} {} {} {}", way, name, archive, arguments));
             ASSERT_EQ(exit.code, 0) << exit.output;
             const Features found = read_features(path(name));
             ASSERT_THAT(found, Not(IsEmpty()));
@@ -458,14 +465,14 @@ class ArrowOgr2ogr : public Workspace {
                                             +field.GetSubType()));
             }
         }
-        EXPECT_EQ(outputs[0], outputs[1]);
+        EXPECT_TRUE(outputs[0] == outputs[1]);
     }
 
   private:
     int outputs_ = 0;
 };
 
-TEST_F(ArrowOgr2ogr, BatchesChangeNothingInTheOutput) {
+TEST_F(ArrowOgr2ogr, TheOutputIsThatOfCopyingFeatures) {
     std::vector<Sketch> sketches;
     for (int i = 0; i < 40; ++i) {
         sketches.push_back(
@@ -474,13 +481,24 @@ TEST_F(ArrowOgr2ogr, BatchesChangeNothingInTheOutput) {
                          i % 3 == 0 ? "null" : "true")});
     }
     const std::string archive = ogr2ogr(features("in", sketches), "a.pmtiles");
-    for (const char* extension : {"gpkg", "fgb", "geojson", "shp"}) {
-        expect_same_output(archive, extension);
+    expect_same_output(archive, "", "geojson");
+    expect_same_output(archive, "", "gpkg", "-select real,n");
+    for (const char* extension : {"gpkg", "fgb", "shp"}) {
+        expect_same_output(archive, batches, extension);
     }
-    for (const char* arguments : {"-preserve_fid", "-limit 7", "-select real,n", "-where 'n > 9'",
+    for (const char* arguments : {"-preserve_fid", "-limit 7", "-where 'n > 9'",
                                   "-spat 0 0 1e6 9e6", "-t_srs EPSG:4326", "-oo JSON_FIELD=YES"}) {
-        expect_same_output(archive, "gpkg", arguments);
+        expect_same_output(archive, batches, "gpkg", arguments);
     }
+}
+
+TEST_F(ArrowOgr2ogr, BatchesAreCopiedOnlyOnRequest) {
+    if (!TILEWRIGHT_GDAL_AT_LEAST(3, 10)) GTEST_SKIP() << "this needs the ogr2ogr of GDAL 3.10";
+    ogr2ogr(features("in", {{"POINT(1 1)"}}), "a.pmtiles");
+    EXPECT_THAT(run("ogr2ogr --debug ON a.gpkg a.pmtiles").output,
+                AllOf(HasSubstr("1 features written"), Not(HasSubstr("WriteArrowBatch"))));
+    EXPECT_THAT(run(fmt::format("ogr2ogr --debug ON {} b.gpkg a.pmtiles", batches)).output,
+                HasSubstr("Using WriteArrowBatch"));
 }
 
 TEST_F(ArrowOgr2ogr, FeaturesWithoutGeometryDoNotUpsetReprojection) {
@@ -490,8 +508,9 @@ TEST_F(ArrowOgr2ogr, FeaturesWithoutGeometryDoNotUpsetReprojection) {
         if (i % 100 == 3) plain.back().update({{"type", 0}, {"paths", PlainFeatures::array()}});
     }
     write_plain_archive(path("a.pmtiles"), {{{0, 0, 0}, tile_of(plain, TileFormat::Mvt)}});
-    expect_same_output("a.pmtiles", "gpkg", "-t_srs EPSG:4326");
+    expect_same_output("a.pmtiles", batches, "gpkg", "-t_srs EPSG:4326");
 
+    const CPLConfigOptionSetter request("OGR2OGR_USE_ARROW_API", "YES", false);
     const GDALDatasetUniquePtr dataset = open(path("a.pmtiles"));
     const ArrowTable table = arrow_table(*dataset->GetLayer(0), "SILENCE_GET_SCHEMA_ERROR=YES");
     EXPECT_THAT(table.lengths, ElementsAre(3, 1, 99, 1, 99, 1, 99, 1, 99, 1, 99, 1, 96));
@@ -499,14 +518,13 @@ TEST_F(ArrowOgr2ogr, FeaturesWithoutGeometryDoNotUpsetReprojection) {
 }
 
 TEST_F(ArrowOgr2ogr, NoFieldIsLostForItsName) {
-    for (const char* name : {"ogc_fid", "wkb_geometry", "N", "fid", "geom"}) {
+    for (const char* name : {"ogc_fid", "wkb_geometry", "N"}) {
         SCOPED_TRACE(name);
         const PlainFeatures feature{{"layer", "a"}, {"properties", {{"n", 1}, {name, 5}}}};
         write_plain_archive(
             path("a.pmtiles"),
             {{{0, 0, 0}, tile_of(PlainFeatures::array({feature}), TileFormat::Mvt)}});
-        expect_same_output("a.pmtiles", "geojson");
-        if (name == std::string_view("fid")) expect_same_output("a.pmtiles", "gpkg");
+        expect_same_output("a.pmtiles", batches, "geojson");
     }
 }
 

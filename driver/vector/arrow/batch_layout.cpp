@@ -1,5 +1,6 @@
 #include "driver/vector/arrow/batch_layout.h"
 
+#include "driver/vector/arrow/ogr2ogr.h"
 #include "frmts/port/machine.h"
 #include "frmts/port/text.h"
 
@@ -50,11 +51,9 @@ BatchLayout::BatchLayout(const OGRFeatureDefn& definition, const CPLStringList& 
     const GIntBig rows = CPLAtoGIntBig(options.FetchNameValueDef("MAX_FEATURES_IN_BATCH", "65536"));
     most_rows = static_cast<std::size_t>(std::clamp<GIntBig>(rows, 1, INT32_MAX - 1));
 
-    // When ogr2ogr 3.13 reprojects a batch, it looks for a row's validity bit in the wrong byte. It
-    // then fails, or leaves some geometries as they were, unless all the bits are equal. No other
-    // caller sets this option.
-    separates_null_geometry =
-        has_geometry() && options.FetchNameValue("SILENCE_GET_SCHEMA_ERROR") != nullptr;
+    // When ogr2ogr 3.10 or 3.13 reprojects a batch, it looks for a row's validity bit in the wrong
+    // byte. It then fails, or leaves some geometries as they were, unless all the bits are equal.
+    separates_null_geometry = has_geometry() && is_from_ogr2ogr(options.List());
 }
 
 std::size_t most_column_bytes() {

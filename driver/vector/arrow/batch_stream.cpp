@@ -18,12 +18,14 @@ BatchStream::BatchStream(TileReader& reader, const TileRange& range, Wanted want
 
 bool BatchStream::next(ArrowArray& out) {
     fill_batch();
-    while (!batch_.is_full() && !feed_.at_end()) decode_more();
+    while (!is_full_ && !feed_.at_end()) decode_more();
+    feed_.report(std::exchange(faults_, {}));
     if (batch_.empty()) {
         feed_.finish();
         return false;
     }
     out = batch_.take();
+    is_full_ = false;
     return true;
 }
 
@@ -33,45 +35,68 @@ void BatchStream::decode_more() {
     const std::size_t threads = feed_.threads();
     const std::size_t bytes = jobs_in_round_ == 0 ? 1 : batch_job_bytes;
     jobs_in_round_ = std::clamp<std::size_t>(4 * jobs_in_round_, 1, 1 << 20);
-    OrderedJobs<Decoded> jobs(std::min(threads, jobs_in_round_), [&](Decoded decoded) {
-        ready_.push_back(std::move(decoded));
-        fill_batch();
+    // Reading the tiles keeps this thread busy, so the workers also fill the batch. They cannot if
+    // there is a spatial filter to ask.
+    const bool workers_fill = !filter_.passes;
+    OrderedJobs<std::monostate> workers(std::min(threads, jobs_in_round_), [&](std::monostate) {
+        if (!workers_fill) fill_batch();
     });
-    for (std::size_t job = 0; job < jobs_in_round_ && (job < 4 * threads || !batch_.is_full());
-         ++job) {
+    for (std::size_t i = 0; i < jobs_in_round_ && (i < 4 * threads || !is_full_); ++i) {
         Bytes tiles = feed_.take(bytes);
         if (tiles.empty()) break;
-        if (spare_.empty())
-            spare_.push_back(std::make_unique<Rows>(layout_, feed_.wanted(), filter_));
-        std::unique_ptr<Rows> rows = std::move(spare_.back());
-        spare_.pop_back();
-        jobs.submit(
-            [this, tiles = std::move(tiles), rows = std::move(rows)](std::size_t worker) mutable {
-                rows->shrink_to(0);
-                TileFeed::Faults faults = feed_.decode(worker, tiles, *rows);
-                return Decoded{std::move(rows), std::move(faults)};
-            });
+        workers.submit([&, job = &add_job(), tiles = std::move(tiles)](std::size_t worker) {
+            job->rows->shrink_to(0);
+            job->faults = feed_.decode(worker, tiles, *job->rows);
+            {
+                const std::lock_guard lock(mutex_);
+                job->is_decoded = true;
+            }
+            if (workers_fill) fill_batch();
+            return std::monostate();
+        });
     }
-    jobs.finish();
+    workers.finish();
 }
 
+BatchStream::Job& BatchStream::add_job() {
+    const std::lock_guard lock(mutex_);
+    if (spare_.empty()) spare_.push_back(std::make_unique<Rows>(layout_, feed_.wanted(), filter_));
+    jobs_.push_back({std::move(spare_.back())});
+    spare_.pop_back();
+    return jobs_.back();
+}
+
+/// Takes the decoded jobs in order. If another thread is already doing so, it will take these too.
 void BatchStream::fill_batch() {
-    while (!ready_.empty() && !batch_.is_full()) {
-        Decoded& decoded = ready_.front();
-        if (!filtered_out_) {
-            feed_.report(decoded.faults);
-            filtered_out_ = decoded.rows->filtered_out();
-        }
-        const auto gap = std::ranges::lower_bound(*filtered_out_, position_);
-        const std::size_t end = gap == filtered_out_->end() ? decoded.rows->size() : *gap;
-        position_ = batch_.add(*decoded.rows, position_, end);
-        if (position_ == end) ++position_;
-        if (position_ < decoded.rows->size()) continue;
-        spare_.push_back(std::move(decoded.rows));
-        ready_.pop_front();
-        position_ = 0;
-        filtered_out_.reset();
+    std::unique_lock lock(mutex_);
+    if (std::exchange(is_filling_, true)) return;
+    while (!is_full_ && !jobs_.empty() && jobs_.front().is_decoded) {
+        Job& job = jobs_.front();
+        lock.unlock();
+        const bool is_used_up = copy_rows(job);
+        is_full_ = batch_.is_full();
+        lock.lock();
+        if (!is_used_up) continue;
+        spare_.push_back(std::move(job.rows));
+        jobs_.pop_front();
     }
+    is_filling_ = false;
+}
+
+/// Returns false if the batch became full first.
+bool BatchStream::copy_rows(Job& job) {
+    if (!job.filtered_out) {
+        std::ranges::move(job.faults, std::back_inserter(faults_));
+        job.filtered_out = job.rows->filtered_out();
+    }
+    const std::size_t size = job.rows->size();
+    while (job.position < size && !batch_.is_full()) {
+        const auto gap = std::ranges::lower_bound(*job.filtered_out, job.position);
+        const std::size_t end = gap == job.filtered_out->end() ? size : *gap;
+        job.position = batch_.add(*job.rows, job.position, end);
+        if (job.position == end) ++job.position;
+    }
+    return job.position >= size;
 }
 
 }  // namespace tilewright::driver

@@ -1,6 +1,7 @@
 // The features of a range of tiles as Arrow batches, decoded on all threads.
 #pragma once
 
+#include <atomic>
 #include <deque>
 
 #include "driver/vector/arrow/batch_builder.h"
@@ -17,29 +18,37 @@ class BatchStream {
     const BatchLayout& layout() const { return layout_; }
 
     /// False at the end. A damaged tile is reported and passed over, and the end then throws a
-    /// FormatError.
+    /// FormatError. After any other exception, the stream is of no more use.
     bool next(ArrowArray& out);
 
   private:
-    struct Decoded {
+    struct Job {
         std::unique_ptr<Rows> rows;
-        TileFeed::Faults faults;
+        TileFeed::Faults faults = {};
+        bool is_decoded = false;
+        std::optional<std::vector<std::size_t>> filtered_out = {};
+        std::size_t position = 0;  ///< The first row that is not yet in a batch.
     };
 
     void decode_more();
+    Job& add_job();
     void fill_batch();
+    bool copy_rows(Job& job);
 
     TileFeed feed_;
     BatchLayout layout_;
     SpatialFilter filter_;
-    BatchBuilder batch_;
     std::size_t jobs_in_round_ = 0;
-    std::deque<Decoded> ready_;
-    std::vector<std::unique_ptr<Rows>> spare_;
 
-    // About the first of ready_.
-    std::size_t position_ = 0;
-    std::optional<std::vector<std::size_t>> filtered_out_;
+    // While workers run, these two are for the thread that has set is_filling_.
+    BatchBuilder batch_;
+    TileFeed::Faults faults_;
+
+    std::atomic<bool> is_full_ = false;
+    std::mutex mutex_;  ///< For the rest, and for Job::is_decoded.
+    bool is_filling_ = false;
+    std::deque<Job> jobs_;
+    std::vector<std::unique_ptr<Rows>> spare_;
 };
 
 }  // namespace tilewright::driver
