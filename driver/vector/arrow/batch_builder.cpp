@@ -1,73 +1,34 @@
 #include "driver/vector/arrow/batch_builder.h"
 
-#include <numeric>
-
 #include "frmts/port/error.h"
 
 namespace tilewright::driver {
 namespace {
 
-/// Memory that grows without being cleared, and in place where the system can do that.
-class ArrayBuffer {
-  public:
-    std::size_t size() const { return size_; }
-    std::uint8_t* data() const { return data_.get(); }
-
-    /// How much to allocate once the first bytes come.
-    void expect(std::size_t bytes) { expected_ = std::max(expected_, bytes); }
-
-    /// After this, data() is never null.
-    void reserve(std::size_t capacity) {
-        if (data_ && capacity <= capacity_) return;
-        capacity = std::max({capacity, 2 * capacity_, expected_});
-        void* grown = std::realloc(data_.get(), capacity);
-        if (grown == nullptr) throw std::bad_alloc();
-        std::ignore = data_.release();
-        data_.reset(static_cast<std::uint8_t*>(grown));
-        capacity_ = capacity;
-    }
-
-    /// Returns the start of the new bytes.
-    std::uint8_t* extend(std::size_t bytes) {
-        reserve(size_ + bytes);
-        return data() + std::exchange(size_, size_ + bytes);
-    }
-
-    void append(ByteView bytes) { put_bytes(extend(bytes.size()), bytes); }
-
-  private:
-    struct Free {
-        void operator()(void* memory) const { std::free(memory); }
-    };
-
-    std::unique_ptr<std::uint8_t, Free> data_;
-    std::size_t size_ = 0;
-    std::size_t capacity_ = 0;
-    std::size_t expected_ = 64;
-};
-
 /// From bytes that are 0 or 1 to bits, the lowest first.
-ArrayBuffer packed(const ArrayBuffer& flags) {
-    ArrayBuffer bits;
-    std::uint8_t* to = bits.extend((flags.size() + 7) / 8);
+ByteBuffer packed(ByteView flags) {
+    ByteBuffer bits;
+    std::uint8_t* to = bits.room_for((flags.size() + 7) / 8);
     const auto pack = [](std::uint64_t eight) {
         // The product has the low bit of byte i in bit 56 + i.
         return static_cast<std::uint8_t>(eight * 0x0102040810204080 >> 56);
     };
-    std::size_t i = 0;
-    for (; i + 8 <= flags.size(); i += 8) *to++ = pack(load<std::uint64_t>(flags.data() + i));
-    if (i < flags.size()) {
-        std::uint64_t rest = 0;
-        std::memcpy(&rest, flags.data() + i, flags.size() - i);
-        *to = pack(rest);
+    for (; flags.size() >= 8; flags = flags.subspan(8)) {
+        *to++ = pack(load<std::uint64_t>(flags.data()));
     }
+    if (!flags.empty()) {
+        std::uint64_t rest = 0;
+        std::memcpy(&rest, flags.data(), flags.size());
+        *to++ = pack(rest);
+    }
+    bits.commit(to);
     return bits;
 }
 
 /// What an ArrowArray points to. Each child has its own, as a consumer may move one out and keep
 /// it.
 struct ArrayOwner {
-    std::vector<ArrayBuffer> buffers;
+    std::vector<ByteBuffer> buffers;
     std::vector<const void*> buffer_pointers;
     std::vector<ArrowArray> children;
     std::vector<ArrowArray*> child_pointers;
@@ -83,8 +44,9 @@ struct ArrayOwner {
 };
 
 ArrowArray to_array(std::unique_ptr<ArrayOwner> owner, std::size_t length, std::size_t nulls) {
-    for (const ArrayBuffer& buffer : owner->buffers)
-        owner->buffer_pointers.push_back(buffer.data());
+    for (const ByteBuffer& buffer : owner->buffers) {
+        owner->buffer_pointers.push_back(buffer.view().data());
+    }
     for (ArrowArray& child : owner->children) owner->child_pointers.push_back(&child);
     ArrowArray array{};
     array.length = static_cast<std::int64_t>(length);
@@ -108,43 +70,54 @@ class BatchBuilder::Column {
     std::size_t bytes() const { return values_.size(); }
 
     void add(const Rows::Column& from, std::size_t first, std::size_t end) {
+        if (present_.size() == 0) start(from.value_bytes);
         present_.append(std::span(from.present).subspan(first, end - first));
         if (const std::size_t width = from.value_bytes; width > 0) {
             values_.append(from.values.view().subspan(first * width, (end - first) * width));
             return;
         }
-        if (offsets_.size() == 0) store<std::int32_t>(offsets_.extend(sizeof(std::int32_t)), 0);
         const std::size_t* starts = from.offsets.data();
         const std::size_t shift = values_.size() - starts[first];
-        std::uint8_t* to = offsets_.extend((end - first) * sizeof(std::int32_t));
+        std::uint8_t* to = offsets_.room_for((end - first) * sizeof(std::int32_t));
         for (std::size_t row = first; row < end; ++row, to += sizeof(std::int32_t)) {
             store(to, static_cast<std::int32_t>(starts[row + 1] + shift));
         }
+        offsets_.commit(to);
         values_.append(from.values.view().subspan(starts[first], starts[end] - starts[first]));
     }
 
     ArrowArray take(const BatchLayout::Column& layout) {
-        Column full = std::exchange(*this, {});
-        // The next batch is likely to be much the same. Growing to that would mean copying it.
-        present_.expect(full.present_.size());
-        offsets_.expect(full.offsets_.size());
-        values_.expect(full.values_.size() + (layout.width() == 0 ? full.values_.size() / 4 : 0));
-        const std::size_t rows = full.present_.size();
-        const std::size_t nulls =
-            rows - std::accumulate(full.present_.data(), full.present_.data() + rows, 0U);
+        const ByteView present = present_.view();
+        const auto nulls = static_cast<std::size_t>(std::ranges::count(present, 0));
+        last_rows_ = present.size();
+        last_bytes_ = values_.size();
         auto owner = std::make_unique<ArrayOwner>();
-        owner->buffers.push_back(nulls > 0 ? packed(full.present_) : ArrayBuffer());
-        if (layout.width() == 0) owner->buffers.push_back(std::move(full.offsets_));
+        owner->buffers.push_back(nulls > 0 ? packed(present) : ByteBuffer());
+        if (layout.width() == 0) owner->buffers.push_back(std::exchange(offsets_, {}));
         owner->buffers.push_back(layout.type == BatchLayout::Type::Boolean
-                                     ? packed(full.values_)
-                                     : std::move(full.values_));
-        return to_array(std::move(owner), rows, nulls);
+                                     ? packed(values_.view())
+                                     : std::exchange(values_, {}));
+        present_.clear();
+        values_.clear();
+        return to_array(std::move(owner), last_rows_, nulls);
     }
 
   private:
-    ArrayBuffer present_;
-    ArrayBuffer offsets_;
-    ArrayBuffer values_;
+    /// A batch is likely to be much like the last, and growing to that would mean copying it. Even
+    /// a column of empty strings gets some memory, since consumers refuse a null buffer.
+    void start(std::size_t width) {
+        values_.room_for(last_bytes_ + (width == 0 ? last_bytes_ / 4 + 1 : 0));
+        if (width > 0) return;
+        std::uint8_t* to = offsets_.room_for((last_rows_ + 1) * sizeof(std::int32_t));
+        store<std::int32_t>(to, 0);
+        offsets_.commit(to + sizeof(std::int32_t));
+    }
+
+    ByteBuffer present_;  ///< A byte for each row.
+    ByteBuffer offsets_;
+    ByteBuffer values_;
+    std::size_t last_rows_ = 0;
+    std::size_t last_bytes_ = 0;
 };
 
 BatchBuilder::BatchBuilder(const BatchLayout& layout)
