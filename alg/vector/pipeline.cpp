@@ -22,7 +22,7 @@ Pipeline::Slicing::Slicing(const Options& from, ShardRange of, const Resources& 
 Pipeline::Pipeline(const Options& options, const Resources& resources, const Layers& layers,
                    PlanWriter* plan)
     : given_(options),
-      resources_(resources),
+      resources_(with_affordable_threads(resources)),
       layers_(layers),
       plan_(plan),
       buffer_(resources.memory / 8, resources.scratch) {

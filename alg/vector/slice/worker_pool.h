@@ -7,6 +7,14 @@
 
 namespace tilewright::vector {
 
+/// Each thread has buffers of its own, so MAX_MEMORY limits how many a vector job uses.
+inline Resources with_affordable_threads(Resources resources) {
+    constexpr std::size_t memory_for_each = std::size_t{32} << 20;
+    resources.threads =
+        std::min(resources.threads, std::max<std::size_t>(4, resources.memory / memory_for_each));
+    return resources;
+}
+
 /// All that it is given by reference must outlive it.
 class WorkerPool {
   public:
