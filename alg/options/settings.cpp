@@ -41,8 +41,9 @@ std::size_t parse_memory(const std::string& text) {
     // A bare number is read as GDAL_CACHEMAX reads one.
     if (unit.empty()) bytes = number < 100000 ? number * limits::mebibyte : number;
     if (unit == "b") bytes = number;
-    if (unit == "%")
+    if (unit == "%") {
         bytes = number / 100 * static_cast<double>(platform::usable_memory().value_or(0));
+    }
     for (double scale = 1024; const std::string prefix : {"k", "m", "g", "t"}) {
         if (unit == prefix || unit == prefix + "b" || unit == prefix + "ib") bytes = number * scale;
         scale *= 1024;

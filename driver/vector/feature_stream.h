@@ -3,7 +3,7 @@
 
 #include <deque>
 
-#include "driver/vector/tile_feed.h"
+#include "driver/vector/decode/tile_feed.h"
 
 namespace tilewright::driver {
 

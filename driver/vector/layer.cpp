@@ -5,7 +5,7 @@
 #include "driver/common/guard.h"
 #include "driver/vector/arrow/ogr2ogr.h"
 #include "driver/vector/dataset.h"
-#include "driver/vector/geometry.h"
+#include "driver/vector/decode/geometry.h"
 #include "driver/vector/merge.h"
 #include "driver/vector/source_zooms.h"
 #include "frmts/port/error.h"
@@ -330,8 +330,9 @@ bool Layer::has_capability(const char* capability) const {
         return top_zoom_ && dataset_.has_counts(*top_zoom_) && m_poFilterGeom == nullptr &&
                m_poAttrQuery == nullptr && !merges_;
     }
-    if (EQUAL(capability, OLCFastGetArrowStream))
+    if (EQUAL(capability, OLCFastGetArrowStream)) {
         return fills_columns() && can_decline_ogr2ogr_batches;
+    }
     if (EQUAL(capability, OLCFastSpatialFilter)) return !merges_;
     for (const char* name : {OLCStringsAsUTF8, OLCRandomRead, OLCFastGetExtent, OLCIgnoreFields}) {
         if (EQUAL(capability, name)) return true;

@@ -144,7 +144,7 @@ ArrowTable arrow_table(OGRLayer& layer, const std::string& options = "") {
 /// Returns the layer's own.
 ArrowTable expect_as_generic(OGRLayer& layer, const std::string& options = "") {
     SCOPED_TRACE(options);
-    const ArrowTable ours = arrow_table(layer, options);
+    ArrowTable ours = arrow_table(layer, options);
     FeatureByFeature plain(layer);
     const ArrowTable generic = arrow_table(plain, options);
     EXPECT_EQ(ours.schema, generic.schema);
@@ -473,12 +473,11 @@ class ArrowOgr2ogr : public Workspace {
 };
 
 TEST_F(ArrowOgr2ogr, TheOutputIsThatOfCopyingFeatures) {
-    std::vector<Sketch> sketches;
+    std::vector<Sketch> sketches(40);
     for (int i = 0; i < 40; ++i) {
-        sketches.push_back(
-            {box_wkt(i, 40, i + 0.7, 41),
-             fmt::format(R"("n":{},"a rather long name":"é{}","real":{}.1,"flag":{})", i, i, i,
-                         i % 3 == 0 ? "null" : "true")});
+        sketches[i] = {box_wkt(i, 40, i + 0.7, 41),
+                       fmt::format(R"("n":{},"a rather long name":"é{}","real":{}.1,"flag":{})", i,
+                                   i, i, i % 3 == 0 ? "null" : "true")};
     }
     const std::string archive = ogr2ogr(features("in", sketches), "a.pmtiles");
     expect_same_output(archive, "", "geojson");
@@ -487,7 +486,7 @@ TEST_F(ArrowOgr2ogr, TheOutputIsThatOfCopyingFeatures) {
         expect_same_output(archive, batches, extension);
     }
     for (const char* arguments : {"-preserve_fid", "-limit 7", "-where 'n > 9'",
-                                  "-spat 0 0 1e6 9e6", "-t_srs EPSG:4326", "-oo JSON_FIELD=YES"}) {
+                                  "-spat 0 0 1e6 9e6", "-t_srs EPSG:3395", "-oo JSON_FIELD=YES"}) {
         expect_same_output(archive, batches, "gpkg", arguments);
     }
 }
@@ -508,7 +507,7 @@ TEST_F(ArrowOgr2ogr, FeaturesWithoutGeometryDoNotUpsetReprojection) {
         if (i % 100 == 3) plain.back().update({{"type", 0}, {"paths", PlainFeatures::array()}});
     }
     write_plain_archive(path("a.pmtiles"), {{{0, 0, 0}, tile_of(plain, TileFormat::Mvt)}});
-    expect_same_output("a.pmtiles", batches, "gpkg", "-t_srs EPSG:4326");
+    expect_same_output("a.pmtiles", batches, "gpkg", "-t_srs EPSG:3395");
 
     const CPLConfigOptionSetter request("OGR2OGR_USE_ARROW_API", "YES", false);
     const GDALDatasetUniquePtr dataset = open(path("a.pmtiles"));

@@ -5,7 +5,7 @@
 #include <deque>
 
 #include "driver/vector/arrow/batch_builder.h"
-#include "driver/vector/tile_feed.h"
+#include "driver/vector/decode/tile_feed.h"
 
 namespace tilewright::driver {
 

@@ -4,7 +4,7 @@
 #include <functional>
 
 #include "driver/vector/arrow/batch_layout.h"
-#include "driver/vector/decoder.h"
+#include "driver/vector/decode/decoder.h"
 
 namespace tilewright::driver {
 

@@ -1,4 +1,4 @@
-#include "driver/vector/tile_feed.h"
+#include "driver/vector/decode/tile_feed.h"
 
 #include "frmts/port/error.h"
 #include "frmts/port/text.h"

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "alg/common/thread_pool.h"
-#include "driver/vector/decoder.h"
+#include "driver/vector/decode/decoder.h"
 #include "frmts/tileset/forgiving_cursor.h"
 
 namespace tilewright::driver {

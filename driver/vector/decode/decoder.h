@@ -4,7 +4,7 @@
 #include <map>
 
 #include "alg/vector/read/tile_clip.h"
-#include "driver/vector/geometry.h"
+#include "driver/vector/decode/geometry.h"
 #include "frmts/compression/compression.h"
 #include "frmts/port/gdal_versions.h"
 

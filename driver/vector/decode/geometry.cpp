@@ -1,4 +1,4 @@
-#include "driver/vector/geometry.h"
+#include "driver/vector/decode/geometry.h"
 
 namespace tilewright::driver {
 namespace {

@@ -1,4 +1,4 @@
-#include "driver/vector/decoder.h"
+#include "driver/vector/decode/decoder.h"
 
 #include "alg/features/attributes.h"
 #include "frmts/port/error.h"
