@@ -28,6 +28,9 @@ def compare(bench: Bench, name: str, source: str) -> None:
         rounds = [[bench.once(shlex.join(task.command)) for task in tasks]
                   for tasks in job.rounds(job.can_be_planned)]
         merge = bench.once(shlex.join(job.merge_command()), "ours.pmtiles")
+        parts = shlex.join(str(job.part(index)) for index in range(count))
+        plain = bench.once(f"cat {parts} >joined && sync joined", "joined")
+        (bench.folder / "joined").unlink()
         gigabytes = sum(file.stat().st_size for file in job.folder.iterdir()) / 1e9
         shutil.rmtree(job.folder)
         ratio = (sum(map(cpu_of, rounds)) + merge.cpu_seconds) / whole.cpu_seconds
@@ -39,6 +42,8 @@ def compare(bench: Bench, name: str, source: str) -> None:
         longest = sum(max(cost.cpu_seconds for cost in costs) for costs in rounds)
         print(f"           the longest task of each round and the merge: "
               f"{(longest + merge.cpu_seconds) / whole.cpu_seconds:.2f} of one run")
+        print(f"           the merge takes {merge.seconds:.1f} s, and cat with sync "
+              f"{plain.seconds:.1f} s")
         last = [cost.seconds for cost in rounds[-1]]
         slowest = max(last) / statistics.mean(last)
         bench.check(slowest <= 2, f"the slowest shard: {slowest:.2f} times the mean (at most 2)")

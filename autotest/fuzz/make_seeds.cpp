@@ -6,6 +6,7 @@
 
 #include "alg/common/projection.h"
 #include "alg/copy/join.h"
+#include "alg/features/flattener.h"
 #include "alg/vector/tiler.h"
 #include "frmts/archive/archive.h"
 #include "frmts/image/png_encoder.h"
@@ -51,9 +52,11 @@ void save_vector_seeds() {
                             "POLYGON((-30 -30,40 -20,9 1,30 50,-30 -30),(5 -9,9 -9,9 -5,5 -9))"}) {
         OGRGeometry* geometry = nullptr;
         OGRGeometryFactory::createFromWkt(wkt, nullptr, &geometry);
-        tiler.add(
-            source,
-            {OGRGeometryUniquePtr(geometry).get(), 1, 0, {0, vector::highest_zoom}, attributes});
+        tiler.add(source, {vector::Flattener().flatten(*OGRGeometryUniquePtr(geometry)),
+                           1,
+                           0,
+                           {0, vector::highest_zoom},
+                           attributes});
     }
     TileSaver saver;
     Metadata metadata;

@@ -22,16 +22,31 @@ struct Place {
 class ImageRows {
   public:
     ImageRows(Database& database, const Layout& layout)
-        : by_zoom_(has_images_by_zoom(database, layout)),
+        : database_(database),
+          layout_(layout),
+          by_zoom_(has_images_by_zoom(database, layout)),
           query_(
               database.prepare(fmt::format("SELECT rowid FROM {} WHERE {} = ?1{}", layout.images,
                                            layout.key, by_zoom_ ? " AND zoom_level = ?2" : ""))) {}
 
+    /// If all will be asked for and there is room for them, one pass beats a search for each.
+    void expect_all() {
+        Statement last =
+            database_.prepare(fmt::format("SELECT max(rowid) FROM {}", layout_.images));
+        if (!last.step() || std::cmp_greater(last.integer(0), recent_.size())) return;
+        Statement rows = database_.prepare(fmt::format("SELECT {}, {}, rowid FROM {}",
+                                                       by_zoom_ ? "zoom_level" : "0", layout_.key,
+                                                       layout_.images));
+        while (rows.step()) {
+            if (!rows.is_integer(0) || rows.is_null(1)) continue;
+            const Digest key = key_of(rows.integer(0), rows, 1);
+            if (auto& known = recent_[key.low % recent_.size()]; known.first == Digest())
+                known = {key, rows.integer(2)};
+        }
+    }
+
     std::optional<std::int64_t> find(int zoom, const Statement& place, int column) {
-        const bool is_number = place.is_integer(column);
-        Digest key =
-            is_number ? Digest{scatter(place.integer(column)), 0} : digest(place.bytes(column));
-        key.high += zoom + 1;
+        const Digest key = key_of(zoom, place, column);
         auto& [known, row_id] = recent_[key.low % recent_.size()];
         if (known == key) return row_id;
 
@@ -44,9 +59,18 @@ class ImageRows {
     }
 
   private:
+    Digest key_of(std::int64_t zoom, const Statement& row, int column) const {
+        const Digest key = row.is_integer(column) ? Digest{scatter(row.integer(column)), 0}
+                                                  : digest(row.bytes(column));
+        const std::uint64_t salt = scatter(by_zoom_ ? zoom + 2 : 1);
+        return {key.low + salt, key.high + salt};
+    }
+
+    Database& database_;
+    const Layout& layout_;
     bool by_zoom_;
     Statement query_;
-    std::vector<std::pair<Digest, std::int64_t>> recent_{std::size_t{1} << 16};
+    BulkVector<std::pair<Digest, std::int64_t>> recent_{std::size_t{1} << 16};
 };
 
 class OrderedCursor : public TileCursor {
@@ -100,6 +124,7 @@ class OrderedCursor : public TileCursor {
         // The top zoom is most of a file, and reading a table as it is stored beats any index.
         const std::vector<int> zooms = reader_.zooms();
         if (!zooms.empty() && std::ranges::count(ranges, TileRange::whole(zooms.back())) > 0) {
+            if (image_rows_) image_rows_->expect_all();
             Statement rows = database.prepare(select);
             if (list(rows, spans)) reader_.note_all_on_map();
             return;
