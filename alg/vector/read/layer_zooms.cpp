@@ -76,6 +76,11 @@ int LayerZooms::top_zoom_of(const std::string& layer, std::optional<ZoomRange> d
             is_sure = false;
             continue;
         }
+        // The usual case needs no whole sample, which would delay the first feature.
+        if (i + 1 == zooms.size()) {
+            if (!first_tile_) first_tile_ = take_sample(reader, TileRange::whole(zooms[i]), 1);
+            if (first_tile_->layers.contains(layer)) return zooms[i];
+        }
         const Sample& sample = sample_of(reader, zooms[i]);
         if (const auto found = sample.layers.find(layer); found != sample.layers.end()) {
             return is_sure ? zooms[i] : follow_up(layer, found->second, reader, zooms);
@@ -95,6 +100,7 @@ int LayerZooms::top_zoom_of(const std::string& layer, std::optional<ZoomRange> d
 }
 
 bool LayerZooms::is_nowhere(const std::string& layer) const {
+    if (first_tile_ && first_tile_->layers.contains(layer)) return false;
     return !has_skipped_zooms_ && std::ranges::all_of(samples_, [&](const auto& known) {
         return known.second.is_whole && !known.second.layers.contains(layer);
     });

@@ -29,6 +29,7 @@ class LayerZooms {
     static int follow_up(const std::string& layer, std::vector<TileId> tiles, TileReader& reader,
                          const std::vector<int>& zooms);
 
+    std::optional<Sample> first_tile_;  ///< Of the highest zoom.
     std::map<int, Sample> samples_;
     bool has_skipped_zooms_ = false;
 };
