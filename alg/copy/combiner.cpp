@@ -19,7 +19,10 @@ Combiner::Combiner(std::span<const Input> inputs, const Metadata& output, const 
       filter_(filter, format_),
       compression_(output.compression),
       compressor_(compression_),
-      joiner_(is_vector(format_) ? format_ : TileFormat::Mvt) {}
+      joiner_(is_vector(format_) ? format_ : TileFormat::Mvt) {
+    if (is_filtered_ && filter.fields.empty() && compression_ == Compression::Gzip)
+        editor_.emplace();
+}
 
 JoinChanges Combiner::take_changes() {
     JoinChanges changes = joiner_.take_changes();
@@ -27,11 +30,14 @@ JoinChanges Combiner::take_changes() {
     return changes;
 }
 
-TileContent Combiner::unpack(TileId tile, const Version& version) const {
+/// Adds to contents_.
+void Combiner::unpack(TileId tile, const Version& version) {
     const Input& input = inputs_[version.source];
-    return with_context(
-        [&] { return input.reader->name_of(tile); },
-        [&] { return unpack_tile(version.data, input.survey.metadata.compression); });
+    TileContent content =
+        with_context([&] { return input.reader->name_of(tile); },
+                     [&] { return unpack_tile(version.data, input.survey.metadata.compression); });
+    contents_.push_back(
+        {content.format, content.compression, unpacked_.emplace_back(std::move(content.data))});
 }
 
 /// Works on contents_. Gives nothing if the one tile there is right as it is.
@@ -40,15 +46,16 @@ std::optional<ByteView> Combiner::combine_layers(TileId tile, std::span<const Ve
     const auto bytes_of = [](const StoredLayer& layer) { return as_text(layer.bytes); };
     for (std::size_t i = 0; i < versions.size(); ++i) {
         const Input& input = inputs_[versions[i].source];
-        const TileContent& content = contents_[i];
-        const std::vector<StoredLayer> more =
-            with_context([&] { return input.reader->name_of(tile); },
-                         [&] {
-                             if (is_image(content.format)) {
-                                 throw FormatError("it is an image among vector tiles");
-                             }
-                             return stored_layers(content, input.survey.metadata.format);
-                         });
+        const Plain& content = contents_[i];
+        const std::vector<StoredLayer> more = with_context(
+            [&] { return input.reader->name_of(tile); },
+            [&] {
+                if (is_image(content.format)) {
+                    throw FormatError("it is an image among vector tiles");
+                }
+                return stored_layers(
+                    content.data, vector_format_of(content.format, input.survey.metadata.format));
+            });
         // A layer that an earlier input has just as it is here would double its features.
         const std::vector<StoredLayer> earlier = layers;
         std::ranges::copy_if(more, std::back_inserter(layers), [&](const StoredLayer& layer) {
@@ -107,12 +114,18 @@ ByteView Combiner::combine(TileId tile, std::span<const Version> versions) {
                          tile.name(), format_name(declared));
     }
     contents_.clear();
-    for (const Version& version : versions) contents_.push_back(unpack(tile, version));
-    const TileContent& content = contents_[0];
+    unpacked_.clear();
+    const bool edits = editor_ && editor_->open(versions[0].data);
+    if (edits) {
+        contents_.push_back(
+            {detect_format(editor_->content()), Compression::Gzip, editor_->content()});
+    }
+    for (const Version& version : versions.subspan(contents_.size())) unpack(tile, version);
+    const Plain& content = contents_[0];
     if (is_vector(format_) && (is_filtered_ || versions.size() > 1 || declared != format_ ||
-                               vector_format_of(content, declared) != format_)) {
+                               vector_format_of(content.format, declared) != format_)) {
         if (const std::optional<ByteView> joined = combine_layers(tile, versions)) {
-            return compressed(*joined);
+            return edits && !joined->empty() ? editor_->compress(*joined) : compressed(*joined);
         }
     }
     return !content.data.empty() && content.compression == compression_ ? versions[0].data

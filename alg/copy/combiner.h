@@ -3,6 +3,7 @@
 
 #include "alg/copy/seams.h"
 #include "alg/copy/tile_filter.h"
+#include "frmts/compression/gzip_editor.h"
 #include "frmts/tileset/tile_content.h"
 
 namespace tilewright::copy {
@@ -26,7 +27,14 @@ class Combiner {
     JoinChanges take_changes();
 
   private:
-    TileContent unpack(TileId tile, const Version& version) const;
+    /// A tile without its compression.
+    struct Plain {
+        TileFormat format;
+        Compression compression;
+        ByteView data;
+    };
+
+    void unpack(TileId tile, const Version& version);
     std::optional<ByteView> combine_layers(TileId tile, std::span<const Version> versions);
     Bytes combine_images(TileId tile, std::span<const Version> versions);
 
@@ -39,7 +47,9 @@ class Combiner {
     Compression compression_;
     Compressor compressor_;
     TileJoiner joiner_;
-    std::vector<TileContent> contents_;
+    std::optional<GzipEditor> editor_;  ///< For a filter that leaves the first layers as they are.
+    std::vector<Plain> contents_;
+    std::vector<Bytes> unpacked_;
     Bytes image_bytes_;
 };
 

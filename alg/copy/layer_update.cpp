@@ -55,7 +55,7 @@ std::optional<ByteView> LayerUpdate::rework(Worker& worker, TileId id,
     // drop.
     std::optional<vector::Refitted> refitted;
     if (!is_oversized(versions[0].data, contents[0].data,
-                      vector_format_of(contents[0], options_.format))) {
+                      vector_format_of(contents[0].format, options_.format))) {
         refitted = vector::refit_tile(id, tile, options_, layers_);
     }
     if (!refitted) {

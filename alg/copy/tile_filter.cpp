@@ -26,7 +26,7 @@ std::optional<StoredLayer> TileFilter::edit(const StoredLayer& layer, std::strin
 
     if (output_ == TileFormat::Mvt) return edit_as_mvt(layer, name);
     std::string renamed;
-    Bytes body = mlt::edit_layer(layer.bytes, name, [&](std::string_view key) {
+    const Bytes body = mlt::edit_layer(layer.bytes, name, [&](std::string_view key) {
         const std::optional<std::string_view> new_key = names_.fields.apply(key);
         if (new_key && new_key != key) renamed = key;
         return new_key.has_value();
@@ -45,7 +45,7 @@ std::optional<StoredLayer> TileFilter::edit(const StoredLayer& layer, std::strin
         return edit_as_mvt(layer, name);
     }
     if (as_text(body) == as_text(layer.bytes)) return std::nullopt;
-    return StoredLayer{TileFormat::Mlt, edited_.emplace_back(std::move(body))};
+    return StoredLayer{TileFormat::Mlt, edited_.emplace_back(body)};
 }
 
 std::optional<StoredLayer> TileFilter::edit_as_mvt(const StoredLayer& layer,
@@ -72,8 +72,7 @@ std::optional<StoredLayer> TileFilter::edit_mvt(ByteView message, std::string_vi
                               *keys_[i]);
         }
     }
-    return StoredLayer{TileFormat::Mvt,
-                       edited_.emplace_back(to_bytes(editor_.edit(layer, name, keys_)))};
+    return StoredLayer{TileFormat::Mvt, edited_.emplace_back(editor_.edit(layer, name, keys_))};
 }
 
 }  // namespace tilewright::copy

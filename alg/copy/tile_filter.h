@@ -32,7 +32,7 @@ class TileFilter {
     mvt::LayerEditor editor_;
     TileJoiner to_mvt_{TileFormat::Mvt};
     std::vector<std::optional<std::string_view>> keys_;
-    std::deque<Bytes> edited_;
+    std::deque<ByteBuffer> edited_;
 };
 
 }  // namespace tilewright::copy

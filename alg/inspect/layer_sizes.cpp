@@ -64,7 +64,7 @@ double LayerSize::attribute_bytes() const {
 
 LayerSizes measure_layers(const TileContent& tile, TileFormat declared) {
     LayerSizes sizes;
-    if (vector_format_of(tile, declared) == TileFormat::Mlt) {
+    if (vector_format_of(tile.format, declared) == TileFormat::Mlt) {
         for (const mlt::LayerSizes& layer : mlt::measure_layers(tile.data)) {
             add_mlt_layer(layer, sizes);
         }

@@ -120,7 +120,7 @@ Seen look_at(TileId tile, ByteView stored, const Metadata& metadata, const Layer
             }
             seen.side = size.width;
         } else if (deep && (is_vector(seen.format) || is_vector(metadata.format))) {
-            check_vector_tile(content.data, vector_format_of(content, metadata.format), tile,
+            check_vector_tile(content.data, vector_format_of(content.format, metadata.format), tile,
                               layers, findings);
         } else if (!content.data.empty() && seen.format == TileFormat::Unknown &&
                    is_image(metadata.format)) {

@@ -8,6 +8,7 @@ import sys
 import tempfile
 from pathlib import Path
 
+from dask.system import CPU_COUNT
 from distributed import Client, LocalCluster
 
 from . import Job, JobError, run
@@ -20,7 +21,7 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("--shards", type=int, default=16, help="how many parts (default: 16)")
     parser.add_argument("--scheduler", metavar="ADDRESS",
                         help="a Dask scheduler; without one, a local cluster is started")
-    parser.add_argument("--workers", type=int, default=os.cpu_count(),
+    parser.add_argument("--workers", type=int, default=CPU_COUNT,
                         help="workers of the local cluster (default: one for each core)")
     parser.add_argument("--parts", type=Path, metavar="FOLDER",
                         help="a folder that all workers share (default: the output's)")

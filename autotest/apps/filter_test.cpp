@@ -176,5 +176,23 @@ TEST_F(FilterOfRealTiles, TheResultIsTheSameForAnyNumberOfThreads) {
     EXPECT_EQ(names_of(tiles_of(one)), names_of(tiles_of(in)));
 }
 
+using LayerFilter = Workspace;
+
+TEST_F(LayerFilter, LargeGzipTilesGetTheSameContentAsPlainOnesWhicheverLayerChanges) {
+    ogr2ogr(features("first", random_features(90, 900)), "in.gpkg");
+    ogr2ogr(features("middle", random_features(91, 900)), "in.gpkg", "-update");
+    ogr2ogr(features("last", random_features(92, 900)), "in.gpkg", "-update");
+    const Tiles tiles = tiles_of(ogr2ogr(path("in.gpkg"), "gzip.pmtiles", "-dsco MAXZOOM=5"));
+    ASSERT_GT(tiles.rbegin()->second.size() + tiles.begin()->second.size(), 9000);
+    copy("gzip.pmtiles --co TILE_COMPRESSION=NONE", "plain.pmtiles");
+    for (const std::string filter : {"--exclude-layer first", "--exclude-layer middle",
+                                     "--exclude-layer last", "--rename-layer last=z"}) {
+        copy("--overwrite gzip.pmtiles " + filter, "a.pmtiles");
+        copy("--overwrite --co NAME=gzip plain.pmtiles " + filter, "b.pmtiles");
+        const Exit exit = run("tilewright diff a.pmtiles b.pmtiles");
+        EXPECT_EQ(exit.code, 0) << filter << "\n" << exit.output;
+    }
+}
+
 }  // namespace
 }  // namespace tilewright::test

@@ -29,7 +29,8 @@ def feature_counts(bench: Bench, archive: str) -> list[str]:
 
 def filters(bench: Bench) -> None:
     source = map_archive(bench)
-    for what, ours, theirs in (("a layer", "--exclude-layer polygons", "-L polygons"),
+    for what, ours, theirs in (("the last layer", "--exclude-layer polygons", "-L polygons"),
+                               ("the first layer", "--exclude-layer lines", "-L lines"),
                                ("a field", "--exclude-field upArea", "-x upArea")):
         peer = bench.once(f"tile-join -q -pk {theirs} -o peer.mbtiles {source}", "peer.mbtiles",
                           Side.PEER)

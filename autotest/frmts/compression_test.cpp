@@ -3,6 +3,7 @@
 #include <random>
 
 #include "autotest/support/workspace.h"
+#include "frmts/compression/gzip_editor.h"
 #include "frmts/compression/run_deflate.h"
 #include "frmts/port/error.h"
 
@@ -68,6 +69,69 @@ TEST(Compression, EverySchemeRefusesTruncationAndInflatingPastTheLimit) {
         stored.resize(stored.size() + 9);
         EXPECT_EQ(decompress(stored, scheme, 100000), bytes) << "with padding";
     }
+}
+
+/// Words from a small stock, with runs and noise among them, so that every kind of block turns up.
+Bytes mixed_bytes(std::mt19937& random, std::size_t size) {
+    Bytes bytes;
+    while (bytes.size() < size) {
+        const unsigned kind = random() % 100;
+        if (kind == 0) bytes.resize(bytes.size() + random() % 700, random() % 3);
+        for (std::size_t i = kind == 1 ? random() % (size / 8) : 0; i > 0; --i)
+            bytes.push_back(random());
+        append(bytes, as_bytes(std::to_string(random() % 300 * (random() % 40))));
+    }
+    return bytes;
+}
+
+using GzipEditing = Workspace;
+
+TEST_F(GzipEditing, GivesAValidStreamOfAnyEditAndKeepsTheStartAsItWas) {
+    std::mt19937 random(18);
+    GzipEditor editor;
+    Bytes stream;
+    for (int round = 0; round < 60; ++round) {
+        // Every other stream is the result of the round before.
+        if (round % 2 == 0 || stream.size() < 4000) {
+            stream = to_bytes(Compressor(Compression::Gzip, 1 + round % 9)
+                                  .compress(mixed_bytes(random, 9000 + random() % 150'000)));
+        }
+        const Bytes old = decompress(stream, Compression::Gzip, 1 << 20);
+        ASSERT_TRUE(editor.open(stream));
+        ASSERT_TRUE(to_bytes(editor.content()) == old);
+
+        Bytes edited = old;
+        edited.resize(round % 5 == 0 ? old.size() : 1 + random() % old.size());
+        const bool keeps_most = edited.size() > 9000 && edited.size() > old.size() / 10 * 9;
+        if (round % 3 != 0) append(edited, mixed_bytes(random, 10 + random() % 9000));
+        const Bytes result = to_bytes(editor.compress(edited));
+        ASSERT_TRUE(decompress(result, Compression::Gzip, 1 << 20) == edited) << round;
+        text_file(fmt::format("{}.gz", round), as_text(result));
+        if (keeps_most) {
+            EXPECT_EQ(as_text(result).substr(11, 500), as_text(stream).substr(11, 500));
+        }
+        stream = result;
+    }
+    const Exit verdict = run("gzip --test *.gz");
+    EXPECT_EQ(verdict.code, 0) << verdict.output;
+}
+
+TEST_F(GzipEditing, OpensADamagedStreamOnlyIfLibdeflateReadsItAlike) {
+    std::mt19937 random(19);
+    const Bytes sound = to_bytes(Compressor(Compression::Gzip).compress(mixed_bytes(random, 9000)));
+    GzipEditor editor;
+    int refused = 0;
+    for (int round = 0; round < 3000; ++round) {
+        Bytes stream = sound;
+        if (round % 10 == 0) stream.erase(stream.end() - 9 - random() % 900, stream.end() - 8);
+        stream[random() % (round % 2 == 0 ? 120 : stream.size())] ^= 1 << random() % 8;
+        if (!editor.open(stream)) {
+            ++refused;
+            continue;
+        }
+        ASSERT_TRUE(to_bytes(editor.content()) == decompress(stream, Compression::Gzip, 1 << 20));
+    }
+    EXPECT_GT(refused, 2800);
 }
 
 }  // namespace

@@ -82,7 +82,9 @@ TEST_P(ArrowWriting, FollowsTransactionsAndKeepsItsPlaceAmongSingleFeatures) {
 
     std::vector<std::pair<long, GIntBig>> found;
     for (const OGRFeatureUniquePtr& feature : read_features(path(named("out")))) {
-        found.emplace_back(std::lround(feature->GetGeometryRef()->toPoint()->getX() / 1113195),
+        OGREnvelope place;
+        feature->GetGeometryRef()->getEnvelope(&place);
+        found.emplace_back(std::lround(place.MinX / 1113195),
                            feature->GetFieldAsInteger64("mvt_id"));
     }
     EXPECT_THAT(

@@ -8,8 +8,6 @@ namespace {
 constexpr std::size_t most_symbols = 288;
 constexpr int symbol_bits = 9;
 
-using LengthCounts = std::array<std::uint32_t, 16>;
-
 /// How many leaves of a Huffman tree over these ascending weights lie at each depth. Deeper ones
 /// are pulled up to `limit`, and shallower ones pushed down to make room.
 LengthCounts leaf_depths(std::span<const std::uint64_t> sorted, int limit) {
@@ -51,23 +49,6 @@ LengthCounts leaf_depths(std::span<const std::uint64_t> sorted, int limit) {
         --counts[limit];
     }
     return counts;
-}
-
-/// Gives codes their bits from their lengths (section 3.2.2), reversed for a BitWriter.
-void assign_bits(std::span<Code> codes, const LengthCounts& counts) {
-    LengthCounts next{};
-    for (std::size_t length = 2; length < next.size(); ++length) {
-        next[length] = (next[length - 1] + counts[length - 1]) << 1;
-    }
-    for (Code& code : codes) {
-        if (code.length == 0) continue;
-        std::uint32_t bits = next[code.length]++;
-        bits = (bits & 0x5555) << 1 | (bits >> 1 & 0x5555);
-        bits = (bits & 0x3333) << 2 | (bits >> 2 & 0x3333);
-        bits = (bits & 0x0F0F) << 4 | (bits >> 4 & 0x0F0F);
-        bits = (bits & 0x00FF) << 8 | bits >> 8;
-        code.bits = static_cast<std::uint16_t>(bits >> (16 - code.length));
-    }
 }
 
 void build_codes(std::span<const std::uint32_t> counts, int limit, std::span<Code> codes) {
@@ -125,12 +106,28 @@ void spell_lengths(std::span<const std::uint8_t> lengths, const Visit& visit) {
 
 }  // namespace
 
+void assign_bits(std::span<Code> codes, const LengthCounts& counts) {
+    LengthCounts next{};
+    for (std::size_t length = 2; length < next.size(); ++length) {
+        next[length] = (next[length - 1] + counts[length - 1]) << 1;
+    }
+    for (Code& code : codes) {
+        if (code.length == 0) continue;
+        std::uint32_t bits = next[code.length]++;
+        bits = (bits & 0x5555) << 1 | (bits >> 1 & 0x5555);
+        bits = (bits & 0x3333) << 2 | (bits >> 2 & 0x3333);
+        bits = (bits & 0x0F0F) << 4 | (bits >> 4 & 0x0F0F);
+        bits = (bits & 0x00FF) << 8 | bits >> 8;
+        code.bits = static_cast<std::uint16_t>(bits >> (16 - code.length));
+    }
+}
+
 const BlockCodes& BlockCodes::fixed() {
     static const BlockCodes codes = [] {
         BlockCodes made;
         LengthCounts counts{};
         for (std::size_t symbol = 0; symbol < most_symbols; ++symbol) {
-            const std::uint16_t length = symbol < 144 ? 8 : symbol < 256 ? 9 : symbol < 280 ? 7 : 8;
+            const std::uint16_t length = fixed_code_length(symbol);
             made.literals_[symbol].length = length;
             ++counts[length];
         }
@@ -169,8 +166,7 @@ void BlockCodes::make_header() {
     std::array<Code, 19> codes;
     build_codes(counts, 7, codes);
 
-    constexpr std::array<std::uint8_t, 19> order{16, 17, 18, 0, 8,  7, 9,  6, 10, 5,
-                                                 11, 4,  12, 3, 13, 2, 14, 1, 15};
+    const auto& order = code_length_order;
     std::size_t listed = order.size();
     while (listed > 4 && codes[order[listed - 1]].length == 0) --listed;
 

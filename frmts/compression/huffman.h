@@ -76,6 +76,21 @@ struct Code {
     std::uint16_t length = 0;
 };
 
+/// How many codes have each length.
+using LengthCounts = std::array<std::uint32_t, 16>;
+
+/// Gives codes their bits from their lengths (section 3.2.2), reversed for a BitWriter.
+void assign_bits(std::span<Code> codes, const LengthCounts& counts);
+
+/// Of a literal or a length, in the codes that the format defines.
+inline std::uint8_t fixed_code_length(std::size_t symbol) {
+    return symbol < 144 ? 8 : symbol < 256 ? 9 : symbol < 280 ? 7 : 8;
+}
+
+/// The order in which a header lists the codes that spell the other codes' lengths.
+inline constexpr std::array<std::uint8_t, 19> code_length_order{16, 17, 18, 0, 8,  7, 9,  6, 10, 5,
+                                                                11, 4,  12, 3, 13, 2, 14, 1, 15};
+
 struct SymbolCounts {
     std::array<std::uint32_t, 288> literals{};  ///< And the end of the block, and lengths.
     std::array<std::uint32_t, 30> distances{};

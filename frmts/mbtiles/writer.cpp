@@ -8,7 +8,7 @@
 namespace tilewright::mbtiles {
 namespace {
 
-constexpr std::uint64_t sync_interval = 8 * limits::mebibyte;
+constexpr std::uint64_t sync_interval = 2 * limits::mebibyte;
 
 /// Larger pages write faster, but a remote reader fetches several whole pages for each tile.
 constexpr int page_size = 16384;

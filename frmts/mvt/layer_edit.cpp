@@ -18,7 +18,7 @@ void add_bytes(protozero::pbf_writer& out, std::uint8_t key, std::string_view by
 }
 
 /// Gives the positions that are used new ones, in their old order.
-void renumber(std::vector<std::uint32_t>& positions) {
+void renumber(std::span<std::uint32_t> positions) {
     std::uint32_t next = 0;
     for (std::uint32_t& position : positions) {
         if (position != unused) position = next++;
@@ -30,6 +30,7 @@ void renumber(std::vector<std::uint32_t>& positions) {
 void LayerEditor::keep_tags(const LayerView& layer,
                             std::span<const std::optional<std::string_view>> keys) {
     features_.clear();
+    features_.reserve(layer.features.size());
     tags_.clear();
     key_positions_.assign(layer.keys.size(), unused);
     value_positions_.assign(layer.values.size(), unused);

@@ -23,11 +23,11 @@ class LayerEditor {
 
     void keep_tags(const LayerView& layer, std::span<const std::optional<std::string_view>> keys);
 
-    std::vector<Feature> features_;
-    std::vector<Tag> tags_;
+    BulkVector<Feature> features_;
+    BulkVector<Tag> tags_;
     std::vector<Tag> feature_tags_;
-    std::vector<std::uint32_t> key_positions_;
-    std::vector<std::uint32_t> value_positions_;
+    BulkVector<std::uint32_t> key_positions_;
+    BulkVector<std::uint32_t> value_positions_;
     std::string message_;
 };
 

@@ -32,8 +32,8 @@ auto parsing(const char* what, const Action& action) {
     }
 }
 
-template <class T>
-void add_limited(std::vector<T>& list, T item) {
+template <class List>
+void add_limited(List& list, typename List::value_type item) {
     if (list.size() == limits::features_in_tile) {
         throw FormatError("a layer is past the limit of {} features, keys or values",
                           limits::features_in_tile);

@@ -28,8 +28,8 @@ struct LayerView {
     std::uint32_t version = 1;
     std::uint32_t extent = 4096;
     std::vector<std::string_view> keys;
-    std::vector<ByteView> values;    ///< Messages, for value().
-    std::vector<ByteView> features;  ///< Messages, for feature().
+    BulkVector<ByteView> values;    ///< Messages, for value().
+    BulkVector<ByteView> features;  ///< Messages, for feature().
 
     Value value(std::size_t position) const;
     FeatureView feature(std::size_t position) const;

@@ -24,8 +24,8 @@ std::vector<StoredLayer> stored_layers(ByteView tile, TileFormat format) {
     return layers;
 }
 
-TileFormat vector_format_of(const TileContent& content, TileFormat declared) {
-    if (is_vector(content.format)) return content.format;
+TileFormat vector_format_of(TileFormat detected, TileFormat declared) {
+    if (is_vector(detected)) return detected;
     return is_vector(declared) ? declared : TileFormat::Mvt;
 }
 

@@ -17,10 +17,10 @@ struct StoredLayer {
 std::vector<StoredLayer> stored_layers(ByteView tile, TileFormat format);
 
 /// The encoding that the bytes show. For a damaged tile, it is the one that the archive declares.
-TileFormat vector_format_of(const TileContent& content, TileFormat declared);
+TileFormat vector_format_of(TileFormat detected, TileFormat declared);
 
 inline std::vector<StoredLayer> stored_layers(const TileContent& content, TileFormat declared) {
-    return stored_layers(content.data, vector_format_of(content, declared));
+    return stored_layers(content.data, vector_format_of(content.format, declared));
 }
 
 }  // namespace tilewright
