@@ -107,6 +107,35 @@ TEST_F(Locking, AReaderFollowsALiveWriter) {
     }
 }
 
+TEST_F(Locking, ASecondScanSeesWhatAnotherProgramWroteSinceTheFirst) {
+    for (const std::string mode : {"DELETE", "WAL"}) {
+        const auto fill = [&](const std::string& start, char letter) {
+            return run(fmt::format("sqlite3 {0}.mbtiles \"{1} UPDATE tiles SET tile_data = "
+                                   "CAST(printf('%.9000c', '{2}') "
+                                   "AS blob); PRAGMA wal_checkpoint(TRUNCATE)\"",
+                                   mode, start, letter))
+                .code;
+        };
+        ASSERT_EQ(
+            fill("PRAGMA journal_mode = " + mode +
+                     "; CREATE TABLE tiles (zoom_level integer, tile_column integer, tile_row "
+                     "integer, tile_data blob);"
+                     "CREATE UNIQUE INDEX tile_index ON tiles (zoom_level, tile_column, tile_row);"
+                     "INSERT INTO tiles SELECT 8, value, 0, '' FROM generate_series(0, 199);",
+                 'a'),
+            0);
+        const auto reader = open_archive(path(mode + ".mbtiles"));
+        for (const char letter : {'a', 'b'}) {
+            int tiles = 0;
+            for (const auto cursor = reader->scan_all(); const auto tile = cursor->next();) {
+                tiles += as_text(tile->data) == std::string(9000, letter) ? 1 : 0;
+            }
+            EXPECT_EQ(tiles, 200) << mode;
+            ASSERT_EQ(fill("", 'b'), 0);
+        }
+    }
+}
+
 TEST_F(Locking, WhatAKilledWriterLeavesIsReadAsSqliteWould) {
     const std::string archive = translate(raster("in.tif", {{900, 900}}), "out.mbtiles");
     const Image expected = read_rgba(archive);

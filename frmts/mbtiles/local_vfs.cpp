@@ -1,5 +1,6 @@
 #include "frmts/mbtiles/local_vfs.h"
 
+#include "frmts/mbtiles/block_cache.h"
 #include "frmts/mbtiles/vfs.h"
 #include "frmts/port/byte_locks.h"
 #include "frmts/port/error.h"
@@ -49,6 +50,7 @@ class DatabaseLock {
         level_ = wanted;
     }
 
+    bool is_held() const { return level_ >= SQLITE_LOCK_SHARED; }
     bool has_writer() { return level_ > SQLITE_LOCK_SHARED || locks_->is_taken(reserved_byte); }
 
   private:
@@ -65,10 +67,11 @@ class DatabaseLock {
     int level_ = SQLITE_LOCK_NONE;
 };
 
-/// SQLite's methods for a database file, with four of them replaced. The file points at this.
+/// SQLite's methods for a database file, with some of them replaced. The file points at this.
 struct LockingMethods : sqlite3_io_methods {
     const sqlite3_io_methods* original;
     DatabaseLock lock;
+    BlockCache cache = {};
 
     static LockingMethods& of(sqlite3_file* file) {
         return *static_cast<LockingMethods*>(const_cast<sqlite3_io_methods*>(file->pMethods));
@@ -84,6 +87,7 @@ void take_over_locking(sqlite3_file* file, DatabaseLock lock) {
         return code == SQLITE_OK && !granted ? SQLITE_BUSY : code;
     };
     methods->xUnlock = [](sqlite3_file* self, int level) {
+        LockingMethods::of(self).cache.clear();
         return attempt(SQLITE_IOERR_UNLOCK, [&] { LockingMethods::of(self).lock.lower(level); });
     };
     methods->xCheckReservedLock = [](sqlite3_file* self, int* locked) {
@@ -96,6 +100,25 @@ void take_over_locking(sqlite3_file* file, DatabaseLock lock) {
         return self->pMethods->xClose(self);
     };
     file->pMethods = methods;
+}
+
+/// For a file that this connection does not write. Others change it only while we have no lock or,
+/// in WAL mode, only in pages that the present transaction does not read from it.
+void cache_reads(LockingMethods& methods) {
+    methods.xRead = [](sqlite3_file* self, void* into, int size, sqlite3_int64 offset) {
+        LockingMethods& own = LockingMethods::of(self);
+        const auto read = [&](auto... part) { return own.original->xRead(self, part...); };
+        if (!own.lock.is_held()) return read(into, size, offset);
+        int result = SQLITE_OK;
+        const int failure =
+            attempt(SQLITE_IOERR_READ, [&] { result = own.cache.read(into, size, offset, read); });
+        return failure == SQLITE_OK ? result : failure;
+    };
+    if (methods.iVersion < 2 || methods.xShmLock == nullptr) return;
+    methods.xShmLock = [](sqlite3_file* self, int first, int count, int flags) {
+        LockingMethods::of(self).cache.clear();
+        return LockingMethods::of(self).original->xShmLock(self, first, count, flags);
+    };
 }
 
 sqlite3_vfs& system_vfs() {
@@ -112,6 +135,7 @@ int open_local_file(sqlite3_vfs* /*vfs*/, const char* name, sqlite3_file* file, 
     return attempt(SQLITE_CANTOPEN, [&] {
         if (auto locks = ByteLocks::open(name, (granted & SQLITE_OPEN_READWRITE) != 0)) {
             take_over_locking(file, DatabaseLock(name, std::move(locks)));
+            if ((granted & SQLITE_OPEN_READWRITE) == 0) cache_reads(LockingMethods::of(file));
         }
     });
 }

@@ -113,7 +113,7 @@ Reader::Reader(const std::string& path, Scheme scheme) : database_(path, Databas
     const std::uint64_t most_kibibytes = database_.kind_of("tiles") == "view" ? 32768 : 8192;
     database_.execute(fmt::format(
         "PRAGMA cache_size = -{}",
-        std::clamp<std::uint64_t>(database_.file_size() / 1024 / 16, 2048, most_kibibytes)));
+        std::clamp<std::uint64_t>(database_.file_size() / 1024 / 32, 1024, most_kibibytes)));
     scheme_ = scheme == Scheme::Auto ? detect_scheme() : scheme;
 }
 

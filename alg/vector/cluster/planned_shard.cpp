@@ -40,7 +40,10 @@ void restore_tile(ByteView saved, PlanningPass& planning) {
 }  // namespace
 
 PlannedShard::PlannedShard(Plan& plan, std::uint32_t index, Resources resources)
-    : plan_(plan), job_(plan.job()), index_(index), resources_(with_affordable_threads(std::move(resources))) {}
+    : plan_(plan),
+      job_(plan.job()),
+      index_(index),
+      resources_(with_affordable_threads(std::move(resources))) {}
 
 std::string PlannedShard::path_of(const char* step, std::uint32_t shard) const {
     return fmt::format("{}.{}{}", plan_.path(), step, shard);
