@@ -110,5 +110,6 @@ def run(bench: Bench) -> None:
     bench.check(layer["featureCount"] >= FOOTPRINTS,
                 f"the top zoom has {layer['featureCount']:,} pieces of them")
     verdict = bench.once(f"tilewright verify --deep {output.name}; echo $?")
-    bench.check(verdict.output.split()[-1] == "0", f"it passes verify --deep, in {verdict.seconds:.0f} s")
+    bench.check(verdict.output.split()[-1] == "0",
+                f"it passes verify --deep, in {verdict.seconds:.0f} s")
     output.unlink()

@@ -39,4 +39,5 @@ def cost_of_threads(bench: Bench) -> None:
                                   side=Side.CURRENT) for threads in (1, 16))
         ratio = many.cpu_seconds / one.cpu_seconds
         bench.check(ratio <= 1.15, f"{name}: 16 threads take {ratio:.2f} times the CPU time of one "
-                                   f"(at most 1.15); {many.megabytes:.0f} and {one.megabytes:.0f} MB")
+                                   f"(at most 1.15); {many.megabytes:.0f} and "
+                                   f"{one.megabytes:.0f} MB")
