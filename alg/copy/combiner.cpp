@@ -20,8 +20,9 @@ Combiner::Combiner(std::span<const Input> inputs, const Metadata& output, const 
       compression_(output.compression),
       compressor_(compression_),
       joiner_(is_vector(format_) ? format_ : TileFormat::Mvt) {
-    if (is_filtered_ && filter.fields.empty() && compression_ == Compression::Gzip)
+    if (is_filtered_ && filter.fields.empty() && compression_ == Compression::Gzip) {
         editor_.emplace();
+    }
 }
 
 JoinChanges Combiner::take_changes() {

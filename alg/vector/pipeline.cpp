@@ -200,8 +200,9 @@ std::optional<int> Pipeline::slice_to_settled_zoom(const Progress& progress) {
 void Pipeline::write_plan(std::uint64_t features, const Progress& progress) {
     const bool is_first = slicing_->is_deferred;
     const Options options = slicing_->options;
-    if (!is_first)
+    if (!is_first) {
         slicing_.emplace(options, ShardRange(), resources_, resources_.memory / 2, plan_);
+    }
     slice_held(*slicing_, is_first, progress);
     slicing_->ranks.build();
     plan_->set_job(

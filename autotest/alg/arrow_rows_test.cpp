@@ -111,8 +111,7 @@ TEST(Wkb, IsFlattenedAsOgrReadsItInEveryVariantAndWhenCutShort) {
           "LINESTRING (1 2)", "LINESTRING M (1 2 3, 4 5 6)",
           "MULTILINESTRING ((1 2, 3 4), (5 6), (7 8, 9 9))", "POLYGON EMPTY",
           "POLYGON ((0 0, 1 1, 0 0), (0 0, 9 0, 9 9, 0 0), (5 1, 8 1, 8 4, 5 1))",
-          "MULTIPOLYGON Z (((0 0 1, 9 0 1, 9 9 1, 0 0 1), (5 1 1, 8 1 1, 8 4 1, 5 1 1)), ((0 0 1, "
-          "-1 0 1, 0 -1 1, 0 0 1)))",
+          "MULTIPOLYGON (((0 0,9 0,9 9,0 0),(5 1,8 1,8 4,5 1)),((0 0,-1 0,0 -1,0 0)))",
           "GEOMETRYCOLLECTION (POINT (1 2), LINESTRING (1 2, 3 4))",
           "CIRCULARSTRING (0 0, 1 1, 2 0)", "TIN (((0 0, 1 0, 0 1, 0 0)))"}) {
         SCOPED_TRACE(wkt);

@@ -40,12 +40,13 @@ void* run_and_report(void* opaque) {
 
 }  // namespace
 
-// NOLINTNEXTLINE(readability-inconsistent-declaration-parameter-name): the C library's are
-// reserved.
-extern "C" [[gnu::visibility("default")]] int pthread_create(pthread_t* thread,
-                                                             const pthread_attr_t* attributes,
-                                                             void* (*routine)(void*),
-                                                             void* argument) noexcept {
+/// It has the symbol of the C library's function, and so stands in for that.
+[[gnu::visibility("default")]] int start_thread(pthread_t* thread, const pthread_attr_t* attributes,
+                                                void* (*routine)(void*),
+                                                void* argument) __asm__("pthread_create");
+
+int start_thread(pthread_t* thread, const pthread_attr_t* attributes, void* (*routine)(void*),
+                 void* argument) {
     static const auto create =
         reinterpret_cast<decltype(&pthread_create)>(dlsym(RTLD_NEXT, "pthread_create"));
     return create(thread, attributes, run_and_report, new Start{routine, argument});

@@ -77,8 +77,9 @@ Bytes mixed_bytes(std::mt19937& random, std::size_t size) {
     while (bytes.size() < size) {
         const unsigned kind = random() % 100;
         if (kind == 0) bytes.resize(bytes.size() + random() % 700, random() % 3);
-        for (std::size_t i = kind == 1 ? random() % (size / 8) : 0; i > 0; --i)
+        for (std::size_t i = kind == 1 ? random() % (size / 8) : 0; i > 0; --i) {
             bytes.push_back(random());
+        }
         append(bytes, as_bytes(std::to_string(random() % 300 * (random() % 40))));
     }
     return bytes;

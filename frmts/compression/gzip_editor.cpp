@@ -34,8 +34,9 @@ std::size_t shared_start(ByteView a, ByteView b) {
 }  // namespace
 
 bool GzipEditor::open(ByteView stream) {
-    if (stream.size() < least_kept || !as_text(stream).starts_with({"\x1F\x8B\x08\0", 4}))
+    if (stream.size() < least_kept || !as_text(stream).starts_with({"\x1F\x8B\x08\0", 4})) {
         return false;
+    }
     const std::uint8_t* const trailer = stream.last(trailer_size).data();
     const std::size_t size = load<std::uint32_t>(trailer + 4);
     deflated_ = deflated_part(stream);
@@ -47,8 +48,9 @@ ByteView GzipEditor::compress(ByteView edited) {
     const std::span<const deflate::Cut> cuts = inflater_.cuts();
     const auto after = std::ranges::upper_bound(cuts, shared_start(content(), edited), {},
                                                 &deflate::Cut::inflated);
-    if (after == cuts.begin() || after[-1].inflated < least_kept)
+    if (after == cuts.begin() || after[-1].inflated < least_kept) {
         return compressor_.compress(edited);
+    }
     const deflate::Cut& cut = after[-1];
     const ByteView rest = compressor_.compress(edited.subspan(cut.inflated));
 

@@ -283,8 +283,9 @@ bool Inflater::inflate(ByteView stream, std::size_t size) {
             in = BitReader(source + first + length);
             continue;
         }
-        if (type == 3 || !(type == 1 ? block.use_fixed_codes() : block.read_codes(in)))
+        if (type == 3 || !(type == 1 ? block.use_fixed_codes() : block.read_codes(in))) {
             return false;
+        }
         for (std::optional<bool> has_ended = false; has_ended != true;) {
             if (!has_ended || !is_within()) return false;
             cuts_.push_back({inflated(), bit(), block_bit, block.end_code()});

@@ -21,8 +21,9 @@ class BlockCache {
     int read(void* into, int size, sqlite3_int64 offset, const Read& read) {
         const sqlite3_int64 number = offset / block_size;
         const sqlite3_int64 within = offset % block_size;
-        if (++reads_ < reads_of_a_lookup || within + size > block_size)
+        if (++reads_ < reads_of_a_lookup || within + size > block_size) {
             return read(into, size, offset);
+        }
         slots_.resize(slot_count);
         Slot& slot = slots_[number % slot_count];
         if (std::exchange(slot.number, number) != number) {
@@ -30,8 +31,9 @@ class BlockCache {
         } else if (slot.bytes.empty()) {
             // The last block of the file is short, and so fails.
             std::uint8_t* const room = slot.bytes.room_for(block_size);
-            if (read(room, block_size, offset - within) == SQLITE_OK)
+            if (read(room, block_size, offset - within) == SQLITE_OK) {
                 slot.bytes.commit(room + block_size);
+            }
         }
         if (slot.bytes.empty()) return read(into, size, offset);
         std::memcpy(into, slot.bytes.data() + within, size);

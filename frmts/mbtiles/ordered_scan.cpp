@@ -40,8 +40,9 @@ class ImageRows {
         while (rows.step()) {
             if (!rows.is_integer(0) || rows.is_null(1)) continue;
             const Digest key = key_of(rows.integer(0), rows, 1);
-            if (auto& known = recent_[key.low % recent_.size()]; known.first == Digest())
+            if (auto& known = recent_[key.low % recent_.size()]; known.first == Digest()) {
                 known = {key, rows.integer(2)};
+            }
         }
     }
 

@@ -24,10 +24,10 @@ std::size_t held_bytes();
 
 template <class T>
 struct BulkAllocator {
-    using value_type = T;
+    using value_type = T;  // NOLINT(readability-identifier-naming)
 
     BulkAllocator() = default;
-    template <class U>
+    template <class U>  // NOLINTNEXTLINE(google-explicit-constructor)
     explicit(false) BulkAllocator(const BulkAllocator<U>& /*other*/) {}
 
     T* allocate(std::size_t count) {

@@ -1,5 +1,5 @@
-// The few things that GDAL's portability layer does not offer. Only this file and byte_locks.cpp
-// call the system.
+// The few things that GDAL's portability layer does not offer. Only this file, byte_locks.cpp and
+// machine.cpp call the system.
 #pragma once
 
 #include <cstdint>

@@ -104,8 +104,9 @@ Plan::Plan(const std::string& path)
 
 OptionValues Plan::creation_options(std::uint32_t shard) const {
     CPLStringList list;
-    for (const auto& [name, value] : creation_options_)
+    for (const auto& [name, value] : creation_options_) {
         list.AddNameValue(name.c_str(), value.c_str());
+    }
     list.AddNameValue("SHARD", fmt::format("{}/{}", shard, job_.shards.size()).c_str());
     return OptionValues::from_gdal(OptionKind::Create, OptionScope::Vector, list.List());
 }

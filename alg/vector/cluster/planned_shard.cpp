@@ -126,8 +126,9 @@ bool PlannedShard::restore_planning(PlanningPass& planning) const {
         // The ranges ascend, so within each zoom the needs stay in tile order.
         std::ranges::copy(read_list<Need>(in), std::back_inserter(needs));
         if (shard != index_) continue;
-        for (const WorkBlock& tile : file.blocks(Kind::Tile))
+        for (const WorkBlock& tile : file.blocks(Kind::Tile)) {
             restore_tile(file.read(tile), planning);
+        }
     }
     planning.follow(ZoomPlan(needs, job_.layers));
     return has_big_tiles;

@@ -39,7 +39,7 @@ class PieceFinisher {
     Simplifier simplifier_;
     Geometry in_;
     Geometry out_;
-    BulkVector<Piece*> polygons_;
+    std::vector<Piece*> polygons_;
 };
 
 }  // namespace tilewright::vector

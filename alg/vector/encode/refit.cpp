@@ -51,7 +51,7 @@ class TileUnpacker {
                 static_cast<double>(attributes_.size()) / static_cast<double>(view.size());
             note_place(piece, inputs);
         }
-        ranks.add(std::move(inputs));
+        ranks.add(inputs);
     }
 
     std::vector<TileLayer> layers;
