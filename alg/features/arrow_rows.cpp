@@ -3,6 +3,8 @@
 #include <ogr_feature.h>
 #include <ogr_recordbatch.h>
 
+#include "frmts/port/error.h"
+
 namespace tilewright::vector {
 namespace {
 
@@ -29,6 +31,22 @@ bool is_marked_as_wkb(const ArrowSchema& schema) {
     return false;
 }
 
+/// After a feature with no geometry, GDAL 3.13's FlatGeobuf reader starts the column's bytes again,
+/// and so writes over the geometries before it.
+void check_in_order(const ArrowColumn& geometries, std::size_t first, std::size_t end) {
+    const std::uint8_t* taken = nullptr;
+    for (std::size_t row = first; row < end; ++row) {
+        const ByteView wkb = geometries.is_null(row) ? ByteView() : geometries.bytes(row);
+        if (wkb.empty()) continue;
+        if (std::less()(wkb.data(), std::exchange(taken, wkb.data() + wkb.size()))) {
+            throw FormatError(
+                "the source gave an Arrow batch whose geometries overwrite each other, as GDAL "
+                "does for FlatGeobuf with null or empty ones; run it with --config "
+                "OGR2OGR_USE_ARROW_API NO");
+        }
+    }
+}
+
 std::string_view name_in(CSLConstList options, const char* option, std::string_view usual) {
     const std::string_view name = CSLFetchNameValueDef(options, option, "");
     return name.empty() ? usual : name;
@@ -45,6 +63,7 @@ std::optional<ArrowRows> ArrowRows::match(const ArrowSchema& schema, const Arrow
     rows.offset_ = array.offset;
     rows.size_ = array.length;
     rows.fields_.resize(layer.GetFieldCount());
+    bool are_all_read = true;
     for (std::int64_t i = 0; i < schema.n_children; ++i) {
         const ArrowSchema& column = *schema.children[i];
         const ArrowArray& values = *array.children[i];
@@ -68,9 +87,11 @@ std::optional<ArrowRows> ArrowRows::match(const ArrowSchema& schema, const Arrow
             is_read = layer.GetGeomFieldCount() == 1 &&
                       fill(rows.geometries_, ArrowColumn::for_wkb(column, values));
         }
-        if (!is_read) return std::nullopt;
+        are_all_read = are_all_read && is_read;
     }
-    return rows;
+    if (rows.geometries_)
+        check_in_order(*rows.geometries_, rows.offset_, rows.offset_ + rows.size_);
+    return are_all_read ? std::optional(std::move(rows)) : std::nullopt;
 }
 
 std::size_t ArrowRows::end_of_job(std::size_t first) const {

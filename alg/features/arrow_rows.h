@@ -14,7 +14,7 @@ class ArrowRows {
   public:
     /// Matches columns to fields by name. `options` are those of OGRLayer::WriteArrowBatch().
     /// Nothing if any column is of a kind that is left to GDAL, such as a list or a struct, or if
-    /// the batch is not valid for the layer.
+    /// the batch is not valid for the layer. Throws a FormatError if its geometries are corrupt.
     static std::optional<ArrowRows> match(const ArrowSchema& schema, const ArrowArray& array,
                                           const OGRFeatureDefn& layer, CSLConstList options);
 

@@ -150,6 +150,7 @@ TEST_F(ShardSet, AStepNamesTheFileThatIsMissingForeignOrDamaged) {
     };
     ASSERT_EQ(plan("plan", "") + plan("other", "-limit 199"), "");
     EXPECT_THAT(plan("both", "-dsco SHARD=0/2"), HasSubstr("cannot both be given"));
+    EXPECT_THAT(plan("out.pmtiles", ""), HasSubstr("writes a plan and no archive"));
     ASSERT_EQ(run("tilewright shard plan slice 0 && tilewright shard other slice 1").code, 0);
     const std::vector<std::pair<std::string, std::string>> cases{
         {"tilewright shard plan slice 2", "the shards 0 to 1"},

@@ -57,6 +57,20 @@ TEST_P(ArrowWriting, EveryTypeOfFieldIsThatOfASingleFeature) {
     }
 }
 
+TEST_P(ArrowWriting, AFlatGeobufWithANullGeometryGivesTheRightTilesOrNone) {
+    text_file("in.csv", "WKT,n\nPOINT (1 1),a\n,b\nPOINT (40 40),c\n");
+    const std::string source =
+        ogr2ogr(path("in.csv"), "in.fgb", "-a_srs EPSG:4326 -lco SPATIAL_INDEX=NO");
+    const Outcome outcome = run_ogr2ogr(source, path(named("out")));
+    const CPLConfigOptionSetter setting("OGR2OGR_USE_ARROW_API", "NO", false);
+    const Tiles expected = tiles_of(ogr2ogr(source, named("expected")));
+    if (files().contains(named("out"))) {
+        EXPECT_TRUE(tiles_of(path(named("out"))) == expected);
+    } else {
+        EXPECT_THAT(outcome.errors, HasSubstr("OGR2OGR_USE_ARROW_API NO"));
+    }
+}
+
 TEST_P(ArrowWriting, FollowsTransactionsAndKeepsItsPlaceAmongSingleFeatures) {
     GDALDatasetUniquePtr dataset(driver().Create(path(named("out")).c_str(), 0, 0, 0, GDT_Unknown,
                                                  words("MAXZOOM=0").List()));

@@ -12,6 +12,11 @@ NewVectorDataset::NewVectorDataset(const std::string& path, Container container,
     : NewDataset(path, options), source_zooms_(options) {
     const vector::Options tiling = vector_options(options);
     if (options.has("SHARD_PLAN")) {
+        if (container_for(path)) {
+            throw UsageError(
+                "SHARD_PLAN writes a plan and no archive, so give it a name such as job.plan, and "
+                "the format with -f");
+        }
         plan_ = std::make_unique<vector::PlanWriter>(path, options,
                                                      resources_for(path, options).scratch);
     }

@@ -78,12 +78,15 @@ OGRErr WritableLayer::ICreateFeature(OGRFeature* feature) {
 
 std::optional<OGRErr> WritableLayer::write_columns(const ArrowSchema& schema,
                                                    const ArrowArray& array, CSLConstList options) {
-    return guard<std::optional<OGRErr>>(
-        GetDescription(), OGRERR_FAILURE, [&]() -> std::optional<OGRErr> {
-            const auto rows = vector::ArrowRows::match(schema, array, *definition_, options);
-            if (!rows) return std::nullopt;
-            return prepare_to_write() ? job_->write(*writer_, *rows) : OGRERR_FAILURE;
-        });
+    if (!prepare_to_write()) return OGRERR_FAILURE;
+    std::optional<vector::ArrowRows> rows;
+    if (guard(GetDescription(), [&] {
+            rows = vector::ArrowRows::match(schema, array, *definition_, options);
+        }) != CE_None) {
+        job_->abandon();
+        return OGRERR_FAILURE;
+    }
+    return rows ? std::optional(job_->write(*writer_, *rows)) : std::nullopt;
 }
 
 }  // namespace tilewright::driver
