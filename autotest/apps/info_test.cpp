@@ -179,11 +179,11 @@ TEST(Help, EachCommandHasExamplesAndItsFlagsAreInTheManPageAndTheCompletion) {
                          source, words, position))
             .output;
     };
-    EXPECT_EQ(completions("\"\"", 1), "--help --version copy info serve tile diff verify \n");
+    EXPECT_EQ(completions("\"\"", 1), "--help --version copy info serve tile diff verify shard \n");
     EXPECT_EQ(completions("copy --scheme t", 3), "tms \n");
     const std::regex flag("\n  (--[a-z-]+)");
     int flags = 0;
-    for (const std::string command : {"copy", "info", "serve", "tile", "diff", "verify"}) {
+    for (const std::string command : {"copy", "info", "serve", "tile", "diff", "verify", "shard"}) {
         const std::string help = shell("tilewright " + command + " --help").output;
         EXPECT_THAT(help, HasSubstr("Examples:\n  tilewright " + command));
         const std::string offered = completions(command + " --", 2);
