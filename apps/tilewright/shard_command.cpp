@@ -74,13 +74,14 @@ const Command shard_command{
     R"(ogr2ogr writes PLAN if it has the option SHARD_PLAN. The steps are slice, measure and encode, and
 every shard must finish one before any starts the next. I counts from 0. The first two steps leave
 files beside the plan. encode takes the name of an archive too, and `tilewright copy` merges those.
+
+To make a plan: ogr2ogr -f PMTiles job.plan roads.fgb -dsco MAXZOOM=14 -dsco SHARD_PLAN=8
 )",
     shard_flags,
     R"(
-  ogr2ogr -f PMTiles job.plan roads.fgb -dsco MAXZOOM=14 -dsco SHARD_PLAN=8
-  parallel tilewright shard job.plan slice ::: {0..7}
-  parallel tilewright shard job.plan measure ::: {0..7}
-  parallel tilewright shard job.plan encode {} part{}.pmtiles ::: {0..7}
+  tilewright shard job.plan slice 3
+  tilewright shard job.plan measure 3
+  tilewright shard job.plan encode 3 part3.pmtiles
 )",
     run_shard};
 
