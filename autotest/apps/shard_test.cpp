@@ -161,9 +161,7 @@ TEST_F(ShardSet, AStepNamesTheFileThatIsMissingForeignOrDamaged) {
         {"cp other.slice1 plan.slice1; tilewright shard plan measure 0",
          "plan.slice1 was made for another plan"},
         {"truncate -s -9 plan.slice0; tilewright shard plan measure 0", "damaged or truncated"},
-        {"printf xyz | dd of=other bs=1 seek=99 conv=notrunc; tilewright shard other slice 0; "
-         "tilewright shard other slice 1",
-         "other is damaged"}};
+        {"LC_ALL=C sed -i s/kind/kine/ other; tilewright shard other slice 0", "other is damaged"}};
     for (const auto& [command, words] : cases) {
         EXPECT_THAT(run(command).output, HasSubstr(words)) << command;
     }
