@@ -89,8 +89,9 @@ std::optional<ArrowRows> ArrowRows::match(const ArrowSchema& schema, const Arrow
         }
         are_all_read = are_all_read && is_read;
     }
-    if (rows.geometries_)
+    if (rows.geometries_) {
         check_in_order(*rows.geometries_, rows.offset_, rows.offset_ + rows.size_);
+    }
     return are_all_read ? std::optional(std::move(rows)) : std::nullopt;
 }
 
