@@ -11,6 +11,9 @@ if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
 endif()
 
+# It takes a third of the time, and lets the compiler inline across the files of a folder.
+option(CMAKE_UNITY_BUILD "Compile each folder as one file" ON)
+
 include(cmake/Dependencies.cmake)
 include(cmake/Targets.cmake)
 

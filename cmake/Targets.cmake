@@ -1,7 +1,6 @@
 # What every target of this project has in common.
 
-# With CMAKE_UNITY_BUILD, each folder becomes one translation unit. The sanitizer builds and
-# clang-tidy use that, as most of their time goes on parsing the same headers again.
+# With CMAKE_UNITY_BUILD, each folder becomes one translation unit.
 function(tilewright_unity_by_folder target)
   set_target_properties(${target} PROPERTIES UNITY_BUILD_MODE GROUP)
   get_target_property(sources ${target} SOURCES)

@@ -47,13 +47,12 @@ make_root() {
     touch "$2/.complete"
 }
 
-# in_root FOLDER SCRIPT: its mounts are private, and go with the process. Builds there are unity
-# builds, which take half the time.
+# in_root FOLDER SCRIPT: its mounts are private, and go with the process.
 in_root() {
     # shellcheck disable=SC2016
     unshare --mount sh -c 'mount -t proc proc "$1/proc" && mount --rbind /dev "$1/dev" &&
         exec chroot "$1" env -i HOME=/root PATH=/usr/sbin:/usr/bin LANG=C.UTF-8 CI="$3" \
-            TILEWRIGHT_TEST_DATA="$4" TILEWRIGHT_UNITY=ON DEBIAN_FRONTEND=noninteractive bash -euc "$2"' \
+            TILEWRIGHT_TEST_DATA="$4" DEBIAN_FRONTEND=noninteractive bash -euc "$2"' \
         sh "$1" "$2" "${CI:-}" "${TILEWRIGHT_TEST_DATA:-}"
 }
 

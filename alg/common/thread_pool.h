@@ -86,6 +86,16 @@ class OrderedJobs {
         pool_.run([task](std::size_t worker) { (*task)(worker); });
     }
 
+    bool empty() const { return pending_.empty(); }
+
+    /// Waits for the oldest job. There must be one.
+    void consume_next() {
+        Pending next = std::move(pending_.front());
+        pending_.pop_front();
+        weight_ -= next.weight;
+        consume_(next.result.get());
+    }
+
     void finish() {
         while (!pending_.empty()) consume_next();
     }
@@ -99,13 +109,6 @@ class OrderedJobs {
     bool is_ready() const {
         return pending_.front().result.wait_for(std::chrono::seconds(0)) ==
                std::future_status::ready;
-    }
-
-    void consume_next() {
-        Pending next = std::move(pending_.front());
-        pending_.pop_front();
-        weight_ -= next.weight;
-        consume_(next.result.get());
     }
 
     std::function<void(Result)> consume_;

@@ -48,6 +48,10 @@ struct Piece {
         out.commit(put_bytes(put_varint(to, feature.attributes.size()), feature.attributes));
     }
 
+    static mvt::GeometryType type_in(ByteView record) {
+        return static_cast<mvt::GeometryType>(record[0] & type_bits);
+    }
+
     void read_head(RecordReader& in) {
         const auto flags = in.raw<std::uint8_t>();
         feature.type = static_cast<mvt::GeometryType>(flags & type_bits);

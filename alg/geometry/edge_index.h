@@ -76,11 +76,8 @@ class EdgeIndex {
         scan_left_of(twice, [&](const Item& item) { meet_ray(item, twice, passes, touches); });
     }
 
-    /// Switches to the tree at once if this many calls of winding_at() would pay for it.
-    void expect_rays(std::size_t rays) {
-        const std::size_t steps = rays * (items_.size() / (starts_.size() - 1)) / 2;
-        if (may_use_tree_ && steps > 32 * edges_.size()) steps_left_ = -1;
-    }
+    /// Prepares for this many calls of winding_at(), if they are enough to pay for it.
+    void expect_rays(std::size_t rays);
 
     /// cast_ray() for just the winding number. `touches` may miss an edge that ends at the start.
     template <class Touches>
@@ -88,7 +85,9 @@ class EdgeIndex {
         int winding = 0;
         const auto passes = [&](std::uint32_t /*edge*/, int direction) { winding += direction; };
         if (steps_left_ >= 0) {
-            cast_ray(twice, passes, touches);
+            const std::size_t passed = checkpoints_.empty() ? 0 : pass_checkpoints(twice, winding);
+            scan_left_of(
+                twice, [&](const Item& item) { meet_ray(item, twice, passes, touches); }, passed);
             return winding;
         }
         const int rest = tree().cast_ray(twice, [&](std::uint32_t edge) {
@@ -112,11 +111,12 @@ class EdgeIndex {
     }
 
     /// Visits the edges that reach the row of half of `twice`, and start to the left of that point.
+    /// It leaves out the first `passed` of the strip.
     template <class Visit>
-    void scan_left_of(Point twice, const Visit& visit) {
+    void scan_left_of(Point twice, const Visit& visit, std::size_t passed = 0) {
         const std::int32_t y = twice.y >> 1;
         if (y < top_ || strip_of(y) + 1 >= starts_.size()) return;
-        const Item* const first = items_.data() + starts_[strip_of(y)];
+        const Item* const first = items_.data() + starts_[strip_of(y)] + passed;
         const Item* const end = items_.data() + starts_[strip_of(y) + 1];
         const Item* item = first;
         for (; item != end && 2 * item->min_x <= twice.x; ++item) {
@@ -148,6 +148,8 @@ class EdgeIndex {
 
     Item item_of(std::uint32_t i) const;
     const SegmentTree& tree();
+    void place_checkpoints();
+    std::size_t pass_checkpoints(Point twice, int& winding) const;
 
     BulkVector<Edge> edges_;
     BulkVector<std::uint32_t> next_;
@@ -156,6 +158,11 @@ class EdgeIndex {
     BulkVector<std::uint32_t> starts_;
     BulkVector<Item> items_;  ///< Strip by strip, each sorted by min_x.
     BulkVector<std::uint64_t> order_;
+    /// Each stands before a multiple of so many items, and spares a ray those of its strip. It has
+    /// the greatest x that they reach, and in `windings_` their winding number for each row.
+    BulkVector<std::int32_t> checkpoints_;
+    BulkVector<std::int32_t> windings_;
+
     bool may_use_tree_ = true;
     std::int64_t steps_left_ = 0;  ///< Of scanning strips, before the tree takes over.
     std::optional<SegmentTree> tree_;

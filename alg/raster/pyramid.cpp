@@ -154,7 +154,7 @@ Built build_in_one_pass(const PyramidPlan& plan, const Options& options, std::si
             batch.write_to(sink);
             progress(static_cast<double>(++done) / static_cast<double>(plan.blocks.size()));
         },
-        /*most_weight=*/3 * threads);
+        /*most_weight=*/3 * threads / 2 + 3);
     for (const TileId block : plan.blocks) {
         jobs.submit(
             [&, block](std::size_t worker) {

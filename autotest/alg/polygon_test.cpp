@@ -164,6 +164,39 @@ TEST(PolygonBuilder, ACombOfSlantedTeethKeepsItsArea) {
     }
 }
 
+TEST(EdgeIndex, ManyRaysFindTheWindingThatOneDoes) {
+    std::mt19937 random(14);
+    for (const int size : {2, 5, 20}) {
+        Geometry rings;
+        for (int ring = 0; ring < 3000; ++ring) {
+            const Point corner{static_cast<int>(random() % 2000) - 500,
+                               static_cast<int>(random() % 100) - 50};
+            for (int point = 0; point < 4; ++point) {
+                add_vertex(rings, Point{corner.x + static_cast<int>(random() % size),
+                                        corner.y + static_cast<int>(random() % size)});
+            }
+            end_ring(rings);
+        }
+        vector::EdgeIndex many;
+        many.build(rings);
+        many.expect_rays(rings.size());
+        vector::EdgeIndex one;
+        one.never_use_tree();
+        one.build(rings);
+        int windings = 0;
+        for (std::uint32_t i = 0; i < rings.points.size(); i += 5) {
+            const Point twice = one.edge(i).twice_middle();
+            std::set<std::uint32_t> expected;
+            std::set<std::uint32_t> found;
+            const int winding = one.winding_at(twice, [&](auto edge) { expected.insert(edge); });
+            ASSERT_EQ(many.winding_at(twice, [&](auto edge) { found.insert(edge); }), winding);
+            ASSERT_EQ(found, expected);
+            windings += std::abs(winding);
+        }
+        EXPECT_GT(windings, 100);
+    }
+}
+
 TEST(SegmentTree, FindsWhatComparingAllEdgesDoes) {
     std::mt19937 random(13);
     int meetings = 0;

@@ -1,47 +1,40 @@
 #include "driver/vector/feature_stream.h"
 
+#include "frmts/port/error.h"
+
 namespace tilewright::driver {
 namespace {
 
-/// Stored bytes for one job. Features take about a hundred times as much, and should still be in
-/// the processor's cache when they are handed out.
-constexpr std::size_t job_bytes = 8192;
+/// Stored bytes for one job. Its features should still be in the processor's cache when they are
+/// handed out.
+constexpr std::size_t job_bytes = 16384;
 
-class FeatureMaker final : public FeatureSink {
-  public:
-    FeatureMaker(const Wanted& wanted, std::vector<OGRFeatureUniquePtr>& out)
-        : wanted_(wanted), out_(out) {}
-
-    void add(const TileFeature& from) override {
-        OGRFeature& feature = *out_.emplace_back(new OGRFeature(wanted_.definition));
-        feature.SetFID(from.fid);
-        if (from.id) feature.SetFieldSameTypeUnsafe(id_field, static_cast<GIntBig>(*from.id));
-        for (const FieldValue& value : from.values) set_field(feature, value);
-        if (from.shape == nullptr) return;
-        OGRGeometryUniquePtr geometry = from.frame.to_geometry(*from.shape, from.type, from.multi);
-        geometry->assignSpatialReference(wanted_.crs);
-        feature.SetGeometryDirectly(geometry.release());
-    }
-    std::size_t size() const override { return out_.size(); }
-    void shrink_to(std::size_t size) override { out_.resize(size); }
-
-  private:
-    const Wanted& wanted_;
-    std::vector<OGRFeatureUniquePtr>& out_;
-};
+/// So few that malloc can give them the blocks of the last ones.
+constexpr std::size_t features_made_at_once = 8;
 
 }  // namespace
 
 OGRFeatureUniquePtr FeatureStream::next() {
-    while (!ready_.empty() || refill()) {
-        Decoded& decoded = ready_.front();
-        if (!decoded.faults.empty()) feed_.report(std::exchange(decoded.faults, {}));
-        if (position_ < decoded.features.size()) return std::move(decoded.features[position_++]);
-        ready_.pop_front();
-        position_ = 0;
+    while (made_.empty() && (!ready_.empty() || refill())) make_some();
+    if (made_.empty()) {
+        feed_.finish();
+        return nullptr;
     }
-    feed_.finish();
-    return nullptr;
+    OGRFeatureUniquePtr feature = std::move(made_.front());
+    made_.pop_front();
+    return feature;
+}
+
+void FeatureStream::make_some() {
+    Decoded& decoded = ready_.front();
+    if (!decoded.faults.empty()) feed_.report(std::exchange(decoded.faults, {}));
+    const QuietErrors quiet;
+    while (position_ < decoded.features.size() && made_.size() < features_made_at_once) {
+        made_.push_back(decoded.features.make(position_++));
+    }
+    if (position_ < decoded.features.size()) return;
+    ready_.pop_front();
+    position_ = 0;
 }
 
 bool FeatureStream::refill() {
@@ -57,9 +50,8 @@ bool FeatureStream::refill() {
         if (tiles.empty()) break;
         taken += tiles.size();
         jobs.submit([this, tiles = std::move(tiles)](std::size_t worker) {
-            Decoded decoded;
-            FeatureMaker maker(feed_.wanted(), decoded.features);
-            decoded.faults = feed_.decode(worker, tiles, maker);
+            Decoded decoded{FlatFeatures(feed_.wanted()), {}};
+            decoded.faults = feed_.decode(worker, tiles, decoded.features);
             return decoded;
         });
     }

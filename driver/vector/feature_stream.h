@@ -3,6 +3,7 @@
 
 #include <deque>
 
+#include "driver/vector/decode/flat_features.h"
 #include "driver/vector/decode/tile_feed.h"
 
 namespace tilewright::driver {
@@ -19,16 +20,18 @@ class FeatureStream {
 
   private:
     struct Decoded {
-        std::vector<OGRFeatureUniquePtr> features;
+        FlatFeatures features;
         TileFeed::Faults faults;
     };
 
     bool refill();
+    void make_some();
 
     TileFeed feed_;
     std::size_t jobs_in_batch_ = 0;
     std::deque<Decoded> ready_;
-    std::size_t position_ = 0;
+    std::size_t position_ = 0;  ///< In the first of those.
+    std::deque<OGRFeatureUniquePtr> made_;
 };
 
 }  // namespace tilewright::driver

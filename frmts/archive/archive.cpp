@@ -4,8 +4,8 @@
 
 #include "frmts/folder/reader.h"
 #include "frmts/mbtiles/check.h"
-#include "frmts/mbtiles/file_header.h"
 #include "frmts/mbtiles/reader.h"
+#include "frmts/mbtiles/sqlite/file_header.h"
 #include "frmts/pmtiles/check.h"
 #include "frmts/pmtiles/reader.h"
 #include "frmts/pmtiles/writer.h"

@@ -2,44 +2,70 @@
 
 #include <algorithm>
 
+#include "frmts/port/sort.h"
+
 namespace tilewright::deflate {
 namespace {
 
 constexpr std::size_t most_symbols = 288;
 constexpr int symbol_bits = 9;
 
+constexpr auto reversed_bytes = [] {
+    std::array<std::uint8_t, 256> table{};
+    for (unsigned byte = 1; byte < table.size(); ++byte) {
+        table[byte] = static_cast<std::uint8_t>(table[byte >> 1] >> 1 | (byte & 1) << 7);
+    }
+    return table;
+}();
+
 /// How many leaves of a Huffman tree over these ascending weights lie at each depth. Deeper ones
 /// are pulled up to `limit`, and shallower ones pushed down to make room.
 LengthCounts leaf_depths(std::span<const std::uint64_t> sorted, int limit) {
     // Joined nodes come out in ascending order too, so two queues stand in for a heap.
+    // Which queue comes next cannot be predicted, so there are no branches. Each ends in a weight
+    // that is never taken, and the parent of what is not taken is set again later.
+    constexpr std::uint64_t never = UINT64_MAX;
     const std::size_t leaves = sorted.size();
-    std::array<std::uint64_t, most_symbols> weights;
-    std::array<std::uint16_t, 2 * most_symbols> parents;
+    std::array<std::uint64_t, most_symbols + 2> leaf_weights;
+    std::array<std::uint64_t, most_symbols + 2> weights;
+    for (std::size_t leaf = 0; leaf < leaves; ++leaf) {
+        leaf_weights[leaf] = sorted[leaf] >> symbol_bits;
+        weights[leaf] = never;
+    }
+    leaf_weights[leaves] = leaf_weights[leaves + 1] = weights[leaves] = never;
+    std::array<std::uint16_t, most_symbols + 2> leaf_parents;
+    std::array<std::uint16_t, most_symbols + 2> parents;
     std::size_t next_leaf = 0;
     std::size_t next_node = 0;
     for (std::size_t node = 0; node + 1 < leaves; ++node) {
-        std::uint64_t sum = 0;
-        for (int side = 0; side < 2; ++side) {
-            const bool leaf =
-                next_leaf < leaves &&
-                (next_node == node || sorted[next_leaf] >> symbol_bits <= weights[next_node]);
-            sum += leaf ? sorted[next_leaf] >> symbol_bits : weights[next_node];
-            parents[leaf ? next_leaf++ : leaves + next_node++] = static_cast<std::uint16_t>(node);
-        }
-        weights[node] = sum;
+        const std::uint64_t* const leaf = &leaf_weights[next_leaf];
+        const std::uint64_t* const joined = &weights[next_node];
+        leaf_parents[next_leaf] = leaf_parents[next_leaf + 1] = static_cast<std::uint16_t>(node);
+        parents[next_node] = parents[next_node + 1] = static_cast<std::uint16_t>(node);
+        const auto leaves_taken = static_cast<std::size_t>(leaf[0] <= joined[1]) +
+                                  static_cast<std::size_t>(leaf[1] <= joined[0]);
+        weights[node] = std::min(leaf[0], joined[1]) + std::min(leaf[1], joined[0]);
+        next_leaf += leaves_taken;
+        next_node += 2 - leaves_taken;
     }
 
     std::array<std::uint16_t, most_symbols> depths;
     depths[leaves - 2] = 0;
     for (std::size_t node = leaves - 2; node-- > 0;) {
-        depths[node] = depths[parents[leaves + node]] + 1;
+        depths[node] = depths[parents[node]] + 1;
     }
     LengthCounts counts{};
     std::uint32_t space = 0;
+    // Depths do not rise from leaf to leaf, so the last of each says how many there are so far.
+    LengthCounts ends{};
     for (std::size_t leaf = 0; leaf < leaves; ++leaf) {
-        const int depth = std::min(depths[parents[leaf]] + 1, limit);
-        ++counts[depth];
-        space += 1U << (limit - depth);
+        ends[std::min(depths[leaf_parents[leaf]] + 1, limit)] =
+            static_cast<std::uint32_t>(leaf + 1);
+    }
+    for (std::uint32_t deeper = 0, depth = limit; depth > 0; --depth) {
+        counts[depth] = std::max(ends[depth], deeper) - deeper;
+        deeper += counts[depth];
+        space += counts[depth] << (limit - depth);
     }
     for (; space > 1U << limit; --space) {
         int depth = limit - 1;
@@ -62,7 +88,7 @@ void build_codes(std::span<const std::uint32_t> counts, int limit, std::span<Cod
     for (std::size_t symbol = 0; used < 2; ++symbol) {
         if (counts[symbol] == 0) sorted[used++] = symbol;
     }
-    std::sort(sorted.begin(), sorted.begin() + used);
+    sort_keys({sorted.data(), used});
 
     const LengthCounts depths = leaf_depths({sorted.data(), used}, limit);
     const std::uint64_t* rarest = sorted.data();
@@ -86,6 +112,13 @@ template <class Visit>
 void spell_lengths(std::span<const std::uint8_t> lengths, const Visit& visit) {
     for (std::size_t at = 0; at < lengths.size();) {
         const unsigned length = lengths[at];
+        // Most start no run, and that is told with one branch.
+        if (at + 2 >= lengths.size() ||
+            ((lengths[at + 1] ^ length) | (lengths[at + 2] ^ length)) != 0) {
+            visit(Split{length, 0, 0});
+            ++at;
+            continue;
+        }
         const bool repeats = at > 0 && lengths[at - 1] == length;
         unsigned run = 1;
         while (run < (length == 0 ? 138 : 6) && at + run < lengths.size() &&
@@ -112,13 +145,11 @@ void assign_bits(std::span<Code> codes, const LengthCounts& counts) {
         next[length] = (next[length - 1] + counts[length - 1]) << 1;
     }
     for (Code& code : codes) {
-        if (code.length == 0) continue;
-        std::uint32_t bits = next[code.length]++;
-        bits = (bits & 0x5555) << 1 | (bits >> 1 & 0x5555);
-        bits = (bits & 0x3333) << 2 | (bits >> 2 & 0x3333);
-        bits = (bits & 0x0F0F) << 4 | (bits >> 4 & 0x0F0F);
-        bits = (bits & 0x00FF) << 8 | bits >> 8;
-        code.bits = static_cast<std::uint16_t>(bits >> (16 - code.length));
+        // What has no code counts as length 0, and all its bits are shifted out.
+        const std::uint32_t bits = next[code.length]++;
+        const std::uint32_t reversed =
+            reversed_bytes[bits & 0xFF] << 8 | reversed_bytes[bits >> 8 & 0xFF];
+        code.bits = static_cast<std::uint16_t>(reversed >> (16 - code.length));
     }
 }
 
@@ -171,10 +202,11 @@ void BlockCodes::make_header() {
     while (listed > 4 && codes[order[listed - 1]].length == 0) --listed;
 
     BitWriter out(header_.data());
+    std::size_t header_bits = 0;
     const auto put = [&](std::uint64_t bits, unsigned count) {
         out.put(bits, count);
         out.flush();
-        header_bits_ += count;
+        header_bits += count;
     };
     put(0b101, 3);
     put(literal_count - 257, 5);
@@ -185,6 +217,7 @@ void BlockCodes::make_header() {
         const Code code = codes[split.symbol];
         put(code.bits | split.extra << code.length, code.length + split.extra_count);
     }
+    header_bits_ = header_bits;
 }
 
 std::size_t BlockCodes::cost(const SymbolCounts& counts) const {

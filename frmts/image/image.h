@@ -3,7 +3,8 @@
 
 #include <cstdint>
 #include <span>
-#include <vector>
+
+#include "frmts/port/bulk.h"
 
 namespace tilewright {
 
@@ -44,7 +45,7 @@ struct ImageSize {
 
 struct Image {
     ImageSize size;
-    std::vector<Pixel> pixels;
+    BulkVector<Pixel> pixels;
 
     Image() = default;
     explicit Image(ImageSize image_size, Pixel fill = 0)

@@ -133,7 +133,8 @@ Bytes Encoder::encode(const IndexedImage& image) {
     const auto width = static_cast<std::size_t>(image.size.width);
     for (std::size_t at = 0; at < image.indexes.size(); at += width) {
         scanlines_.push_back(static_cast<std::uint8_t>(Filter::None));
-        append(scanlines_, ByteView(image.indexes).subspan(at, width));
+        const ByteView row = ByteView(image.indexes).subspan(at, width);
+        scanlines_.insert(scanlines_.end(), row.begin(), row.end());
     }
     Bytes colours;
     Bytes alphas;

@@ -24,7 +24,7 @@ class Encoder {
     Compressor compressor_;
     deflate::RunEncoder runs_;
     Bytes rows_;
-    Bytes scanlines_;
+    BulkVector<std::uint8_t> scanlines_;
 };
 
 }  // namespace tilewright::png

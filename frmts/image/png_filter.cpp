@@ -92,34 +92,52 @@ std::uint32_t sum_magnitudes(const std::uint8_t* bytes, std::size_t size) {
 // It is the latency of that chain that counts, and the lanes that are left over cost nothing.
 constexpr hn::CappedTag<std::uint8_t, sizeof(Pixel)> d_pixel;
 
-template <Filter filter>
-void unfilter_row(const std::uint8_t* in, int channels, const Pixel* above, Pixel* out, int width) {
+/// Takes `rows` that have the same filter at once, so that their chains overlap. Each has a byte
+/// for its filter before it.
+template <Filter filter, std::size_t rows = 1>
+void unfilter_rows(const std::uint8_t* in, int channels, const Pixel* above, Pixel* out,
+                   std::size_t width) {
     const auto* up_bytes = reinterpret_cast<const std::uint8_t*>(above);
     auto* out_bytes = reinterpret_cast<std::uint8_t*>(out);
+    const std::size_t line = 1 + width * channels;
     for (std::size_t lane = 0; lane < sizeof(Pixel); lane += hn::Lanes(d_pixel)) {
-        auto left = hn::Zero(d_pixel);
-        auto corner = left;
-        for (std::size_t x = 0; x < static_cast<std::size_t>(width); ++x) {
-            const auto up = hn::LoadU(d_pixel, up_bytes + x * sizeof(Pixel) + lane);
-            left = hn::Add(hn::LoadU(d_pixel, in + x * channels + lane),
-                           predict(d_pixel, filter, left, up, corner));
-            hn::StoreU(left, d_pixel, out_bytes + x * sizeof(Pixel) + lane);
-            corner = up;
+        // Of the pixels to the left: the one above the first row, and then that of each row.
+        hn::Vec<decltype(d_pixel)> left[rows + 1];  // NOLINT(modernize-avoid-c-arrays)
+        std::ranges::fill(left, hn::Zero(d_pixel));
+        for (std::size_t x = 0; x < width; ++x) {
+            auto up = hn::LoadU(d_pixel, up_bytes + x * sizeof(Pixel) + lane);
+            for (std::size_t row = 0; row < rows; ++row) {
+                const auto pixel =
+                    hn::Add(hn::LoadU(d_pixel, in + row * line + 1 + x * channels + lane),
+                            predict(d_pixel, filter, left[row + 1], up, left[row]));
+                hn::StoreU(pixel, d_pixel, out_bytes + (row * width + x) * sizeof(Pixel) + lane);
+                left[row] = up;
+                up = pixel;
+            }
+            left[rows] = up;
         }
     }
 }
 
 bool unfilter_image(const std::uint8_t* scanlines, int channels, Image& image) {
-    constexpr std::array by_filter{unfilter_row<Filter::None>, unfilter_row<Filter::Sub>,
-                                   unfilter_row<Filter::Up>, unfilter_row<Filter::Average>,
-                                   unfilter_row<Filter::Paeth>};
-    const int width = image.size.width;
+    constexpr std::array by_filter{unfilter_rows<Filter::None>, unfilter_rows<Filter::Sub>,
+                                   unfilter_rows<Filter::Up>, unfilter_rows<Filter::Average>};
+    constexpr std::array by_paeth_rows{unfilter_rows<Filter::Paeth>,
+                                       unfilter_rows<Filter::Paeth, 2>,
+                                       unfilter_rows<Filter::Paeth, 3>};
+    const auto width = static_cast<std::size_t>(image.size.width);
+    const auto line_at = [&](int y) { return scanlines + y * (1 + width * channels); };
     const std::vector<Pixel> zeros(width);
-    for (int y = 0; y < image.size.height;
-         ++y, scanlines += 1 + static_cast<std::size_t>(width) * channels) {
-        if (*scanlines >= by_filter.size()) return false;
-        by_filter[*scanlines](scanlines + 1, channels, y == 0 ? zeros.data() : image.row(y - 1),
-                              image.row(y), width);
+    for (int y = 0; y < image.size.height;) {
+        int paeth_rows = 0;
+        while (paeth_rows < std::ssize(by_paeth_rows) && y + paeth_rows < image.size.height &&
+               *line_at(y + paeth_rows) == static_cast<std::uint8_t>(Filter::Paeth)) {
+            ++paeth_rows;
+        }
+        if (paeth_rows == 0 && *line_at(y) >= by_filter.size()) return false;
+        (paeth_rows > 0 ? by_paeth_rows[paeth_rows - 1] : by_filter[*line_at(y)])(
+            line_at(y), channels, y == 0 ? zeros.data() : image.row(y - 1), image.row(y), width);
+        y += std::max(1, paeth_rows);
     }
     // So far each pixel has its channels in its first bytes, and noise in the others.
     if (channels == 3) {

@@ -1,7 +1,7 @@
 #include "frmts/mbtiles/check.h"
 
 #include "frmts/mbtiles/reader.h"
-#include "frmts/mbtiles/vfs.h"
+#include "frmts/mbtiles/sqlite/vfs.h"
 #include "frmts/port/error.h"
 #include "frmts/port/json.h"
 #include "frmts/port/text.h"

@@ -3,7 +3,7 @@
 
 #include <array>
 
-#include "frmts/mbtiles/database.h"
+#include "frmts/mbtiles/sqlite/database.h"
 
 namespace tilewright::mbtiles {
 

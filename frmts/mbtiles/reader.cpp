@@ -1,10 +1,10 @@
 #include "frmts/mbtiles/reader.h"
 
 #include "frmts/mbtiles/layouts.h"
-#include "frmts/mbtiles/lookups.h"
 #include "frmts/mbtiles/ordered_scan.h"
 #include "frmts/mbtiles/remote_scan.h"
 #include "frmts/mbtiles/sizes.h"
+#include "frmts/mbtiles/sqlite/lookups.h"
 #include "frmts/mbtiles/unread_rows.h"
 #include "frmts/port/error.h"
 #include "frmts/port/limits.h"

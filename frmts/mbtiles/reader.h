@@ -1,8 +1,8 @@
 // Reading MBTiles files of any version and schema.
 #pragma once
 
-#include "frmts/mbtiles/database.h"
 #include "frmts/mbtiles/rows.h"
+#include "frmts/mbtiles/sqlite/database.h"
 #include "frmts/tileset/tile_reader.h"
 
 namespace tilewright::mbtiles {

@@ -4,7 +4,7 @@
 
 #include <deque>
 
-#include "frmts/mbtiles/lookups.h"
+#include "frmts/mbtiles/sqlite/lookups.h"
 #include "frmts/port/limits.h"
 
 namespace tilewright::mbtiles {

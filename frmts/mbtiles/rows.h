@@ -3,7 +3,7 @@
 
 #include <optional>
 
-#include "frmts/mbtiles/database.h"
+#include "frmts/mbtiles/sqlite/database.h"
 #include "frmts/tileset/scheme.h"
 
 namespace tilewright::mbtiles {

@@ -2,8 +2,8 @@
 
 #include <fmt/core.h>
 
-#include "frmts/mbtiles/lookups.h"
 #include "frmts/mbtiles/remote_scan.h"
+#include "frmts/mbtiles/sqlite/lookups.h"
 
 namespace tilewright::mbtiles {
 namespace {

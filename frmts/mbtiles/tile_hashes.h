@@ -1,7 +1,7 @@
 // The MD5 digests that Martin's `mbtiles` tool keeps and checks, in capital hexadecimal digits.
 #pragma once
 
-#include "frmts/mbtiles/database.h"
+#include "frmts/mbtiles/sqlite/database.h"
 
 namespace tilewright::mbtiles {
 

@@ -81,82 +81,6 @@ class Places {
     Statement remove_;
 };
 
-/// The one table of a new file. Most vector tiles are so small that starting a statement costs as
-/// much as storing one, so they go in many at a time.
-class NewFlatTable : public TileTable {
-  public:
-    explicit NewFlatTable(Database& database)
-        : database_(database),
-          insert_one_(database.prepare(insert_of(1))),
-          insert_many_(database.prepare(insert_of(rows_at_once))) {}
-
-    void write(TileSpan span, ByteView data) override {
-        if (data.empty()) return;
-        const bool is_small = data.size() <= largest_held;
-        if (!is_small) flush();
-        for_each_place(span, Scheme::Tms, [&](int zoom, std::uint32_t column, std::uint32_t row) {
-            if (!is_small) {
-                insert_one_.with(zoom, column, row, data).step();
-                return;
-            }
-            rows_.push_back({zoom, column, row, bytes_.size(), data.size()});
-            bytes_.append(data);
-            if (rows_.size() == rows_at_once) flush();
-        });
-    }
-
-    void clear_zoom(int zoom) override {
-        flush();
-        database_.execute(fmt::format("DELETE FROM tiles WHERE zoom_level = {}", zoom));
-    }
-
-    void finish() override {
-        flush();
-        create_index(database_, "UNIQUE", "tiles");
-    }
-
-  private:
-    static constexpr std::size_t rows_at_once = 64;
-    static constexpr std::size_t largest_held = 16384;
-
-    struct Row {
-        int zoom;
-        std::uint32_t column;
-        std::uint32_t row;
-        std::size_t offset;
-        std::size_t size;
-    };
-
-    /// OR FAIL spares SQLite a journal for undoing a statement. A file that fails is thrown away.
-    static std::string insert_of(std::size_t rows) {
-        return "INSERT OR FAIL INTO tiles VALUES " +
-               join(std::vector<std::string>(rows, "(?,?,?,?)"), ",");
-    }
-
-    void flush() {
-        const std::size_t together = rows_.size() == rows_at_once ? rows_at_once : 1;
-        Statement& insert = together == 1 ? insert_one_ : insert_many_;
-        for (std::size_t first = 0; first < rows_.size(); first += together) {
-            insert.reset();
-            for (int position = 0; const Row& row : std::span(rows_).subspan(first, together)) {
-                insert.bind(++position, row.zoom);
-                insert.bind(++position, row.column);
-                insert.bind(++position, row.row);
-                insert.bind(++position, bytes_.view().subspan(row.offset, row.size));
-            }
-            insert.step();
-        }
-        rows_.clear();
-        bytes_.clear();
-    }
-
-    Database& database_;
-    Statement insert_one_;
-    Statement insert_many_;
-    std::vector<Row> rows_;
-    ByteBuffer bytes_;
-};
-
 /// The one table of a file that exists, which may have the MD5 of each tile beside it.
 class FlatTable : public TileTable {
   public:
@@ -281,13 +205,7 @@ class DeduplicatedTable : public TileTable {
 
 }  // namespace
 
-std::unique_ptr<TileTable> TileTable::create(Database& database, Schema schema) {
-    if (schema == Schema::Flat) {
-        database.execute(
-            "CREATE TABLE tiles (zoom_level integer, tile_column integer, tile_row integer, "
-            "tile_data blob)");
-        return std::make_unique<NewFlatTable>(database);
-    }
+std::unique_ptr<TileTable> TileTable::create_deduplicated(Database& database) {
     database.execute(
         "CREATE TABLE map (zoom_level integer, tile_column integer, tile_row integer, tile_id "
         "text);"

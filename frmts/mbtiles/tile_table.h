@@ -3,8 +3,8 @@
 
 #include <memory>
 
-#include "frmts/mbtiles/database.h"
 #include "frmts/mbtiles/rows.h"
+#include "frmts/mbtiles/sqlite/database.h"
 #include "frmts/tileset/tile_writer.h"
 
 namespace tilewright::mbtiles {
@@ -16,8 +16,8 @@ enum class Schema {
 
 class TileTable : public TileSink {
   public:
-    /// Creates the tables in an empty database.
-    static std::unique_ptr<TileTable> create(Database& database, Schema schema);
+    /// Creates the tables in an empty database. A flat table is for a TableLoader.
+    static std::unique_ptr<TileTable> create_deduplicated(Database& database);
 
     /// Throws a UsageError for a view that we cannot write through.
     static void check_writable(Database& database);

@@ -1,5 +1,6 @@
 #include "frmts/mbtiles/writer.h"
 
+#include "frmts/mbtiles/table_loader.h"
 #include "frmts/mbtiles/tile_hashes.h"
 #include "frmts/port/error.h"
 #include "frmts/port/limits.h"
@@ -66,21 +67,30 @@ void renew_tiles_hash(Database& database, const Items& rows) {
 class Writer : public TileWriter {
   public:
     Writer(const std::string& path, const std::string& scratch, const WriterOptions& options)
-        : options_(options),
-          staged_(path, scratch),
-          database_(staged_.path(), Database::Mode::Create, path) {
-        database_.execute(
-            fmt::format("PRAGMA page_size = {}; PRAGMA application_id = {}; BEGIN; {};"
-                        "CREATE UNIQUE INDEX name ON metadata (name)",
-                        page_size, mbtiles_application_id, create_metadata));
-        // These sort the keys of the index.
-        database_.execute(fmt::format("PRAGMA threads = {}", options.threads - 1));
-        tiles_ = TileTable::create(database_, options.schema);
+        : path_(path), options_(options), staged_(path, scratch) {
+        Database& database = database_.emplace(staged_.path(), Database::Mode::Create, path);
+        database.execute(fmt::format(
+            "PRAGMA page_size = {}; PRAGMA auto_vacuum = NONE; PRAGMA application_id = {};"
+            "BEGIN; {}; CREATE UNIQUE INDEX name ON metadata (name)",
+            page_size, mbtiles_application_id, create_metadata));
+        if (options.schema == Schema::Deduplicated) {
+            // These sort the keys of the index.
+            database.execute(fmt::format("PRAGMA threads = {}", options.threads - 1));
+            tiles_ = TileTable::create_deduplicated(database);
+            return;
+        }
+        const TableLoader::RootPages roots = TableLoader::prepare(database);
+        commit();
+        loader_.emplace(staged_.path(), roots, scratch);
     }
 
     void write(TileSpan span, ByteView data) override {
         if (data.empty()) return;
-        tiles_->write(span, data);
+        if (loader_) {
+            loader_->write(span, data);
+        } else {
+            tiles_->write(span, data);
+        }
         if ((unsynced_ += span.count * data.size()) >= sync_interval) {
             staged_.start_sync();
             unsynced_ = 0;
@@ -88,12 +98,13 @@ class Writer : public TileWriter {
     }
 
     bool write_grid(TileId tile, const StoredGrid& grid) override {
-        if (!std::exchange(has_grids_, true)) database_.execute(create_grids);
+        if (!std::exchange(has_grids_, true)) database().execute(create_grids);
         const std::uint32_t row = flip(Scheme::Tms, tile.z, tile.y);
-        database_.prepare("REPLACE INTO grids VALUES (?, ?, ?, ?)")
+        database()
+            .prepare("REPLACE INTO grids VALUES (?, ?, ?, ?)")
             .with(tile.z, tile.x, row, ByteView(grid.grid))
             .step();
-        Statement insert = database_.prepare("REPLACE INTO grid_data VALUES (?, ?, ?, ?, ?)");
+        Statement insert = database().prepare("REPLACE INTO grid_data VALUES (?, ?, ?, ?, ?)");
         for (const auto& [key, json] : grid.data) {
             insert.with(tile.z, tile.x, row, std::string_view(key), std::string_view(json)).step();
         }
@@ -101,9 +112,9 @@ class Writer : public TileWriter {
     }
 
     bool attach(ByteView bytes) override {
-        database_.execute(fmt::format("CREATE TABLE {} (data blob)", attachment_table));
+        database().execute(fmt::format("CREATE TABLE {} (data blob)", attachment_table));
         Statement insert =
-            database_.prepare(fmt::format("INSERT INTO {} VALUES (?)", attachment_table));
+            database().prepare(fmt::format("INSERT INTO {} VALUES (?)", attachment_table));
         while (!bytes.empty()) {
             const ByteView part = bytes.first(std::min(bytes.size(), limits::mebibyte));
             insert.with(part).step();
@@ -113,14 +124,13 @@ class Writer : public TileWriter {
     }
 
     void finish(const Metadata& metadata) override {
-        const Items rows = rows_for(metadata, options_);
-        for (const auto& [name, value] : rows) insert_row(database_, name, value);
         staged_.start_sync();
+        const Items rows = rows_for(metadata, options_);
+        for (const auto& [name, value] : rows) insert_row(database(), name, value);
         tiles_->finish();
         tiles_.reset();
-        renew_tiles_hash(database_, rows);
-        database_.execute("COMMIT");
-        database_.close();
+        renew_tiles_hash(database(), rows);
+        commit();
         staged_.commit([](const std::string& target) {
             remove_journals(target);
             remove_if_present(sidecar_of(target));
@@ -128,9 +138,30 @@ class Writer : public TileWriter {
     }
 
   private:
+    /// Ends the bulk load. Any tile that comes later is inserted by SQLite.
+    Database& database() {
+        if (loader_) {
+            loader_->finish();
+            loader_.reset();
+            database_.emplace(staged_.path(), Database::Mode::Create, path_).execute("BEGIN");
+            tiles_ = TileTable::open(*database_, Scheme::Tms);
+        }
+        return database_.value();
+    }
+
+    void commit() {
+        database().execute("COMMIT");
+        database().close();
+        database_.reset();
+    }
+
+    std::string path_;
     WriterOptions options_;
     StagedFile staged_;
-    Database database_;
+
+    // Either the loader has the file, or SQLite does.
+    std::optional<TableLoader> loader_;
+    std::optional<Database> database_;
     std::unique_ptr<TileTable> tiles_;
     std::uint64_t unsynced_ = 0;
     bool has_grids_ = false;

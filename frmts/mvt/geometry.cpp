@@ -29,6 +29,15 @@ class CommandReader {
 
     bool done() const { return at_ == end_; }
     std::uint32_t next() {
+        // Most numbers have one byte or two, and which cannot be predicted.
+        if (end_ - at_ >= 2) {
+            const auto two = load<std::uint16_t>(reinterpret_cast<const std::uint8_t*>(at_));
+            if ((two & 0x8080) != 0x8080) {
+                const unsigned more = two >> 7 & 1;
+                at_ += 1 + more;
+                return (two & 0x7F) | (two >> 1 & 0x3F80) * more;
+            }
+        }
         return static_cast<std::uint32_t>(protozero::decode_varint(&at_, end_));
     }
 

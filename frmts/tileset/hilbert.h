@@ -52,19 +52,26 @@ inline TileSpan whole_zoom(int zoom) {
 /// A tile that knows how the curve runs through it, so that a descent needs no conversions.
 class HilbertCell {
   public:
-    const TileId& tile() const { return tile_; }
+    /// The root of a curve that lies as it does in some other tile.
+    static constexpr HilbertCell turned(unsigned turn) {
+        HilbertCell cell;
+        cell.turn_ = turn;
+        return cell;
+    }
+    constexpr unsigned turn() const { return turn_; }
+
+    constexpr const TileId& tile() const { return tile_; }
     TileIndex index() const { return first_index(tile_.z) + position_; }
 
     /// The child that the curve visits at `step`, from 0 to 3.
-    HilbertCell child(unsigned step) const {
-        HilbertCell cell;
-        cell.tile_ = tile_.child(quadrants[turn_][step]);
-        cell.position_ = position_ << 2 | step;
-        cell.turn_ = turn_ ^ turns[step];
+    constexpr HilbertCell child(unsigned step) const {
+        HilbertCell cell = *this;
+        cell.go_down(step, quadrants[turn_][step]);
         return cell;
     }
 
-    HilbertCell child_in(unsigned quadrant) const { return child(steps[turn_][quadrant]); }
+    /// Becomes its own child.
+    void go_down_to(unsigned quadrant) { go_down(steps[turn_][quadrant], quadrant); }
 
     TileSpan descendants(int zoom) const {
         const int shift = 2 * (zoom - tile_.z);
@@ -72,6 +79,12 @@ class HilbertCell {
     }
 
   private:
+    constexpr void go_down(unsigned step, unsigned quadrant) {
+        tile_ = tile_.child(quadrant);
+        position_ = position_ << 2 | step;
+        turn_ ^= turns[step];
+    }
+
     // Bit 0 of a turn mirrors the basic curve in the main diagonal, and bit 1 rotates it by half.
     using Table = std::array<std::array<std::uint8_t, 4>, 4>;
     static constexpr Table quadrants{{{0, 2, 3, 1}, {0, 1, 3, 2}, {3, 1, 0, 2}, {3, 2, 0, 1}}};

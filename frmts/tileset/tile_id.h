@@ -22,7 +22,7 @@ struct TileId {
     TileId ancestor(int zoom) const { return {zoom, x >> (z - zoom), y >> (z - zoom)}; }
 
     /// Quadrants run left to right, then top to bottom.
-    TileId child(unsigned quadrant) const {
+    constexpr TileId child(unsigned quadrant) const {
         return {z + 1, x << 1 | (quadrant & 1), y << 1 | quadrant >> 1};
     }
     unsigned quadrant() const { return (x & 1) | (y & 1) << 1; }

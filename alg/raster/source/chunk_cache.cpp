@@ -19,7 +19,7 @@ constexpr std::size_t rows_ahead = 1024;
 constexpr std::size_t slice_pixels = std::size_t{1} << 20;
 constexpr std::size_t most_cached_slices = 4;
 
-std::span<std::uint8_t> bytes_in(std::vector<Pixel>& pixels) {
+std::span<std::uint8_t> bytes_in(BulkVector<Pixel>& pixels) {
     return {reinterpret_cast<std::uint8_t*>(pixels.data()), pixels.size() * sizeof(Pixel)};
 }
 
@@ -97,7 +97,7 @@ void ChunkCache::end_job(const Rect& expected) {
 ChunkCache::Pixels ChunkCache::allocate(std::size_t area) {
     const auto spare =
         std::ranges::find_if(spares_, [&](const Pixels& pixels) { return pixels->size() == area; });
-    if (spare == spares_.end()) return std::make_shared<std::vector<Pixel>>();
+    if (spare == spares_.end()) return std::make_shared<BulkVector<Pixel>>();
     Pixels pixels = std::move(*spare);
     spares_.erase(spare);
     return pixels;

@@ -45,7 +45,7 @@ class ChunkCache {
   private:
     using Key = std::pair<int, int>;  ///< A row and a column.
     using Lock = std::unique_lock<std::mutex>;
-    using Pixels = std::shared_ptr<std::vector<Pixel>>;
+    using Pixels = std::shared_ptr<BulkVector<Pixel>>;
 
     struct Chunk {
         int uses = 0;  ///< By jobs that have not ended, and by reads that are under way.

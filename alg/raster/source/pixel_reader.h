@@ -50,7 +50,7 @@ class PixelReader {
     ImageSize full_size_;  ///< Of the view's dataset.
     bool reads_interleaved_;
     Box cached_;  ///< Round the pixels of the dataset that may be in GDAL's cache.
-    Bytes bytes_;
+    BulkVector<std::uint8_t> bytes_;
     std::vector<std::uint16_t> words_;
     std::vector<float> numbers_;
     Bytes mask_;

@@ -37,7 +37,7 @@ std::optional<Window> Source::read(std::size_t worker, const Rect& rect) {
         const std::unique_lock lock = shared_.lock();
         if (!has_data_(rect)) return std::nullopt;
     }
-    std::vector<Pixel>& buffer = workers_[worker].window;
+    BulkVector<Pixel>& buffer = workers_[worker].window;
     buffer.resize(std::max(buffer.size(), rect.size().area()));
     const std::span pixels = std::span(buffer).first(rect.size().area());
     Image::Bits bits = cache_->read(rect, pixels.data(), workers_[worker]);

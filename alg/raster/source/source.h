@@ -48,7 +48,7 @@ class Source {
 
         const Retouch& retouch;
         PixelReader reader;
-        std::vector<Pixel> window;
+        BulkVector<Pixel> window;
     };
 
     const Bands& bands_;

@@ -21,6 +21,7 @@ bool TileEncoder::read_whole(const TileInput& input) {
     if (input.count > options.most_features()) return false;
     const bool has_plan = tiling_.plan.touches(zoom_at(input.span.first));
     pieces_.clear();
+    pieces_.reserve(input.count);
     std::size_t bytes = 0;
     bool has_traces = false;
     std::optional<ClassId> last;

@@ -1,5 +1,7 @@
 #include "alg/vector/encode/tile_packer.h"
 
+#include <hwy/cache_control.h>
+
 #include "frmts/port/error.h"
 
 namespace tilewright::vector {
@@ -24,6 +26,7 @@ void TilePacker::add(std::span<const Piece> pieces, std::int32_t grid) {
         builder_->begin_layer(layers_[layer].name, extent_ / grid, layers_[layer].keys,
                               layers_[layer].mixed_keys);
         for (; piece != pieces.end() && piece->layer == layer; ++piece) {
+            if (pieces.end() - piece > 8) hwy::Prefetch(piece[8].feature.attributes.data());
             builder_->add(piece->feature);
         }
         builder_->end_layer();

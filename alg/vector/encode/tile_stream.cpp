@@ -7,6 +7,12 @@ namespace {
 
 /// Working memory for each piece of a tile, besides its record.
 constexpr std::size_t piece_overhead = 128;
+
+/// Thinning and building polygons take about this much more, for each piece or for each byte of the
+/// records, whichever comes to more.
+constexpr std::size_t polygon_overhead = 480;
+constexpr std::size_t polygon_byte_overhead = 16;
+
 constexpr std::size_t tile_overhead = 2048;
 
 constexpr std::size_t overflow_block_size = limits::mebibyte / 4;
@@ -22,6 +28,18 @@ void TileJob::add_group(const Group& group, const Block& block) {
 void TileJob::add_tile(TileInput input, std::size_t held_pieces) {
     weight_ += tile_overhead + piece_overhead * held_pieces;
     if (input.overflow) weight_ += input.overflow->bytes / input.count * held_pieces;
+    std::size_t polygons = 0;
+    std::size_t bytes = 0;
+    const std::size_t first_group = tiles_.empty() ? 0 : tiles_.back().end_of_groups;
+    for (const Group& group : std::span(groups_).subspan(first_group)) {
+        // A group is from one batch, so its first piece is a fair sample.
+        if (Piece::type_in(group.records) != mvt::GeometryType::Polygon) continue;
+        polygons += group.count;
+        bytes += group.records.size();
+    }
+    if (input.overflow && polygons > 0) polygons = held_pieces;
+    for_polygons_ = std::max({for_polygons_, polygon_overhead * std::min(polygons, held_pieces),
+                              polygon_byte_overhead * bytes});
     tiles_.push_back({std::move(input), groups_.size(), nullptr});
 }
 

@@ -18,7 +18,7 @@ class TileJob {
     void add_finished(TileSpan span, Block bytes);
 
     /// An estimate of the bytes of memory that encoding the job takes.
-    std::size_t weight() const { return weight_; }
+    std::size_t weight() const { return weight_ + for_polygons_; }
 
     /// Whether it is a few milliseconds of work.
     bool is_full() const;
@@ -45,6 +45,7 @@ class TileJob {
     BulkVector<Group> groups_;
     std::vector<Block> blocks_;  ///< They hold the groups' records.
     std::size_t weight_ = 0;
+    std::size_t for_polygons_ = 0;  ///< The most that those of one tile add to that.
 };
 
 class TileStream {

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "alg/common/sort.h"
 #include "frmts/port/hash.h"
+#include "frmts/port/sort.h"
 
 namespace tilewright::vector {
 namespace {

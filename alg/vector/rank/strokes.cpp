@@ -1,11 +1,13 @@
 #include "alg/vector/rank/strokes.h"
 
+#include <hwy/cache_control.h>
+
 #include <algorithm>
 #include <cmath>
 
 #include "alg/common/disjoint_sets.h"
-#include "alg/common/sort.h"
 #include "frmts/port/hash.h"
+#include "frmts/port/sort.h"
 
 namespace tilewright::vector {
 namespace {
@@ -75,7 +77,11 @@ class StrokeFinder {
         // A slot has the high bits of a hash above a node's number plus 1.
         BulkVector<std::uint64_t> table(std::bit_ceil(5 * lines_.size() / 2 + 1));
         const std::size_t mask = table.size() - 1;
+        nodes_.reserve(node_of_.size());
         for (End end = 0; end < node_of_.size(); ++end) {
+            if (const End later = end + 32; later < node_of_.size()) {
+                hwy::Prefetch(&table[lines_[later / 2].ends[later % 2] & mask]);
+            }
             const std::uint64_t hash = lines_[end / 2].ends[end % 2];
             std::size_t at = hash & mask;
             while (table[at] != 0 && (table[at] ^ hash) >> node_bits != 0) at = (at + 1) & mask;

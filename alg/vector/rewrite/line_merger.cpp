@@ -1,6 +1,6 @@
 #include "alg/vector/rewrite/line_merger.h"
 
-#include "alg/common/sort.h"
+#include "frmts/port/sort.h"
 
 namespace tilewright::vector {
 namespace {

@@ -5,16 +5,15 @@
 namespace tilewright::vector {
 
 BatchWorker::BatchWorker(const Options& options, const ShardRange& range, RunSink& store)
-    : options_(options), range_(range), slicer_(options, range, [this, &store](Block run) {
-          store.add(run_order_, std::move(run));
-      }) {}
+    : options_(options), slicer_(options, range, store) {}
 
 BatchResult BatchWorker::run(ByteView batch, const BatchTask& task) {
     ShapeProjector* const projector =
         task.projection == nullptr
             ? nullptr
             : &projectors_.try_emplace(task.projection, *task.projection).first->second;
-    BatchResult result{task, {}, {}};
+    BatchResult result;
+    result.task = task;
     for (BatchReader in(batch); in.next();) {
         if (projector != nullptr && !projector->project(in.shape)) {
             stats.unplaced += task.counts ? 1 : 0;
@@ -42,8 +41,21 @@ BatchResult BatchWorker::run(ByteView batch, const BatchTask& task) {
         }
     }
     if (task.counts && options_.shard) fingerprint += hash(batch);
-    slicer_.flush();
+    end_job(result);
     return result;
+}
+
+BatchResult BatchWorker::run(const Branch& branch) {
+    slicer_.slice(branch);
+    BatchResult result;
+    end_job(result);
+    return result;
+}
+
+void BatchWorker::end_job(BatchResult& result) {
+    slicer_.flush();
+    result.branches = slicer_.take_branches();
+    stats.too_small += slicer_.take_too_small();
 }
 
 /// Every shard counts every feature, so that all of them have the whole job's metadata.
@@ -68,20 +80,16 @@ void BatchWorker::slice(BatchReader& in, Box box, ZoomRange zooms, const BatchTa
     }
     if (shape.type == GeometryType::Polygon) repair_.repair(shape);
     wrap_around(shape.paths, shape.type, box, margin);
-    run_order_ = in.head.sequence;
 
     // Each range of zooms with the same attributes is sliced on its own.
-    bool survives = false;
-    for (ZoomRange some = zooms; !some.empty() && !shape.paths.empty();
-         some = {some.max + 1, zooms.max}) {
+    for (ZoomRange some = zooms; !some.empty(); some = {some.max + 1, zooms.max}) {
         for (const FieldZoom& field : task.field_zooms) {
             if (field.min_zoom > some.min) some.max = std::min(some.max, field.min_zoom - 1);
         }
-        survives = slicer_.slice(head_at(some.min, in, task.field_zooms), shape.type, shape.paths,
-                                 box, some, tracing);
+        slicer_.slice(
+            {in.head.sequence, head_at(some.min, in, task.field_zooms), shape.type, some, tracing},
+            shape.paths, box);
     }
-    // With part of the map, a feature that is too small looks like one that lies elsewhere.
-    if (!survives && range_.is_whole()) ++stats.too_small;
 }
 
 ByteView BatchWorker::head_at(int zoom, const BatchReader& in,

@@ -34,7 +34,8 @@ struct BatchTask {
 struct BatchResult {
     BatchTask task;
     RankInputs ranks;
-    ByteBuffer deferred;  ///< A batch in world coordinates.
+    ByteBuffer deferred;           ///< A batch in world coordinates.
+    std::vector<Branch> branches;  ///< Of huge shapes, still to be sliced.
 };
 
 class BatchWorker {
@@ -42,21 +43,21 @@ class BatchWorker {
     BatchWorker(const Options& options, const ShardRange& range, RunSink& store);
 
     BatchResult run(ByteView batch, const BatchTask& task);
+    BatchResult run(const Branch& branch);
 
     AutoZoom auto_zoom;
     VertexSample vertices;
-    std::uint64_t fingerprint =
-        0;  ///< For a shard, the sum of the hashes of the batches that were counted.
+    /// For a shard, the sum of the hashes of the batches that were counted.
+    std::uint64_t fingerprint = 0;
     FeatureStats stats;
 
   private:
+    void end_job(BatchResult& result);
     void count(const BatchReader& in, const Box& box, const BatchTask& task);
     void slice(BatchReader& in, Box box, ZoomRange zooms, const BatchTask& task);
     ByteView head_at(int zoom, const BatchReader& in, std::span<const FieldZoom> field_zooms);
 
     const Options& options_;
-    const ShardRange& range_;
-    std::uint64_t run_order_ = 0;
     std::map<const Projection*, ShapeProjector> projectors_;
     RingRepair repair_;
     Slicer slicer_;

@@ -10,6 +10,15 @@ namespace {
 
 constexpr std::size_t run_size = 2 * limits::mebibyte;
 
+/// Whether slicing it may take more than some milliseconds.
+bool is_huge(const Shape& shape) {
+    return shape.points.size() > 32768;
+}
+
+unsigned bit(bool value) {
+    return static_cast<unsigned>(value);
+}
+
 double tile_side(int zoom) {
     return std::bit_cast<double>(static_cast<std::uint64_t>(1023 - zoom) << 52);
 }
@@ -47,33 +56,73 @@ class Snapper {
 
 }  // namespace
 
-Slicer::Slicer(const Options& options, const ShardRange& range, std::function<void(Block)> store)
+Slicer::Slicer(const Options& options, const ShardRange& range, RunSink& store)
     : options_(options),
       range_(range),
-      store_(std::move(store)),
+      store_(store),
       margin_(static_cast<double>(options.buffer) / options.extent) {
     filled_.fill({0, 0});
 }
 
-bool Slicer::slice(ByteView head, GeometryType type, const Shape& shape, const Box& box,
-                   ZoomRange zooms, const Tracing& tracing) {
-    tracing_ = tracing;
-    head_ = head;
-    type_ = type;
-    zooms_ = zooms;
-    reached_top_ = false;
-    enter({}, shape, box);
-    if (std::exchange(has_filled_, false)) {
-        for (int zoom = zooms.min; zoom <= zooms.max; ++zoom) {
-            add(zoom, std::exchange(filled_[zoom], {0, 0}), {});
-        }
+void Slicer::slice(const Subject& subject, const Shape& shape, const Box& box) {
+    if (is_huge(shape)) {
+        auto trunk = std::make_shared<Branch::Trunk>();
+        trunk->subject = subject;
+        trunk->subject.head = trunk->head = to_bytes(subject.head);
+        branches_.push_back({std::move(trunk), {}, false, std::make_shared<Shape>(shape), box});
+        return;
     }
-    return reached_top_;
+    subject_ = subject;
+    branch_ = nullptr;
+    if (!shape.empty()) enter({}, shape, box);
+    end_walk();
+    count_if_lost(std::exchange(reached_top_, false));
+}
+
+void Slicer::slice(const Branch& branch) {
+    Branch::Trunk& trunk = *branch.trunk;
+    subject_ = trunk.subject;
+    branch_ = &branch;
+    if (branch.is_piece) {
+        add_piece(branch.cell, *branch.shape, branch.box);
+    } else {
+        enter(branch.cell, *branch.shape, branch.box);
+    }
+    end_walk();
+    if (std::exchange(reached_top_, false)) trunk.reached_top = true;
+    if (--trunk.open_branches == 0) count_if_lost(trunk.reached_top);
+}
+
+void Slicer::end_walk() {
+    if (!std::exchange(has_filled_, false)) return;
+    for (int zoom = subject_.zooms.min; zoom <= subject_.zooms.max; ++zoom) {
+        add(zoom, std::exchange(filled_[zoom], {0, 0}), {});
+    }
+}
+
+void Slicer::count_if_lost(bool reached_top) {
+    if (!reached_top && range_.is_whole() && subject_.zooms.max == subject_.tracing.top_zoom) {
+        ++too_small_;
+    }
+}
+
+/// Leaves the cell's piece and each of its children as a branch.
+void Slicer::branch_out(const HilbertCell& cell, const Shape& shape, const Box& box) {
+    const int zoom = cell.tile().z;
+    const std::shared_ptr<const Shape> shared =
+        &shape == branch_->shape.get() ? branch_->shape
+                                       : std::make_shared<Shape>(std::exchange(clipped_[zoom], {}));
+    const auto leave = [&](const HilbertCell& at, bool is_piece) {
+        ++branch_->trunk->open_branches;
+        branches_.push_back({branch_->trunk, at, is_piece, shared, box});
+    };
+    if (zoom >= subject_.zooms.min) leave(cell, true);
+    for (unsigned step = 0; step < 4; ++step) leave(cell.child(step), false);
 }
 
 void Slicer::flush() {
     traced_.clear();
-    if (run_.size() > 0) store_(run_.take());
+    if (run_.size() > 0) store_.add(subject_.sequence, run_.take());
 }
 
 bool Slicer::may_reach(const Box& box, ZoomRange zooms, const HilbertCell& cell) const {
@@ -101,9 +150,9 @@ void Slicer::enter(const HilbertCell& cell, const Shape& shape, const Box& box) 
     if (!limit.intersects(box)) return;
 
     Shape& clipped = clipped_[tile.z];
-    clipper_.clip(shape, type_, box, limit, clipped);
+    clipper_.clip(shape, subject_.type, box, limit, clipped);
     if (clipped.empty()) return;
-    if (type_ == GeometryType::Polygon && follows_border(clipped, limit)) {
+    if (subject_.type == GeometryType::Polygon && follows_border(clipped, limit)) {
         if (total_area(clipped) < limit.width() * limit.height() / 2) return;
         // At the top and bottom of the map, a polygon stops short of the buffer.
         if (limit.contains(buffered)) {
@@ -115,33 +164,46 @@ void Slicer::enter(const HilbertCell& cell, const Shape& shape, const Box& box) 
 }
 
 void Slicer::descend(HilbertCell cell, const Shape& shape, const Box& box) {
+    if (branch_ != nullptr && is_huge(shape) && cell.tile().z < subject_.zooms.max) {
+        branch_out(cell, shape, box);
+        return;
+    }
     // A shape that lies within a tile is within the one child that it reaches, and needs no
     // clipping.
     const bool is_within = range_.is_whole() && tile_box(cell.tile(), 0).contains(box);
+    const auto along = [&](double world) {
+        return is_within ? static_cast<std::uint32_t>(world * tiles_across(max_zoom)) : 0;
+    };
+    const TileId corner{max_zoom, along(box.min_x), along(box.min_y)};
     for (;;) {
         const TileId tile = cell.tile();
-        if (tile.z >= zooms_.min) add_piece(cell, shape, box);
-        if (tile.z == zooms_.max) return;
+        if (tile.z >= subject_.zooms.min) add_piece(cell, shape, box);
+        if (tile.z == subject_.zooms.max) return;
 
         const double half = tile_side(tile.z + 1);
         const bool left = box.min_x <= (2 * tile.x + 1 + margin_) * half;
         const bool right = box.max_x >= (2 * tile.x + 1 - margin_) * half;
         const bool top = box.min_y <= (2 * tile.y + 1 + margin_) * half;
         const bool bottom = box.max_y >= (2 * tile.y + 1 - margin_) * half;
-        if (left == right || top == bottom) {
-            for (unsigned step = 0; step < 4; ++step) enter(cell.child(step), shape, box);
+        // A bit for each quadrant that the box reaches. Branches here would be mispredicted.
+        const unsigned reached = (bit(left) | bit(right) << 1) * (bit(top) | bit(bottom) << 2);
+        // Taking the child from the corner's bits lets the next zoom start before that is known.
+        const unsigned quadrant = corner.ancestor(tile.z + 1).quadrant();
+        if (!is_within || reached != 1U << quadrant) {
+            for (unsigned step = 0; step < 4; ++step) {
+                const HilbertCell child = cell.child(step);
+                if ((reached >> child.tile().quadrant() & 1) != 0) enter(child, shape, box);
+            }
             return;
         }
-        cell = cell.child_in((right ? 1 : 0) | (bottom ? 2 : 0));
-        if (!is_within) break;
+        cell.go_down_to(quadrant);
     }
-    enter(cell, shape, box);
 }
 
 void Slicer::add_piece(const HilbertCell& cell, const Shape& shape, const Box& box) {
     const int zoom = cell.tile().z;
     const Snapper snap(cell.tile(), options_.extent);
-    const bool is_point = type_ == GeometryType::Point;
+    const bool is_point = subject_.type == GeometryType::Point;
     if (shape.points.size() <= 2 && shape.size() == 1 && (!is_point || shape.points.size() == 1)) {
         const std::array ends{snap(shape.points.front()), snap(shape.points.back())};
         std::array<std::uint8_t, 24> bytes;
@@ -166,7 +228,7 @@ void Slicer::add_piece(const HilbertCell& cell, const Shape& shape, const Box& b
     } else {
         add_snapped(cell, false);
     }
-    if (type_ == GeometryType::Polygon && tracing_.dithers &&
+    if (subject_.type == GeometryType::Polygon && subject_.tracing.dithers &&
         dither_tiny_parts(shape, cell.tile(), options_.extent, squares_, larger_parts_)) {
         snap_paths(larger_parts_, cell.tile());
         for (std::size_t i = 0; i < squares_.size(); ++i) snapped_.add(squares_[i]);
@@ -176,7 +238,7 @@ void Slicer::add_piece(const HilbertCell& cell, const Shape& shape, const Box& b
 
 void Slicer::snap_paths(const Shape& shape, TileId tile) {
     const Snapper snap(tile, options_.extent);
-    const bool is_point = type_ == GeometryType::Point;
+    const bool is_point = subject_.type == GeometryType::Point;
     snapped_.clear();
     BulkVector<mvt::Point>& points = snapped_.points;
     for (std::size_t i = 0; i < shape.size(); ++i) {
@@ -186,20 +248,20 @@ void Slicer::snap_paths(const Shape& shape, TileId tile) {
             const mvt::Point point = snap(coord);
             if (is_point || point != points.back()) points.push_back(point);
         }
-        if (type_ == GeometryType::Line && path.size() > 2) {
+        if (subject_.type == GeometryType::Line && path.size() > 2) {
             simplifier_.simplify_open_line(snapped_, options_.tolerance_at(tile.z));
         }
-        if (type_ == GeometryType::Polygon) {
+        if (subject_.type == GeometryType::Polygon) {
             if (points.back() == first) points.pop_back();
             if (twice_area<std::int64_t, mvt::Point>(snapped_.open()) == 0) snapped_.drop_open();
         }
-        snapped_.end_path(static_cast<std::size_t>(type_));
+        snapped_.end_path(static_cast<std::size_t>(subject_.type));
     }
 }
 
 void Slicer::add_snapped(const HilbertCell& cell, bool is_trace) {
     std::uint8_t* const start = encoded_.room_for(mvt::encoded_size_bound(snapped_) + 1);
-    std::uint8_t* end = mvt::put_geometry(start, type_, snapped_);
+    std::uint8_t* end = mvt::put_geometry(start, subject_.type, snapped_);
     if (is_trace) *end++ = 0;
     add(cell.tile().z, {cell.index()}, {start, end});
 }
@@ -207,8 +269,10 @@ void Slicer::add_snapped(const HilbertCell& cell, bool is_trace) {
 void Slicer::add_stub(const HilbertCell& cell, mvt::Point start) {
     const int zoom = cell.tile().z;
     // What collapses of a longer line is a corner that was clipped off.
-    if (tracing_.length == 0 || tracing_.length * options_.extent > 4 * tile_side(zoom)) return;
-    const bool is_trace = zoom < tracing_.top_zoom;
+    if (subject_.tracing.length == 0 ||
+        subject_.tracing.length * options_.extent > 4 * tile_side(zoom))
+        return;
+    const bool is_trace = zoom < subject_.tracing.top_zoom;
     if (is_trace) {
         traced_.resize(4096);
         const CellGrid cells(options_.extent, TraceFilter::cell_bits);
@@ -224,7 +288,8 @@ void Slicer::add_stub(const HilbertCell& cell, mvt::Point start) {
 
 void Slicer::fill(const HilbertCell& cell) {
     has_filled_ = true;
-    for (int zoom = std::max(cell.tile().z, zooms_.min); zoom <= zooms_.max; ++zoom) {
+    for (int zoom = std::max(cell.tile().z, subject_.zooms.min); zoom <= subject_.zooms.max;
+         ++zoom) {
         const TileSpan span = cell.descendants(zoom);
         if (filled_[zoom].end() == span.first) {
             filled_[zoom].count += span.count;
@@ -237,8 +302,8 @@ void Slicer::fill(const HilbertCell& cell) {
 void Slicer::add(int zoom, TileSpan span, ByteView geometry) {
     if (!range_.is_whole()) span = range_.part_of(zoom, span);
     if (span.count == 0) return;
-    reached_top_ |= zoom == zooms_.max;
-    run_.add(zoom, span, head_, geometry);
+    reached_top_ |= zoom == subject_.zooms.max;
+    run_.add(zoom, span, subject_.head, geometry);
     if (run_.size() >= run_size) flush();
 }
 

@@ -1,7 +1,7 @@
 // Cutting a shape into its piece for every tile of every zoom, in one walk down the quadtree.
 #pragma once
 
-#include <functional>
+#include <atomic>
 
 #include "alg/geometry/clip.h"
 #include "alg/geometry/simplify.h"
@@ -14,10 +14,36 @@ namespace tilewright::vector {
 /// What stands for shapes that are too small for a tile's grid: a stub of one unit for a line, and
 /// a dithered form of a multipolygon.
 struct Tracing {
-    double length =
-        0;  ///< The mean of the feature's lines, in world coordinates. With 0 it leaves none.
+    /// The mean of the feature's lines, in world coordinates. With 0 it leaves none.
+    double length = 0;
     int top_zoom = 0;  ///< Here the stub is an ordinary piece. Lower, it is a trace.
     bool dithers = false;
+};
+
+/// What all the pieces of a shape have in common.
+struct Subject {
+    std::uint64_t sequence = 0;
+    ByteView head;
+    GeometryType type = GeometryType::Unknown;
+    ZoomRange zooms;
+    Tracing tracing;
+};
+
+/// A part of the walk over a huge shape, which any thread's slicer may take.
+struct Branch {
+    /// What the branches of one shape share.
+    struct Trunk {
+        Bytes head;
+        Subject subject;
+        std::atomic<std::size_t> open_branches = 1;
+        std::atomic<bool> reached_top = false;
+    };
+
+    std::shared_ptr<Trunk> trunk;
+    HilbertCell cell;
+    bool is_piece;  ///< It is only the cell's own piece, and the shape has been cut down to that.
+    std::shared_ptr<const Shape> shape;
+    Box box;
 };
 
 /// Each tile is clipped from its parent's clipped shape, so the cost grows with vertices plus
@@ -25,12 +51,18 @@ struct Tracing {
 /// wholly inside a polygon ends the walk: its descendants become one span at each zoom.
 class Slicer {
   public:
-    /// `store` gets each run as it fills up.
-    Slicer(const Options& options, const ShardRange& range, std::function<void(Block)> store);
+    Slicer(const Options& options, const ShardRange& range, RunSink& store);
 
-    /// Returns whether anything of the shape is left at the highest of `zooms`.
-    bool slice(ByteView head, GeometryType type, const Shape& shape, const Box& box,
-               ZoomRange zooms, const Tracing& tracing);
+    /// Of a huge shape it slices nothing, and leaves a branch.
+    void slice(const Subject& subject, const Shape& shape, const Box& box);
+    void slice(const Branch& branch);
+
+    /// Those that the calls so far have left to be sliced.
+    std::vector<Branch> take_branches() { return std::exchange(branches_, {}); }
+
+    /// How many shapes have had nothing left at their top zoom since the last call. With part of
+    /// the map it is 0, as such a shape looks like one that lies elsewhere.
+    std::uint64_t take_too_small() { return std::exchange(too_small_, 0); }
 
     /// Whether a shape within `box` could have a piece in the shard's range. It is quick, and may
     /// give false positives.
@@ -40,6 +72,9 @@ class Slicer {
     void flush();
 
   private:
+    void end_walk();
+    void count_if_lost(bool reached_top);
+    void branch_out(const HilbertCell& cell, const Shape& shape, const Box& box);
     void enter(const HilbertCell& cell, const Shape& shape, const Box& box);
     void descend(HilbertCell cell, const Shape& shape, const Box& box);
     void add_piece(const HilbertCell& cell, const Shape& shape, const Box& box);
@@ -51,14 +86,15 @@ class Slicer {
 
     const Options& options_;
     const ShardRange& range_;
-    std::function<void(Block)> store_;
+    RunSink& store_;
     double margin_;  ///< The buffer, in tiles.
 
-    ByteView head_;
-    GeometryType type_ = GeometryType::Unknown;
-    ZoomRange zooms_;
-    Tracing tracing_;
+    Subject subject_;
     bool reached_top_ = false;
+    std::uint64_t too_small_ = 0;
+
+    const Branch* branch_ = nullptr;  ///< The one that is being sliced, if any.
+    std::vector<Branch> branches_;
 
     /// Hashes of the cells that got a trace since the last flush(). A tile shows only the first in
     /// each.

@@ -18,35 +18,23 @@ inline Resources with_affordable_threads(Resources resources) {
 /// All that it is given by reference must outlive it.
 class WorkerPool {
   public:
-    /// `consume` gets the results in order, on the caller's thread.
+    /// `consume` gets the results in order, on the caller's thread. Some are empty.
     WorkerPool(const Options& options, const ShardRange& range, RunSink& store,
-               const Resources& resources, std::function<void(BatchResult)> consume)
-        : options_(options),
-          range_(range),
-          store_(store),
-          workers_(resources.threads),
-          jobs_(resources.threads, std::move(consume), resources.memory / 8) {}
+               const Resources& resources, std::function<void(const BatchResult&)> consume);
 
-    void submit(const Block& batch, const BatchTask& task) {
-        jobs_.submit(
-            [this, batch, task](std::size_t worker) {
-                return workers_.get(worker, options_, range_, store_).run(*batch, task);
-            },
-            batch->size());
-    }
+    void submit(const Block& batch, const BatchTask& task);
 
     /// Waits for the work so far, and then visits each worker.
-    template <class Visit>
-    void collect(const Visit& visit) {
-        jobs_.finish();
-        workers_.for_each(visit);
-    }
+    void collect(const std::function<void(const BatchWorker&)>& visit);
 
   private:
+    void submit_branches();
+
     const Options& options_;
     const ShardRange& range_;
     RunSink& store_;
     PerWorker<BatchWorker> workers_;
+    std::vector<Branch> branches_;
     OrderedJobs<BatchResult> jobs_;
 };
 

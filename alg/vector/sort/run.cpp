@@ -1,6 +1,8 @@
 #include "alg/vector/sort/run.h"
 
-#include <algorithm>
+#include <bit>
+
+#include "frmts/port/sort.h"
 
 namespace tilewright::vector {
 
@@ -22,22 +24,32 @@ void RunBuilder::add(int zoom, TileSpan span, ByteView head, ByteView geometry) 
     }
 }
 
-void RunBuilder::write_zoom(ZoomPieces& pieces) {
+void RunBuilder::write_zoom(int zoom) {
+    ZoomPieces& pieces = zooms_[zoom];
     BulkVector<Item>& items = pieces.items;
-    std::sort(items.begin(), items.end(), [](const Item& a, const Item& b) {
-        return a.span.first != b.span.first ? a.span.first < b.span.first : a.offset < b.offset;
-    });
-    for (auto at = items.begin(); at != items.end();) {
-        Group group{at->span, 0, {}};
+    // A key is a tile's place in its zoom, above the item's position.
+    const int position_bits = static_cast<int>(std::bit_width(items.size()));
+    keys_.resize(items.size());
+    for (std::size_t i = 0; i < items.size(); ++i) {
+        keys_[i] = (items[i].span.first - first_index(zoom)) << position_bits | i;
+    }
+    sort_keys(keys_);
+    const auto item_of = [&](std::uint64_t key) -> const Item& {
+        return items[key & ((std::uint64_t{1} << position_bits) - 1)];
+    };
+
+    for (auto at = keys_.begin(); at != keys_.end();) {
+        Group group{item_of(*at).span, 0, {}};
         std::size_t size = 0;
         auto end = at;
-        for (; end != items.end() && end->span == group.span; ++end) {
-            group.count += end->count;
-            size += end->size;
+        for (; end != keys_.end() && item_of(*end).span == group.span; ++end) {
+            group.count += item_of(*end).count;
+            size += item_of(*end).size;
         }
         std::uint8_t* to = group.put_head(sorted_.room_for(Group::longest_head + size), size);
         for (; at != end; ++at) {
-            to = put_bytes(to, pieces.records.view().subspan(at->offset, at->size));
+            to = put_bytes(to,
+                           pieces.records.view().subspan(item_of(*at).offset, item_of(*at).size));
         }
         sorted_.commit(to);
     }
@@ -47,7 +59,7 @@ void RunBuilder::write_zoom(ZoomPieces& pieces) {
 
 Block RunBuilder::take() {
     sorted_.clear();
-    for (ZoomPieces& pieces : zooms_) write_zoom(pieces);
+    for (int zoom = 0; zoom <= highest_zoom; ++zoom) write_zoom(zoom);
     size_ = 0;
     return to_block(sorted_.view());
 }

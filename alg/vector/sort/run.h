@@ -4,6 +4,7 @@
 #include <array>
 #include <memory>
 
+#include "alg/options/vector_options.h"
 #include "frmts/port/bytes.h"
 #include "frmts/tileset/hilbert.h"
 
@@ -56,7 +57,8 @@ class RunSink {
     virtual void add(std::uint64_t order, Block block) = 0;
 };
 
-/// Collects pieces in any order. It is kept small enough to be sorted in the processor's cache.
+/// Collects pieces in any order. It is kept small enough to be sorted in the processor's cache,
+/// and must not get 2^20 pieces.
 class RunBuilder {
   public:
     void add(int zoom, TileSpan span, ByteView head, ByteView geometry);
@@ -80,10 +82,11 @@ class RunBuilder {
         ByteBuffer records;
     };
 
-    void write_zoom(ZoomPieces& pieces);
+    void write_zoom(int zoom);
 
-    std::array<ZoomPieces, max_zoom + 1> zooms_;
+    std::array<ZoomPieces, highest_zoom + 1> zooms_;
     std::size_t size_ = 0;
+    BulkVector<std::uint64_t> keys_;
     ByteBuffer sorted_;
 };
 

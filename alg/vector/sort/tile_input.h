@@ -1,6 +1,8 @@
 // The sorted pieces of one tile, which can be read several times without holding them all.
 #pragma once
 
+#include <hwy/cache_control.h>
+
 #include "alg/features/piece.h"
 #include "alg/vector/sort/block_file.h"
 
@@ -49,6 +51,12 @@ class PieceFetcher {
   public:
     /// Pieces from the overflow are copied into `arena`.
     PieceFetcher(const TileInput& input, Arena& arena) : input_(input), arena_(arena) {}
+
+    /// Starts to bring a piece into the processor's cache.
+    void expect(PieceRef ref) const {
+        if (ref >> 32 >= input_.groups.size()) return;
+        hwy::Prefetch(input_.groups[ref >> 32].records.data() + (ref & UINT32_MAX));
+    }
 
     void fetch(PieceRef ref, Piece& piece) {
         const std::size_t number = ref >> 32;

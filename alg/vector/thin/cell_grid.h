@@ -24,11 +24,14 @@ class CellGrid {
     std::size_t cell_at(double x, double y) const { return along(y) * side_ + along(x); }
     std::size_t cell_at(mvt::Point point) const { return cell_at(point.x, point.y); }
 
-  private:
+    std::size_t side() const { return side_; }
+
+    /// The column of an x, or the row of a y.
     std::size_t along(double units) const {
         return std::clamp(static_cast<int>(units * scale_ + margin_), 0, side_ - 1);
     }
 
+  private:
     int margin_;
     int side_;
     double scale_;

@@ -4,8 +4,8 @@
 #include <cmath>
 #include <numeric>
 
-#include "alg/common/sort.h"
 #include "frmts/port/hash.h"
+#include "frmts/port/sort.h"
 
 namespace tilewright::vector {
 namespace {

@@ -1,6 +1,17 @@
 #include "alg/vector/thin/keyed_thinner.h"
 
+#include "frmts/port/hash.h"
+
 namespace tilewright::vector {
+namespace {
+
+/// The margin is over three standard deviations of a key's position in the sample.
+constexpr std::size_t sample_size = 1024;
+constexpr std::size_t sample_margin = 52;
+
+constexpr std::size_t look_ahead = 16;
+
+}  // namespace
 
 KeyedThinner::KeyedThinner(const ThinningTask& task)
     : task_(task),
@@ -28,45 +39,74 @@ void KeyedThinner::hold(const Entry& entry) {
     if (entry.part == whole_piece && ++whole_pieces_ / 2 > task_.options.most_features()) shrink();
 }
 
-Key KeyedThinner::nth_key(std::size_t n) {
-    // Earlier calls have left keys_ partitioned at each of these positions.
-    const auto after = std::ranges::lower_bound(pivots_, n);
-    if (after == pivots_.end() || *after != n) {
-        const auto at = [&](std::size_t position) {
-            return keys_.begin() + static_cast<std::ptrdiff_t>(position);
-        };
-        std::nth_element(at(after == pivots_.begin() ? 0 : after[-1] + 1), at(n),
-                         at(after == pivots_.end() ? keys_.size() : *after));
-        pivots_.insert(after, n);
+/// The key that has `n` lower ones, among the `count` entries that are whole pieces, or among all.
+/// A sample gives two keys that nearly always enclose it, and only those between are compared.
+Key KeyedThinner::nth_key(std::size_t n, std::size_t count, bool of_whole_pieces) {
+    const auto is_counted = [&](const Entry& entry) {
+        return !of_whole_pieces || entry.part == whole_piece;
+    };
+    const auto nth_held = [&](std::size_t position) {
+        const auto nth = keys_.begin() + static_cast<std::ptrdiff_t>(position);
+        std::nth_element(keys_.begin(), nth, keys_.end());
+        return *nth;
+    };
+    keys_.clear();
+    for (std::size_t i = 0; i < sample_size && count > 8 * sample_size; ++i) {
+        const Entry& entry = entries_[scatter(i + 1) % entries_.size()];
+        if (is_counted(entry)) keys_.push_back(entry.key);
     }
-    return keys_[n];
+    if (const std::size_t sampled = keys_.size(); sampled > 2 * sample_margin) {
+        const std::size_t middle = n * sampled / count;
+        const Key low =
+            middle < sample_margin ? Key{-Key::last, -Key::last} : nth_held(middle - sample_margin);
+        const Key high =
+            middle + sample_margin < sampled ? nth_held(middle + sample_margin) : Key();
+        std::size_t lower = 0;
+        keys_.clear();
+        for (const Entry& entry : entries_) {
+            if (!is_counted(entry)) continue;
+            const int is_lower = entry.key.count_if_below(low);
+            lower += is_lower;
+            if (is_lower + high.count_if_below(entry.key) == 0) keys_.push_back(entry.key);
+        }
+        if (n >= lower && n - lower < keys_.size()) return nth_held(n - lower);
+    }
+    keys_.clear();
+    for (const Entry& entry : entries_) {
+        if (is_counted(entry)) keys_.push_back(entry.key);
+    }
+    return nth_held(n);
 }
 
 /// Lowers the ceiling to the key of the whole piece that would be one more than MAX_FEATURES.
 void KeyedThinner::shrink() {
     const std::size_t most = task_.options.most_features();
     if (whole_pieces_ <= most) return;
-    keys_.clear();
-    keys_.reserve(whole_pieces_);
+    ceiling_ = nth_key(most, whole_pieces_, true);
+    std::size_t kept = 0;
     for (const Entry& entry : entries_) {
-        if (entry.part == whole_piece) keys_.push_back(entry.key);
+        const int is_kept = entry.key.count_if_below(ceiling_);
+        entries_[kept] = entry;
+        kept += is_kept;
     }
-    std::nth_element(keys_.begin(), keys_.begin() + static_cast<std::ptrdiff_t>(most), keys_.end());
-    ceiling_ = keys_[most];
-    std::erase_if(entries_, [&](const Entry& entry) { return !(entry.key < ceiling_); });
+    entries_.resize(kept);
     whole_pieces_ =
         static_cast<std::size_t>(std::ranges::count(entries_, whole_piece, &Entry::part));
 }
 
 std::size_t KeyedThinner::settle() {
     shrink();
-    keys_.resize(entries_.size());
-    std::ranges::transform(entries_, keys_.begin(), &Entry::key);
     std::size_t features = 0;
     for (std::size_t i = 0; i < entries_.size(); ++i) {
         features += i == 0 || entries_[i].ref != entries_[i - 1].ref ? 1 : 0;
     }
     return features;
+}
+
+Key KeyedThinner::cut_at(std::size_t count) {
+    const auto [known, is_new] = cuts_.try_emplace(count);
+    if (is_new) known->second = nth_key(count, entries_.size(), false);
+    return known->second;
 }
 
 Level KeyedThinner::level_for(double share) {
@@ -75,34 +115,41 @@ Level KeyedThinner::level_for(double share) {
     if (count == 0 && !entries_.empty()) {
         return {0, std::ranges::min(entries_, std::less<Key>(), &Entry::key).key};
     }
-    return {0, count < entries_.size() ? nth_key(count) : ceiling_};
+    return {0, count < entries_.size() ? cut_at(count) : ceiling_};
 }
 
 void KeyedThinner::select(const Level& level, bool may_coarsen_grid, Selection& out) {
     out.clear();
     if (may_coarsen_grid) out.grid = level.grid(task_.options, coarsest_grid());
-    out.pieces.reserve(static_cast<std::size_t>(std::ranges::count_if(
-        entries_, [&](const Entry& entry) { return entry.key < level.cut; })));
+    // The positions come first, as a branch on each key would be mispredicted.
+    BulkVector<std::uint32_t> kept(entries_.size() + 1);
+    std::size_t count = 0;
+    for (std::uint32_t i = 0; i < entries_.size(); ++i) {
+        kept[count] = i;
+        count += entries_[i].key.count_if_below(level.cut);
+    }
+    out.pieces.reserve(count);
+
     PieceFetcher fetcher(task_.input, out.arena);
-    for (auto at = entries_.begin(); at != entries_.end(); ++at) {
-        if (!(at->key < level.cut)) continue;
-        fetcher.fetch(at->ref, out.pieces.emplace_back());
-        if (at->part == whole_piece) continue;
-        const auto end = std::find_if(at, entries_.end(),
-                                      [&](const Entry& entry) { return entry.ref != at->ref; });
-        keep_parts({at, end}, level.cut, out);
-        at = end - 1;
+    for (std::size_t i = 0; i < count;) {
+        if (i + look_ahead < count) fetcher.expect(entries_[kept[i + look_ahead]].ref);
+        const Entry& entry = entries_[kept[i]];
+        fetcher.fetch(entry.ref, out.pieces.emplace_back());
+        const std::size_t first = i++;
+        if (entry.part == whole_piece) continue;
+        while (i < count && entries_[kept[i]].ref == entry.ref) ++i;
+        keep_parts(std::span(kept).subspan(first, i - first), out);
     }
     put_in_tile_order(out.pieces);
 }
 
-/// Cuts the last piece of `out` down to the parts whose keys are below the cut.
-void KeyedThinner::keep_parts(std::span<const Entry> entries, const Key& cut, Selection& out) {
+/// Cuts the last piece of `out` down to the parts at these positions of the entries.
+void KeyedThinner::keep_parts(std::span<const std::uint32_t> positions, Selection& out) {
     mvt::EncodedFeature& feature = out.pieces.back().feature;
     mvt::decode_own_geometry(feature.geometry, feature.type, all_parts_);
     kept_parts_.clear();
-    for (const Entry& entry : entries) {
-        if (!(entry.key < cut)) continue;
+    for (const std::uint32_t position : positions) {
+        const Entry& entry = entries_[position];
         if (feature.type == GeometryType::Point) {
             kept_parts_.points.push_back(all_parts_.points[entry.part]);
         } else {

@@ -43,9 +43,10 @@ class KeyedThinner : public Thinner {
 
     double hot_spot_cut(mvt::Point place) const;
     void hold(const Entry& entry);
-    Key nth_key(std::size_t n);
+    Key nth_key(std::size_t n, std::size_t count, bool of_whole_pieces);
+    Key cut_at(std::size_t count);
     void shrink();
-    void keep_parts(std::span<const Entry> entries, const Key& cut, Selection& out);
+    void keep_parts(std::span<const std::uint32_t> positions, Selection& out);
 
     const ThinningTask task_;
     TileId tile_;
@@ -55,7 +56,7 @@ class KeyedThinner : public Thinner {
     BulkVector<Entry> entries_;
     std::size_t whole_pieces_ = 0;  ///< Among the entries.
     BulkVector<Key> keys_;
-    std::vector<std::size_t> pivots_;
+    std::map<std::size_t, Key> cuts_;  ///< Those that are known, by how many entries they keep.
     mvt::Geometry all_parts_;
     mvt::Geometry kept_parts_;
 };

@@ -30,6 +30,13 @@ struct Key {
     bool operator<(const Key& other) const {
         return demotion != other.demotion ? demotion < other.demotion : value < other.value;
     }
+
+    /// The same as 1 or 0, without a branch.
+    int count_if_below(const Key& other) const {
+        const auto is_ahead = static_cast<int>(demotion < other.demotion);
+        const auto is_not_behind = static_cast<int>(demotion <= other.demotion);
+        return is_ahead | (is_not_behind & static_cast<int>(value < other.value));
+    }
 };
 
 struct Level {

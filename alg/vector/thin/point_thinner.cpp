@@ -63,22 +63,22 @@ void PointThinner::for_each_item(const Piece& piece, const Visit& visit) {
 /// cells that it counts in at one zoom lie inside those of the zoom before.
 template <class Visit>
 void PointThinner::for_each_heap_cell(mvt::Point place, const Visit& visit) {
-    const std::size_t first = heap_cells_.cell_at(place.x - 1, place.y - 1);
-    const std::size_t last = heap_cells_.cell_at(place.x + 1, place.y + 1);
-    visit(counts_[first]);
-    if (last == first) return;
-    visit(counts_[last]);
-    const std::size_t third = heap_cells_.cell_at(place.x + 1, place.y - 1);
-    if (third == first || third == last) return;
-    visit(counts_[third]);
-    visit(counts_[first + last - third]);
+    const std::size_t left = heap_cells_.along(place.x - 1);
+    const std::size_t right = heap_cells_.along(place.x + 1);
+    const std::size_t top = heap_cells_.along(place.y - 1) * heap_cells_.side();
+    const std::size_t bottom = heap_cells_.along(place.y + 1) * heap_cells_.side();
+    visit(counts_[top + left]);
+    if (top + left == bottom + right) return;
+    visit(counts_[bottom + right]);
+    if (left == right || top == bottom) return;
+    visit(counts_[top + right]);
+    visit(counts_[bottom + left]);
 }
 
 void PointThinner::observe(const Piece& piece) {
     for_each_item(piece, [&](const Item& item) {
         if (!counts_.empty()) {
-            for_each_heap_cell(item.place,
-                               [&](std::uint32_t& count) { has_heaps_ |= ++count > heap_size_; });
+            for_each_heap_cell(item.place, [](std::uint32_t& count) { ++count; });
         }
         if (rank_tells_leader(item)) return;
         std::uint32_t& lowest = lowest_[isolation_cells_.cell_at(item.place)];
@@ -87,6 +87,10 @@ void PointThinner::observe(const Piece& piece) {
 }
 
 void PointThinner::consider(const Piece& piece, PieceRef ref) {
+    if (!has_heaps_.has_value()) {
+        has_heaps_ =
+            std::ranges::any_of(counts_, [&](std::uint32_t count) { return count > heap_size_; });
+    }
     for_each_item(piece, [&](const Item& item) {
         double value = item.rank.fraction();
         const bool leads = rank_tells_leader(item)
@@ -94,7 +98,7 @@ void PointThinner::consider(const Piece& piece, PieceRef ref) {
                                : item.rank.bits == lowest_[isolation_cells_.cell_at(item.place)];
         if (leads) {
             value *= leader_scale;
-        } else if (has_heaps_) {
+        } else if (has_heaps_ == true) {
             std::uint32_t most = 0;
             for_each_heap_cell(item.place,
                                [&](std::uint32_t count) { most = std::max(most, count); });

@@ -46,7 +46,7 @@ class PointThinner final : public KeyedThinner {
         lowest_;  ///< By isolation cell, for points whose rank does not tell.
     std::vector<std::uint32_t>
         counts_;  ///< By heap cell. Empty if there are too few points for a heap.
-    bool has_heaps_ = false;
+    std::optional<bool> has_heaps_;  ///< Known from the first consider() on.
     mvt::Geometry geometry_;
 };
 

@@ -2,9 +2,9 @@
 
 #include <numeric>
 
-#include "alg/common/sort.h"
 #include "alg/geometry/t_junctions.h"
 #include "frmts/port/hash.h"
+#include "frmts/port/sort.h"
 
 namespace tilewright::vector {
 namespace {

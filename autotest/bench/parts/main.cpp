@@ -26,6 +26,7 @@ void time_all(const std::string& images, const std::string& vectors, const std::
     time_resampling(pngs);
     time_run_deflate(pngs);
     time_short_deflate(some_tiles(vectors, 3));
+    time_table_loading(some_tiles(vectors, 1));
     time_png_decoding(pngs);
     time_palette(pngs);
     time_recoding();

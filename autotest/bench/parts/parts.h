@@ -14,8 +14,9 @@ void time_png_decoding(const std::vector<Bytes>& tiles);
 void time_palette(const std::vector<Bytes>& tiles);
 void time_resampling(const std::vector<Bytes>& tiles);
 
-/// Takes uncompressed vector tiles.
+// These take uncompressed vector tiles.
 void time_short_deflate(const std::vector<Bytes>& tiles);
+void time_table_loading(const std::vector<Bytes>& tiles);
 
 /// Takes a file of polygons.
 void time_polygon_building(const std::string& path);

@@ -5,7 +5,7 @@
 
 #include "autotest/bench/parts/parts.h"
 #include "autotest/bench/parts/timing.h"
-#include "frmts/mbtiles/local_vfs.h"
+#include "frmts/mbtiles/sqlite/local_vfs.h"
 #include "frmts/port/handle.h"
 #include "frmts/port/text.h"
 

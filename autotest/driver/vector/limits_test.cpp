@@ -1,4 +1,6 @@
 // Tiles that are too big, zooms that are too coarse, and memory that is too small.
+#include <numbers>
+
 #include "autotest/support/shapes.h"
 
 namespace tilewright::test {
@@ -206,6 +208,60 @@ TEST_F(VectorLimits, TheDefaultZoomFollowsMinzoomUpAndSuitsCoarseData) {
     EXPECT_THAT(zooms_of(ogr2ogr(source, "b.pmtiles", "-lco MINZOOM=7")), ElementsAre(7));
     EXPECT_EQ(zooms_of(ogr2ogr(source, "c.pmtiles")).back(), 5);
     EXPECT_EQ(warnings, "");
+}
+
+TEST_F(VectorLimits, OfVeryManyPointsExactlyThoseWithTheHighestPriorityStay) {
+    constexpr int count = 30000;
+    std::string table = "x,y,rank\n";
+    for (int i = 0; i < count; ++i) {
+        table += fmt::format("{},{},{}\n", i % 170 - 85, i / 170 * 0.3, i * 7919 % count);
+    }
+    const std::string source = ogr2ogr(
+        text_file("in.csv", table), "in.fgb",
+        "-a_srs EPSG:4326 -oo X_POSSIBLE_NAMES=x -oo Y_POSSIBLE_NAMES=y -oo AUTODETECT_TYPE=YES");
+    for (const int most : {4500, 14000, 29900}) {
+        const std::map<int, int> kept = count_by(
+            "rank",
+            read_features(ogr2ogr(source, fmt::format("{}.pmtiles", most),
+                                  fmt::format("-select rank -dsco MAXZOOM=0 -dsco MAX_SIZE=0 -dsco "
+                                              "MAX_FEATURES={} -lco PRIORITY_FIELD=rank",
+                                              most))));
+        EXPECT_EQ(kept.size(), most);
+        EXPECT_EQ(kept.begin()->first, count - most);
+    }
+}
+
+TEST_F(VectorLimits, AHugeShapeIsWholeOnAnyNumberOfThreads) {
+    // A wavy disc of 150,000 vertices, in metres, and the same too small for any tile.
+    const auto disc = [](double radius) {
+        std::string wkt;
+        for (int i = 0; i <= 150000; ++i) {
+            const double angle = 2 * std::numbers::pi * (i % 150000) / 150000;
+            const double reach = radius * (1 + std::sin(90 * angle) / 20);
+            wkt += fmt::format("{}{} {}", i == 0 ? "" : ",", 1e5 + reach * std::cos(angle),
+                               1e5 + reach * std::sin(angle));
+        }
+        return "POLYGON((" + wkt + "))";
+    };
+    const std::string source =
+        text_file("in.csv", fmt::format("WKT,n\n\"{}\",1\n\"{}\",2\n", disc(4e6), disc(1)));
+    std::vector<Tiles> results;
+    for (const int threads : {1, 8}) {
+        const std::string archive =
+            ogr2ogr(source, fmt::format("{}.mbtiles", threads),
+                    fmt::format("-a_srs EPSG:3857 -select n -dsco MINZOOM=1 -dsco MAXZOOM=6 -dsco "
+                                "NUM_THREADS={} -lco FIELD_MINZOOM=n:3",
+                                threads));
+        EXPECT_THAT(warnings, HasSubstr("1 of 2 features collapsed"));
+        results.push_back(tiles_of(archive));
+    }
+    EXPECT_TRUE(results[0] == results[1]);
+    for (int zoom = 1; zoom <= 6; ++zoom) {
+        const Features pieces =
+            read_features(path("8.mbtiles"), fmt::format("ZOOM_LEVEL={}", zoom));
+        EXPECT_NEAR(area_of(pieces) / (std::numbers::pi * 16e12 * (1 + 1 / 800.0)), 1, 1e-3);
+        EXPECT_EQ(count_by("n", pieces).begin()->first, zoom < 3 ? 0 : 1) << zoom;
+    }
 }
 
 TEST_F(VectorLimits, ThreadsAndSpillingChangeNothing) {

@@ -108,9 +108,8 @@ class BatchBuilder::Column {
     void start(std::size_t width) {
         values_.room_for(last_bytes_ + (width == 0 ? last_bytes_ / 4 + 1 : 0));
         if (width > 0) return;
-        std::uint8_t* to = offsets_.room_for((last_rows_ + 1) * sizeof(std::int32_t));
-        store<std::int32_t>(to, 0);
-        offsets_.commit(to + sizeof(std::int32_t));
+        offsets_.room_for((last_rows_ + 1) * sizeof(std::int32_t));
+        offsets_.append_raw(std::int32_t{0});
     }
 
     ByteBuffer present_;  ///< A byte for each row.

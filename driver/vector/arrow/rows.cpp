@@ -9,9 +9,7 @@ using ColumnType = BatchLayout::Type;
 
 template <class T>
 void add_number(Rows::Column& column, T value) {
-    std::uint8_t* to = column.values.room_for(sizeof value);
-    store(to, value);
-    column.values.commit(to + sizeof value);
+    column.values.append_raw(value);
     column.present.push_back(1);
 }
 

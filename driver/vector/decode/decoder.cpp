@@ -42,15 +42,18 @@ FeaturePlace FeaturePlace::of(GIntBig fid, int zoom) {
             bits >> 2 * zoom};
 }
 
+bool is_set_as_text(const OGRFeatureDefn& definition, const FieldValue& field_value) {
+    return std::holds_alternative<std::string_view>(field_value.value) ||
+           definition.GetFieldDefn(field_value.field)->GetType() == OFTString;
+}
+
 void set_field(OGRFeature& feature, const FieldValue& field_value) {
     const int field = field_value.field;
     const mvt::Value& value = field_value.value;
-    const OGRFieldType type = feature.GetFieldDefnRef(field)->GetType();
-    if (const auto* whole = std::get_if<std::int64_t>(&value);
-        whole != nullptr && type != OFTString) {
-        feature.SetField(field, static_cast<GIntBig>(*whole));
-    } else if (type == OFTString || std::holds_alternative<std::string_view>(value)) {
+    if (is_set_as_text(*feature.GetDefnRef(), field_value)) {
         feature.SetField(field, vector::value_as_text(value).c_str());
+    } else if (const auto* whole = std::get_if<std::int64_t>(&value)) {
+        feature.SetField(field, static_cast<GIntBig>(*whole));
     } else {
         std::visit(
             [&](auto number) {

@@ -49,6 +49,9 @@ struct FieldValue {
     mvt::Value value;  ///< As the tile has it, which need not be the field's type.
 };
 
+/// Whether OGR gets the value as text, to keep or to parse.
+bool is_set_as_text(const OGRFeatureDefn& definition, const FieldValue& field_value);
+
 /// Converts the value to the field's type.
 void set_field(OGRFeature& feature, const FieldValue& field_value);
 

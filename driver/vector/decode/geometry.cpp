@@ -5,37 +5,6 @@ namespace {
 
 using mvt::GeometryType;
 
-/// Makes a collection only once there is need of one.
-class Parts {
-  public:
-    Parts(GeometryType type, bool multi) : type_(type), multi_(multi) {}
-
-    template <class Part>
-    Part& add(std::unique_ptr<Part> part) {
-        Part& added = *part;
-        if (!result_ && !multi_) {
-            result_.reset(part.release());
-            return added;
-        }
-        if (collection_ == nullptr) {
-            OGRGeometry* first = result_.release();
-            result_.reset(OGRGeometryFactory::createGeometry(multi_type_of(type_)));
-            collection_ = result_->toGeometryCollection();
-            if (first != nullptr) collection_->addGeometryDirectly(first);
-        }
-        collection_->addGeometryDirectly(part.release());
-        return added;
-    }
-
-    OGRGeometryUniquePtr take() { return std::move(result_); }
-
-  private:
-    GeometryType type_;
-    bool multi_;
-    OGRGeometryUniquePtr result_;
-    OGRGeometryCollection* collection_ = nullptr;
-};
-
 bool starts_polygon(const vector::Shape& shape, std::size_t ring) {
     return ring == 0 || twice_area<double>(shape[ring]) > 0;
 }
@@ -79,49 +48,23 @@ class WkbWriter {
     std::uint8_t* to_;
 };
 
-}  // namespace
-
-OGRwkbGeometryType multi_type_of(GeometryType type) {
-    constexpr std::array types{wkbUnknown, wkbMultiPoint, wkbMultiLineString, wkbMultiPolygon};
-    return types[static_cast<std::size_t>(type)];
-}
-
 template <class Curve>
-std::unique_ptr<Curve> TileFrame::to_curve(std::span<const Coord> path, bool close) const {
+std::unique_ptr<Curve> read_curve(RecordReader& wkb) {
+    // The copy is for alignment.
     thread_local std::vector<OGRRawPoint> points;
-    points.clear();
-    for (const Coord units : path) {
-        const Coord metres = to_metres(units);
-        points.emplace_back(metres.x, metres.y);
-    }
-    if (close) points.push_back(points.front());
+    points.resize(wkb.raw<std::uint32_t>());
+    put_bytes(reinterpret_cast<std::uint8_t*>(points.data()),
+              wkb.bytes(points.size() * WkbWriter::point_bytes));
     auto curve = std::make_unique<Curve>();
     curve->setPoints(static_cast<int>(points.size()), points.data());
     return curve;
 }
 
-OGRGeometryUniquePtr TileFrame::to_geometry(const vector::Shape& shape, GeometryType type,
-                                            bool multi) const {
-    Parts parts(type, multi);
-    if (type == GeometryType::Point) {
-        for (const Coord units : shape.points) {
-            const Coord metres = to_metres(units);
-            parts.add(std::make_unique<OGRPoint>(metres.x, metres.y));
-        }
-        return parts.take();
-    }
-    OGRPolygon* polygon = nullptr;
-    for (std::size_t i = 0; i < shape.size(); ++i) {
-        if (type == GeometryType::Line) {
-            parts.add(to_curve<OGRLineString>(shape[i], false));
-            continue;
-        }
-        if (polygon == nullptr || starts_polygon(shape, i)) {
-            polygon = &parts.add(std::make_unique<OGRPolygon>());
-        }
-        polygon->addRingDirectly(to_curve<OGRLinearRing>(shape[i], true).release());
-    }
-    return parts.take();
+}  // namespace
+
+OGRwkbGeometryType multi_type_of(GeometryType type) {
+    constexpr std::array types{wkbUnknown, wkbMultiPoint, wkbMultiLineString, wkbMultiPolygon};
+    return types[static_cast<std::size_t>(type)];
 }
 
 void TileFrame::append_wkb(ByteBuffer& out, const vector::Shape& shape, GeometryType type,
@@ -153,6 +96,27 @@ void TileFrame::append_wkb(ByteBuffer& out, const vector::Shape& shape, Geometry
         }
     }
     out.commit(wkb.end());
+}
+
+OGRGeometryUniquePtr read_own_wkb(RecordReader& wkb) {
+    wkb.bytes(1);
+    const auto type = static_cast<OGRwkbGeometryType>(wkb.raw<std::uint32_t>());
+    if (type == wkbPoint) {
+        const auto place = wkb.raw<Coord>();
+        return OGRGeometryUniquePtr(new OGRPoint(place.x, place.y));
+    }
+    if (type == wkbLineString)
+        return OGRGeometryUniquePtr(read_curve<OGRLineString>(wkb).release());
+    OGRGeometryUniquePtr geometry(OGRGeometryFactory::createGeometry(type));
+    if (!geometry) throw std::bad_alloc();
+    for (auto parts = wkb.raw<std::uint32_t>(); parts > 0; --parts) {
+        if (type == wkbPolygon) {
+            geometry->toPolygon()->addRingDirectly(read_curve<OGRLinearRing>(wkb).release());
+        } else {
+            geometry->toGeometryCollection()->addGeometryDirectly(read_own_wkb(wkb).release());
+        }
+    }
+    return geometry;
 }
 
 }  // namespace tilewright::driver

@@ -1,4 +1,4 @@
-// From a tile's shapes to OGR geometry, or to WKB.
+// From a tile's shapes to WKB, and from that to OGR geometry.
 #pragma once
 
 #include <ogr_geometry.h>
@@ -25,21 +25,18 @@ class TileFrame {
         return {world_to_easting(world.x), world_to_northing(world.y)};
     }
 
-    /// In EPSG:3857. With `multi`, even a single part is in a collection.
-    OGRGeometryUniquePtr to_geometry(const vector::Shape& shape, mvt::GeometryType type,
-                                     bool multi) const;
-
-    /// The same geometry as little-endian WKB. The shape must not be empty.
+    /// Little-endian, and in EPSG:3857. With `multi`, even a single part is in a collection. The
+    /// shape must not be empty.
     void append_wkb(ByteBuffer& out, const vector::Shape& shape, mvt::GeometryType type,
                     bool multi) const;
 
   private:
-    template <class Curve>
-    std::unique_ptr<Curve> to_curve(std::span<const Coord> path, bool close) const;
-
     TileId tile_;
     double extent_;
     double side_;
 };
+
+/// Reads what append_wkb() wrote in this process, and checks nothing.
+OGRGeometryUniquePtr read_own_wkb(RecordReader& wkb);
 
 }  // namespace tilewright::driver

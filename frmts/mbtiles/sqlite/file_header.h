@@ -8,6 +8,7 @@
 namespace tilewright::mbtiles {
 
 inline constexpr std::size_t header_size = 100;
+inline constexpr std::size_t page_count_offset = 28;
 
 /// The first `header_size` bytes of any file, or all of a shorter one. A local file is read through
 /// SQLite, which alone can close it again without cancelling the process's locks on a database.
@@ -19,6 +20,9 @@ bool has_sqlite_magic(ByteView start);
 std::uint32_t application_id(ByteView start);
 
 bool is_in_wal_mode(ByteView start);
+
+/// `start` must be whole.
+std::size_t page_size_of(ByteView start);
 
 /// The size that the header promises, or the least that it could be.
 std::uint64_t expected_size(ByteView start);

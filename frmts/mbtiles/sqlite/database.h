@@ -9,7 +9,7 @@
 #include <string_view>
 #include <vector>
 
-#include "frmts/mbtiles/journals.h"
+#include "frmts/mbtiles/sqlite/journals.h"
 #include "frmts/port/bytes.h"
 #include "frmts/port/handle.h"
 

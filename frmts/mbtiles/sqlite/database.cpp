@@ -1,13 +1,13 @@
-#include "frmts/mbtiles/database.h"
+#include "frmts/mbtiles/sqlite/database.h"
 
 #include <cpl_conv.h>
 
 #include <algorithm>
 #include <system_error>
 
-#include "frmts/mbtiles/file_header.h"
-#include "frmts/mbtiles/local_vfs.h"
-#include "frmts/mbtiles/vfs.h"
+#include "frmts/mbtiles/sqlite/file_header.h"
+#include "frmts/mbtiles/sqlite/local_vfs.h"
+#include "frmts/mbtiles/sqlite/vfs.h"
 #include "frmts/port/error.h"
 #include "frmts/port/file.h"
 #include "frmts/port/limits.h"

@@ -1,7 +1,7 @@
-#include "frmts/mbtiles/local_vfs.h"
+#include "frmts/mbtiles/sqlite/local_vfs.h"
 
-#include "frmts/mbtiles/block_cache.h"
-#include "frmts/mbtiles/vfs.h"
+#include "frmts/mbtiles/sqlite/block_cache.h"
+#include "frmts/mbtiles/sqlite/vfs.h"
 #include "frmts/port/byte_locks.h"
 #include "frmts/port/error.h"
 

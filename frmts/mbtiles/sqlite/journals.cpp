@@ -1,9 +1,9 @@
-#include "frmts/mbtiles/journals.h"
+#include "frmts/mbtiles/sqlite/journals.h"
 
 #include <algorithm>
 #include <array>
 
-#include "frmts/mbtiles/database.h"
+#include "frmts/mbtiles/sqlite/database.h"
 #include "frmts/port/error.h"
 #include "frmts/port/file.h"
 #include "frmts/port/temp_file.h"

@@ -1,4 +1,4 @@
-#include "alg/common/sort.h"
+#include "frmts/port/sort.h"
 
 #include <hwy/contrib/sort/vqsort.h>
 

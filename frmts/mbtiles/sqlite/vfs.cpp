@@ -1,4 +1,4 @@
-#include "frmts/mbtiles/vfs.h"
+#include "frmts/mbtiles/sqlite/vfs.h"
 
 #include <algorithm>
 #include <optional>

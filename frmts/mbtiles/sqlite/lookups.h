@@ -7,7 +7,7 @@
 
 #include <functional>
 
-#include "frmts/mbtiles/database.h"
+#include "frmts/mbtiles/sqlite/database.h"
 
 namespace tilewright::mbtiles {
 

@@ -1,8 +1,8 @@
-#include "frmts/mbtiles/lookups.h"
+#include "frmts/mbtiles/sqlite/lookups.h"
 
 #include <algorithm>
 
-#include "frmts/mbtiles/vfs.h"
+#include "frmts/mbtiles/sqlite/vfs.h"
 
 namespace tilewright::mbtiles {
 namespace {
