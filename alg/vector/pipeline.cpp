@@ -10,7 +10,7 @@ Pipeline::Slicing::Slicing(const Options& from, ShardRange of, const Resources& 
                            std::size_t memory, PlanWriter* plan)
     : options(from),
       range(std::move(of)),
-      store(memory, resources.scratch),
+      store(memory, resources),
       ranks(resources),
       is_deferred(plan != nullptr) {
     workers.emplace(options, range, store, resources, [this, plan](const BatchResult& result) {

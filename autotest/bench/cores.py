@@ -19,9 +19,11 @@ def thread_seconds(bench: Bench, command: str, output: str) -> tuple[float, list
 
 
 def busiest_thread(bench: Bench) -> None:
-    start = bench.median("ogrinfo -so polygons.fgb polygons", side=Side.CURRENT).cpu_seconds
-    print(f"           starting GDAL and opening a source takes the caller {start:.2f} s")
     for name, workload in WORKLOADS.items():
+        # What the caller spends before any of our code runs.
+        reading = f"read_archive arrow {workload.source}" if workload.source.endswith(".fgb") \
+            else "gdalinfo -nomd " + workload.source
+        floor = bench.median(reading, side=Side.CURRENT).cpu_seconds
         for container, most in MOST_SHARE.items():
             output = f"ours.{container}"
             caller, workers = thread_seconds(bench, workload.ours.format(output), output)
@@ -29,7 +31,8 @@ def busiest_thread(bench: Bench) -> None:
             bench.check(max(caller, *workers) <= most * total,
                         f"{name} to {container}: the caller has {caller / total:.1%} of "
                         f"{total:.1f} s, and the busiest worker {max(workers) / total:.1%} "
-                        f"(at most {most:.0%})")
+                        f"(at most {most:.0%}); GDAL's start and reading alone are "
+                        f"{floor / total:.1%}")
 
 
 def cost_of_threads(bench: Bench) -> None:

@@ -98,7 +98,7 @@ void PlannedShard::measure(const Progress& progress) {
     WorkFileWriter file(path_of("measure", index_), resources_.scratch);
     PlanningPass planning(resources_);
     if (job_.plans_zooms) {
-        RunStore store(resources_.memory / 2, resources_.scratch);
+        RunStore store(resources_.memory / 2, resources_);
         collect_pieces(store, part_of(progress, 0, 0.2));
         FeatureRanks ranks(resources_);
         plan_.restore(ranks);
@@ -138,7 +138,7 @@ Losses PlannedShard::encode(TileSink& sink, const Progress& progress) {
     PlanningPass planning(resources_);
     FeatureRanks ranks(resources_);
     if (restore_planning(planning)) plan_.restore(ranks);
-    RunStore store(resources_.memory / 2, resources_.scratch);
+    RunStore store(resources_.memory / 2, resources_);
     collect_pieces(store, part_of(progress, 0, 0.2));
     return assemble_tiles(store, planning, {job_.options, job_.layers, ranks, planning.plan()},
                           ShardRange(), resources_, sink, part_of(progress, 0.2, 1));

@@ -1,7 +1,10 @@
 #include "alg/vector/sort/run_store.h"
 
+#include <hwy/cache_control.h>
+
 #include <algorithm>
 
+#include "alg/common/thread_pool.h"
 #include "frmts/port/limits.h"
 #include "frmts/port/platform.h"
 
@@ -14,11 +17,53 @@ constexpr std::size_t disk_block_size = limits::mebibyte / 8;
 /// Shorter runs on disk would be too many to merge in one pass.
 constexpr std::size_t least_spilled = 32 * limits::mebibyte;
 
+/// A source in no spatial order gives groups of a piece or two. Below this many bytes, going
+/// through them costs more than copying them.
+constexpr std::size_t small_group = 128;
+constexpr std::size_t joined_run_size = 8 * limits::mebibyte;
+
+bool is_earlier(const Run& a, const Run& b) {
+    return a.order < b.order;
+}
+
+std::size_t count_groups(ByteView run) {
+    std::size_t count = 0;
+    Group group;
+    for (RecordReader in(run); !in.done(); ++count) group.read(in);
+    return count;
+}
+
+/// Visits the merged groups, with those of one span joined up to about a block's size.
+template <class Visit>
+void for_each_joined(RunMerger merger, const Visit& visit) {
+    ByteBuffer records;
+    while (!merger.done()) {
+        Group joined{merger.group().span, 0, {}};
+        for (records.clear(); !merger.done() && merger.group().span == joined.span &&
+                              records.size() < disk_block_size;
+             merger.advance()) {
+            joined.count += merger.group().count;
+            records.append(merger.group().records);
+        }
+        joined.records = records.view();
+        visit(joined);
+    }
+}
+
+/// Takes the first runs, of at least `bytes` if there are that many. Returns their bytes too.
+std::pair<std::vector<Run>, std::size_t> take_first(std::vector<Run>& runs, std::size_t bytes) {
+    std::size_t taken = 0;
+    auto end = runs.begin();
+    for (; end != runs.end() && taken < bytes; ++end) taken += end->in_memory->size();
+    std::vector<Run> first(std::make_move_iterator(runs.begin()), std::make_move_iterator(end));
+    runs.erase(runs.begin(), end);
+    return {std::move(first), taken};
+}
+
 }  // namespace
 
 RunMerger::RunMerger(std::vector<Run> runs, BlockFile& file) : file_(file) {
-    std::stable_sort(runs.begin(), runs.end(),
-                     [](const Run& a, const Run& b) { return a.order < b.order; });
+    std::ranges::stable_sort(runs, is_earlier);
     for (Run& run : runs) {
         const RecordReader in(run.in_memory ? ByteView(*run.in_memory) : ByteView());
         Cursor& cursor = cursors_.emplace_back(Cursor{std::move(run), in, {}});
@@ -37,6 +82,7 @@ bool RunMerger::step(Cursor& cursor) {
         cursor.in = RecordReader(*run.in_memory);
     }
     cursor.group.read(cursor.in);
+    hwy::Prefetch(cursor.in.position());
     return true;
 }
 
@@ -59,7 +105,9 @@ void RunMerger::advance() {
 }
 
 void RunStore::add(std::uint64_t order, Block block) {
+    const std::size_t groups = count_groups(*block);
     std::unique_lock lock(mutex_);
+    unjoined_groups_ += groups;
     memory_bytes_ += block->size();
     total_bytes_ += block->size();
     in_memory_.push_back({order, std::move(block), {}});
@@ -71,28 +119,25 @@ void RunStore::add(std::uint64_t order, Block block) {
 Run RunStore::merge_to_disk(std::vector<Run> runs) {
     Run merged{runs.front().order, nullptr, {}};
     ByteBuffer block;
-    for (RunMerger merger(std::move(runs), file_); !merger.done();) {
-        merger.group().write(block);
-        merger.advance();
-        if (block.size() < disk_block_size && !merger.done()) continue;
+    const auto write_block = [&] {
         merged.on_disk.push_back(file_.write(block.view()));
         block.clear();
-    }
+    };
+    for_each_joined({std::move(runs), file_}, [&](const Group& group) {
+        group.write(block);
+        if (block.size() >= disk_block_size) write_block();
+    });
+    if (!block.empty()) write_block();
     return merged;
 }
 
 /// Merges the oldest runs, of at least `bytes` if there are that many, with the lock let go.
 void RunStore::spill(std::unique_lock<std::mutex>& lock, std::size_t bytes) {
-    std::size_t taken = 0;
-    auto end = in_memory_.begin();
-    for (; end != in_memory_.end() && taken < bytes; ++end) taken += end->in_memory->size();
-    std::vector<Run> oldest(std::make_move_iterator(in_memory_.begin()),
-                            std::make_move_iterator(end));
-    in_memory_.erase(in_memory_.begin(), end);
+    auto [oldest, taken] = take_first(in_memory_, bytes);
     ++spilling_;
-    const auto end_spilling = [&] {
+    const auto end_spilling = [&, freed = taken] {
         lock.lock();
-        memory_bytes_ -= taken;
+        memory_bytes_ -= freed;
         --spilling_;
         spilled_.notify_all();
     };
@@ -108,9 +153,37 @@ void RunStore::spill(std::unique_lock<std::mutex>& lock, std::size_t bytes) {
     on_disk_.push_back(std::move(merged));
 }
 
+/// Has workers merge the runs in memory to fewer, so that less is left for the one thread that
+/// merges them all.
+void RunStore::join_in_memory() {
+    std::vector<Run> runs = std::exchange(in_memory_, {});
+    std::ranges::stable_sort(runs, is_earlier);
+    OrderedJobs<Run> jobs(
+        threads_, [&](Run run) { in_memory_.push_back(std::move(run)); }, budget_ / 4);
+    while (!runs.empty()) {
+        auto [some, bytes] = take_first(runs, joined_run_size);
+        jobs.submit(
+            [this, some = std::move(some), bytes = bytes](std::size_t /*worker*/) mutable {
+                const std::uint64_t order = some.front().order;
+                ByteBuffer block;
+                block.room_for(bytes + Group::longest_head);
+                for_each_joined({std::move(some), file_},
+                                [&](const Group& group) { group.write(block); });
+                return Run{order, share(std::move(block)), {}};
+            },
+            bytes);
+    }
+    jobs.finish();
+}
+
 /// Returns the runs, either all in memory or all on disk, and few enough to merge in one pass.
 std::vector<Run>& RunStore::settle() {
-    if (on_disk_.empty()) return in_memory_;
+    if (on_disk_.empty()) {
+        const bool has_small_groups =
+            std::exchange(unjoined_groups_, 0) * small_group > total_bytes_;
+        if (has_small_groups && total_bytes_ > joined_run_size) join_in_memory();
+        return in_memory_;
+    }
     if (std::unique_lock lock(mutex_); !in_memory_.empty()) spill(lock, memory_bytes_);
     platform::release_free_memory();
     // With more runs than the budget has blocks for, the oldest are merged first.

@@ -7,6 +7,7 @@
 #include <mutex>
 #include <optional>
 
+#include "alg/common/resources.h"
 #include "alg/vector/sort/block_file.h"
 
 namespace tilewright::vector {
@@ -47,7 +48,8 @@ class RunMerger {
 
 class RunStore final : public RunSink {
   public:
-    RunStore(std::size_t budget, const std::string& scratch) : budget_(budget), file_(scratch) {}
+    RunStore(std::size_t budget, const Resources& resources)
+        : budget_(budget), threads_(resources.threads), file_(resources.scratch) {}
 
     /// A thread that finds the store full merges the oldest runs to disk. Several may do so at
     /// once.
@@ -71,17 +73,20 @@ class RunStore final : public RunSink {
   private:
     Run merge_to_disk(std::vector<Run> runs);
     void spill(std::unique_lock<std::mutex>& lock, std::size_t bytes);
+    void join_in_memory();
     std::vector<Run>& settle();
 
     std::mutex mutex_;
     std::condition_variable spilled_;
     std::size_t budget_;
+    std::size_t threads_;
     BlockFile file_;
     std::vector<Run> in_memory_;
     std::vector<Run> on_disk_;
     std::size_t memory_bytes_ = 0;  ///< With those that are being spilled.
     std::size_t spilling_ = 0;      ///< How many threads are.
     std::uint64_t total_bytes_ = 0;
+    std::uint64_t unjoined_groups_ = 0;
 };
 
 }  // namespace tilewright::vector
