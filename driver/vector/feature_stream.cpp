@@ -1,7 +1,5 @@
 #include "driver/vector/feature_stream.h"
 
-#include "frmts/port/error.h"
-
 namespace tilewright::driver {
 namespace {
 
@@ -9,32 +7,19 @@ namespace {
 /// handed out.
 constexpr std::size_t job_bytes = 16384;
 
-/// So few that malloc can give them the blocks of the last ones.
-constexpr std::size_t features_made_at_once = 8;
-
 }  // namespace
 
+/// A feature is made only when it is asked for, as the layer may gain a field at any time.
 OGRFeatureUniquePtr FeatureStream::next() {
-    while (made_.empty() && (!ready_.empty() || refill())) make_some();
-    if (made_.empty()) {
-        feed_.finish();
-        return nullptr;
+    while (!ready_.empty() || refill()) {
+        Decoded& decoded = ready_.front();
+        if (!decoded.faults.empty()) feed_.report(std::exchange(decoded.faults, {}));
+        if (position_ < decoded.features.size()) return decoded.features.make(position_++);
+        ready_.pop_front();
+        position_ = 0;
     }
-    OGRFeatureUniquePtr feature = std::move(made_.front());
-    made_.pop_front();
-    return feature;
-}
-
-void FeatureStream::make_some() {
-    Decoded& decoded = ready_.front();
-    if (!decoded.faults.empty()) feed_.report(std::exchange(decoded.faults, {}));
-    const QuietErrors quiet;
-    while (position_ < decoded.features.size() && made_.size() < features_made_at_once) {
-        made_.push_back(decoded.features.make(position_++));
-    }
-    if (position_ < decoded.features.size()) return;
-    ready_.pop_front();
-    position_ = 0;
+    feed_.finish();
+    return nullptr;
 }
 
 bool FeatureStream::refill() {

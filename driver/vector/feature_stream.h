@@ -25,13 +25,11 @@ class FeatureStream {
     };
 
     bool refill();
-    void make_some();
 
     TileFeed feed_;
     std::size_t jobs_in_batch_ = 0;
     std::deque<Decoded> ready_;
     std::size_t position_ = 0;  ///< In the first of those.
-    std::deque<OGRFeatureUniquePtr> made_;
 };
 
 }  // namespace tilewright::driver

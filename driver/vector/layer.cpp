@@ -155,6 +155,13 @@ const std::vector<OGRFeatureUniquePtr>& Layer::merged() {
     return *merged_;
 }
 
+OGRErr Layer::CreateField(FieldToCreate field, int approximate) {
+    // A feature must not outlive a change to its definition. These are merged again when needed.
+    merged_by_fid_.clear();
+    merged_.reset();
+    return WritableLayer::CreateField(field, approximate);
+}
+
 OGRFeatureUniquePtr Layer::next_unfiltered() {
     if (merges_) {
         return OGRFeatureUniquePtr(

@@ -16,6 +16,7 @@ class Layer final : public WritableLayer {
     void ResetReading() override;
     OGRFeature* GetNextFeature() override;
     OGRFeature* GetFeature(GIntBig fid) override;
+    OGRErr CreateField(FieldToCreate field, int approximate) override;
     GIntBig GetFeatureCount(int force) override;
     char** GetMetadataDomainList() override;
     bool GetArrowStream(ArrowArrayStream* out, CSLConstList options) override;

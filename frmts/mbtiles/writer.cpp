@@ -87,7 +87,7 @@ class Writer : public TileWriter {
     void write(TileSpan span, ByteView data) override {
         if (data.empty()) return;
         if (loader_) {
-            loader_->write(span, data);
+            load([&] { loader_->write(span, data); });
         } else {
             tiles_->write(span, data);
         }
@@ -125,6 +125,7 @@ class Writer : public TileWriter {
 
     void finish(const Metadata& metadata) override {
         staged_.start_sync();
+        end_loading();
         const Items rows = rows_for(metadata, options_);
         for (const auto& [name, value] : rows) insert_row(database(), name, value);
         tiles_->finish();
@@ -138,14 +139,27 @@ class Writer : public TileWriter {
     }
 
   private:
-    /// Ends the bulk load. Any tile that comes later is inserted by SQLite.
-    Database& database() {
-        if (loader_) {
-            loader_->finish();
-            loader_.reset();
-            database_.emplace(staged_.path(), Database::Mode::Create, path_).execute("BEGIN");
-            tiles_ = TileTable::open(*database_, Scheme::Tms);
+    /// SQLite's failures name the archive, and not only its temporary file. So do the loader's.
+    template <class Action>
+    void load(const Action& action) {
+        try {
+            action();
+        } catch (const IoError& error) {
+            throw IoError("{}: {}", path_, error.what());
         }
+    }
+
+    /// Any tile that comes later is inserted by SQLite.
+    void end_loading() {
+        if (!loader_) return;
+        load([&] { loader_->finish(); });
+        loader_.reset();
+        database_.emplace(staged_.path(), Database::Mode::Create, path_).execute("BEGIN");
+        tiles_ = TileTable::open(*database_, Scheme::Tms);
+    }
+
+    Database& database() {
+        end_loading();
         return database_.value();
     }
 

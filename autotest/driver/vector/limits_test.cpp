@@ -212,13 +212,12 @@ TEST_F(VectorLimits, TheDefaultZoomFollowsMinzoomUpAndSuitsCoarseData) {
 
 TEST_F(VectorLimits, OfVeryManyPointsExactlyThoseWithTheHighestPriorityStay) {
     constexpr int count = 30000;
-    std::string table = "x,y,rank\n";
+    std::vector<Sketch> points(count);
     for (int i = 0; i < count; ++i) {
-        table += fmt::format("{},{},{}\n", i % 170 - 85, i / 170 * 0.3, i * 7919 % count);
+        points[i] = {fmt::format("POINT({} {})", i % 170 - 85, i * 0.002),
+                     fmt::format(R"("rank":{})", i * 7919 % count)};
     }
-    const std::string source = ogr2ogr(
-        text_file("in.csv", table), "in.fgb",
-        "-a_srs EPSG:4326 -oo X_POSSIBLE_NAMES=x -oo Y_POSSIBLE_NAMES=y -oo AUTODETECT_TYPE=YES");
+    const std::string source = ogr2ogr(features("in", points), "in.fgb");
     for (const int most : {4500, 14000, 29900}) {
         const std::map<int, int> kept = count_by(
             "rank",

@@ -60,6 +60,26 @@ TEST_P(VectorRead, EachLayerHasItsOwnCursor) {
     }
 }
 
+TEST_P(VectorRead, AFieldThatIsAddedWhileReadingIsUnsetInTheRest) {
+    const std::string source = features("a", random_features(3, 60));
+    for (const std::string merges : {"NO", "YES"}) {
+        const std::string archive = ogr2ogr(source, named(merges), "-dsco MAXZOOM=2");
+        const std::size_t count = read_features(archive, "MERGE_FEATURES=" + merges).size();
+        const GDALDatasetUniquePtr dataset =
+            open(archive, "MERGE_FEATURES=" + merges, GDAL_OF_VECTOR | GDAL_OF_UPDATE);
+        OGRLayer& layer = *dataset->GetLayer(0);
+        OGRFeature::DestroyFeature(layer.GetNextFeature());
+        OGRFieldDefn late("late", OFTString);
+        ASSERT_EQ(layer.CreateField(&late), OGRERR_NONE);
+        std::size_t read = 1;
+        for (; const OGRFeatureUniquePtr feature{layer.GetNextFeature()}; ++read) {
+            EXPECT_TRUE(feature->IsFieldSet(feature->GetFieldIndex("kind")));
+            EXPECT_FALSE(feature->IsFieldSet(feature->GetFieldIndex("late")));
+        }
+        EXPECT_EQ(read, count);
+    }
+}
+
 TEST_P(VectorRead, MergeJoinsThePiecesOfAFeature) {
     const std::vector<Sketch> sketches{{"POLYGON((-9e5 -8e5,9e5 -7e5,8e5 9e5,-7e5 6e5,-9e5 "
                                         "-8e5),(-1e5 -1e5,1e5 -1e5,0 1e5,-1e5 -1e5))"},

@@ -16,7 +16,6 @@ class FlatFeatures final : public FeatureSink {
     std::size_t size() const override { return starts_.size(); }
     void shrink_to(std::size_t size) override;
 
-    /// OGR may warn of a value that does not fit its field.
     OGRFeatureUniquePtr make(std::size_t position) const;
 
   private:
