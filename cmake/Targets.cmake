@@ -62,5 +62,9 @@ function(tilewright_target target)
     target_compile_options(${target} PRIVATE
       -fsanitize=${TILEWRIGHT_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
     target_link_options(${target} PRIVATE -fsanitize=${TILEWRIGHT_SANITIZE})
+    # The checks have over a million addresses to relocate, and the tests start thousands of
+    # processes.
+    target_link_options(${target} PRIVATE
+      $<IF:$<STREQUAL:$<TARGET_PROPERTY:TYPE>,EXECUTABLE>,-no-pie,LINKER:-z$<COMMA>pack-relative-relocs>)
   endif()
 endfunction()
