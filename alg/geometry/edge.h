@@ -35,6 +35,21 @@ inline bool cross(Edge a, Edge b) {
            apart(side(b.from, b.to, a.from), side(b.from, b.to, a.to));
 }
 
+/// For a triangle or a convex quadrilateral with no point in line: 1 if it runs clockwise, and -1
+/// if not. Otherwise 0. Such a ring is known to be simple without a search, and most buildings are
+/// one.
+inline int turn_if_plain(std::span<const Point> ring) {
+    if (ring.size() > 4) return 0;
+    int turns = 0;
+    Point first = ring[ring.size() - 2];
+    for (Point second = ring.back(); const Point third : ring) {
+        const std::int64_t turn = side(first, second, third);
+        turns += static_cast<int>(turn > 0) - static_cast<int>(turn < 0);
+        first = std::exchange(second, third);
+    }
+    return turns / static_cast<int>(ring.size());
+}
+
 /// A point to be added to an edge of some rings. They sort in the order of the rings.
 struct EdgeSplit {
     static EdgeSplit of(std::uint32_t number, Edge edge, Point point) {

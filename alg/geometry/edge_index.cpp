@@ -26,12 +26,6 @@ const SegmentTree& EdgeIndex::tree() {
     return *tree_;
 }
 
-EdgeIndex::Item EdgeIndex::item_of(std::uint32_t i) const {
-    const auto [from, to] = edges_[i];
-    return {std::min(from.x, to.x), std::max(from.x, to.x), std::min(from.y, to.y),
-            std::max(from.y, to.y), i};
-}
-
 void EdgeIndex::build(const Geometry& rings) {
     const auto count = static_cast<std::uint32_t>(rings.points.size());
     tree_.reset();

@@ -146,7 +146,12 @@ class EdgeIndex {
         return side(start, corner, end) != 0 || (start < corner) == (corner < end);
     }
 
-    Item item_of(std::uint32_t i) const;
+    Item item_of(std::uint32_t i) const {
+        const auto [from, to] = edges_[i];
+        return {std::min(from.x, to.x), std::max(from.x, to.x), std::min(from.y, to.y),
+                std::max(from.y, to.y), i};
+    }
+
     const SegmentTree& tree();
     void place_checkpoints();
     std::size_t pass_checkpoints(Point twice, int& winding) const;

@@ -1,5 +1,7 @@
 #include "alg/geometry/half_edges.h"
 
+#include <hwy/cache_control.h>
+
 #include <algorithm>
 
 #include "frmts/port/hash.h"
@@ -23,14 +25,20 @@ void HalfEdges::build(const Geometry& rings) {
     BulkVector<Slot> table(std::bit_ceil(points.size() * 3 / 2 + 1));
     BulkVector<std::uint32_t> below(points.size());
     twins_.assign(points.size(), no_twin);
+    // Until an edge is reached, `below` has its slot, so that the slot can be fetched ahead.
+    const std::size_t mask = table.size() - 1;
     for (std::uint32_t edge = 0; edge < points.size(); ++edge) {
+        const auto [low, high] = ends_of(edge);
+        below[edge] =
+            static_cast<std::uint32_t>(scatter(scatter(std::bit_cast<std::uint64_t>(low)) +
+                                               std::bit_cast<std::uint64_t>(high)) &
+                                       mask);
+    }
+    for (std::uint32_t edge = 0; edge < points.size(); ++edge) {
+        if (edge + 16 < points.size()) hwy::Prefetch(&table[below[edge + 16]]);
         const std::pair<Point, Point> ends = ends_of(edge);
-        std::size_t at = scatter(scatter(std::bit_cast<std::uint64_t>(ends.first)) +
-                                 std::bit_cast<std::uint64_t>(ends.second));
-        for (at &= table.size() - 1;
-             table[at].first != no_twin && ends_of(table[at].first) != ends;) {
-            at = (at + 1) & (table.size() - 1);
-        }
+        std::size_t at = below[edge];
+        while (table[at].first != no_twin && ends_of(table[at].first) != ends) at = (at + 1) & mask;
         Slot& slot = table[at];
         if (slot.first == no_twin) slot.first = edge;
         if (slot.waiting != no_twin && points[slot.waiting] != points[edge]) {

@@ -16,6 +16,10 @@ std::uint64_t order_key(std::uint32_t shell, std::uint32_t loop) {
 
 void PolygonBuilder::build(const Geometry& rings, FillRule rule, Geometry& out) {
     out.clear();
+    if (rule == FillRule::Positive && rings.size() == 1 && turn_if_plain(rings[0]) > 0) {
+        out.add(rings[0]);
+        return;
+    }
     rule_ = rule;
     chain_paths_.clear();
     chains_.clear();

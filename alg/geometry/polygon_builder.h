@@ -18,7 +18,7 @@ class PolygonBuilder {
 
     void limit_work(std::uint64_t pairs) { noder_.limit_work(pairs); }
 
-    /// Of the latest call.
+    /// Of the latest call, if that was with FillRule::NonZero.
     Noder& noder() { return noder_; }
 
   private:

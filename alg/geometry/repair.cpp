@@ -19,21 +19,22 @@ void RingRepair::repair(SourceShape& shape) {
     repaired_.clear();
     const Shape& rings = shape.paths;
     for (std::size_t shell = 0; shell < rings.size();) {
-        outline(rings[shell], false);
         std::size_t end = shell + 1;
+        outline(rings[shell], false, end < rings.size() && shape.is_hole[end] != 0);
         is_hole_.clear();
         for (; end < rings.size() && shape.is_hole[end] != 0; ++end) {
             is_hole_.push_back(is_inside_outline(rings[end]) ? 1 : 0);
         }
         for (std::size_t ring = shell + 1; ring < end; ++ring) {
-            outline(rings[ring], is_hole_[ring - shell - 1] != 0);
+            outline(rings[ring], is_hole_[ring - shell - 1] != 0, false);
         }
         shell = end;
     }
     std::swap(shape.paths, repaired_);
 }
 
-void RingRepair::outline(std::span<const Coord> ring, bool is_hole) {
+/// With `has_holes`, it leaves the ring ready for is_inside_outline().
+void RingRepair::outline(std::span<const Coord> ring, bool is_hole, bool has_holes) {
     grid_.box = box_of(ring);
     grid_.scale = grid_cells / std::max({grid_.box.width(), grid_.box.height(), 1e-200});
     snapped_.clear();
@@ -41,9 +42,10 @@ void RingRepair::outline(std::span<const Coord> ring, bool is_hole) {
     end_ring(snapped_);
 
     const std::size_t first = repaired_.size();
-    builder_.build(snapped_, FillRule::NonZero, outline_);
+    const bool is_plain = !has_holes && !snapped_.empty() && turn_if_plain(snapped_[0]) != 0;
+    if (!is_plain) builder_.build(snapped_, FillRule::NonZero, outline_);
     bool reverse = is_hole;
-    if (builder_.noder().was_simple()) {
+    if (is_plain || builder_.noder().was_simple()) {
         repaired_.add(ring);
         reverse = is_hole == (twice_area<double>(ring) > 0);
     } else {

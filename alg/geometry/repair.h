@@ -23,7 +23,7 @@ class RingRepair {
         Point snap(Coord coord) const;
     };
 
-    void outline(std::span<const Coord> ring, bool is_hole);
+    void outline(std::span<const Coord> ring, bool is_hole, bool has_holes);
     bool is_inside_outline(std::span<const Coord> ring);
     void add_outline(std::span<const Coord> ring);
 

@@ -10,6 +10,9 @@ namespace {
 constexpr std::size_t first_batch_bytes = limits::mebibyte;
 constexpr std::size_t largest_batch_bytes = 8 * limits::mebibyte;
 
+/// On a disk a seek is cheap, and a small batch stays in the processor's cache.
+constexpr std::size_t native_batch_bytes = limits::mebibyte / 4;
+
 /// Each batch from a server costs a round trip.
 constexpr std::size_t largest_remote_batch_bytes = 24 * limits::mebibyte;
 constexpr std::size_t batch_entries = 65536;
@@ -128,9 +131,13 @@ std::optional<TileRun> Cursor::next() {
 }
 
 void Cursor::fetch_batch() {
-    batch_bytes_ = is_remote_path(reader_.path())
-                       ? std::clamp(4 * batch_bytes_, first_batch_bytes, largest_remote_batch_bytes)
-                       : std::clamp(2 * batch_bytes_, first_batch_bytes, largest_batch_bytes);
+    if (is_native_path(reader_.path())) {
+        batch_bytes_ = native_batch_bytes;
+    } else if (is_remote_path(reader_.path())) {
+        batch_bytes_ = std::clamp(4 * batch_bytes_, first_batch_bytes, largest_remote_batch_bytes);
+    } else {
+        batch_bytes_ = std::clamp(2 * batch_bytes_, first_batch_bytes, largest_batch_bytes);
+    }
     batch_.clear();
     fetched_.clear();
     position_ = 0;

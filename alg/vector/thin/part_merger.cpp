@@ -103,10 +103,10 @@ bool PartMerger::merge_once(BulkVector<Border>& borders) {
     };
     BulkVector<Choice> choices(parts_.size());
     for (const Border& border : borders) {
+        const double gap = distance_between(middles_[border.a], middles_[border.b]);
         for (const auto& [group, other] :
              {std::pair(border.a, border.b), std::pair(border.b, border.a)}) {
             if (!is_small(group) || areas_[other] == 0) continue;
-            const double gap = distance_between(middles_[group], middles_[other]);
             const double cost = gap * gap * areas_[other] / (areas_[group] + areas_[other]) + 1e-3;
             const auto score =
                 static_cast<float>((parts_[group].cell == parts_[other].cell ? 1 : 1e-6) / cost *
