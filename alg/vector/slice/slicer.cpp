@@ -270,8 +270,9 @@ void Slicer::add_stub(const HilbertCell& cell, mvt::Point start) {
     const int zoom = cell.tile().z;
     // What collapses of a longer line is a corner that was clipped off.
     if (subject_.tracing.length == 0 ||
-        subject_.tracing.length * options_.extent > 4 * tile_side(zoom))
+        subject_.tracing.length * options_.extent > 4 * tile_side(zoom)) {
         return;
+    }
     const bool is_trace = zoom < subject_.tracing.top_zoom;
     if (is_trace) {
         traced_.resize(4096);

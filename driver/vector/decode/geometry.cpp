@@ -105,8 +105,9 @@ OGRGeometryUniquePtr read_own_wkb(RecordReader& wkb) {
         const auto place = wkb.raw<Coord>();
         return OGRGeometryUniquePtr(new OGRPoint(place.x, place.y));
     }
-    if (type == wkbLineString)
+    if (type == wkbLineString) {
         return OGRGeometryUniquePtr(read_curve<OGRLineString>(wkb).release());
+    }
     OGRGeometryUniquePtr geometry(OGRGeometryFactory::createGeometry(type));
     if (!geometry) throw std::bad_alloc();
     for (auto parts = wkb.raw<std::uint32_t>(); parts > 0; --parts) {
