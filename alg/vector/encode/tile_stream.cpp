@@ -32,7 +32,7 @@ void TileJob::add_tile(TileInput input, std::size_t held_pieces) {
     std::size_t bytes = 0;
     const std::size_t first_group = tiles_.empty() ? 0 : tiles_.back().end_of_groups;
     for (const Group& group : std::span(groups_).subspan(first_group)) {
-        // A group is from one batch, so its first piece is a fair sample.
+        // Pieces of one type mostly come together, so the first stands for its group.
         if (Piece::type_in(group.records) != mvt::GeometryType::Polygon) continue;
         polygons += group.count;
         bytes += group.records.size();
