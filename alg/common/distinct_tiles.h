@@ -1,11 +1,9 @@
 // Running a job on each distinct tile of a scan, in parallel.
 #pragma once
 
-#include <unordered_map>
-
 #include "alg/common/thread_pool.h"
-#include "frmts/port/hash.h"
 #include "frmts/port/limits.h"
+#include "frmts/tileset/digest_table.h"
 #include "frmts/tileset/tile_reader.h"
 
 namespace tilewright {
@@ -20,10 +18,11 @@ void for_each_distinct_tile(TileCursor& cursor, std::size_t threads, const Work&
     constexpr std::size_t most_remembered = std::size_t{1} << 20;
     constexpr std::size_t job_bytes = limits::mebibyte / 8;
 
-    std::unordered_map<Digest, std::size_t, Digest::Hash> positions;
+    DigestTable positions;
     std::vector<std::uint64_t> counts;
     std::vector<Result> results;
-    OrderedJobs<std::vector<Result>> jobs(threads, [&](std::vector<Result> more) {
+    ThreadPool pool(threads, ThreadPool::Caller::Helps);
+    OrderedJobs<std::vector<Result>> jobs(pool, [&](std::vector<Result> more) {
         results.insert(results.end(), std::make_move_iterator(more.begin()),
                        std::make_move_iterator(more.end()));
     });
@@ -43,7 +42,7 @@ void for_each_distinct_tile(TileCursor& cursor, std::size_t threads, const Work&
         submit();
         jobs.finish();
         for (std::size_t i = 0; i < results.size(); ++i) consume(results[i], counts[i]);
-        positions.clear();
+        positions = {};
         counts.clear();
         results.clear();
     };
@@ -52,13 +51,13 @@ void for_each_distinct_tile(TileCursor& cursor, std::size_t threads, const Work&
         const auto run = cursor.next();
         if (!run) break;
         bytes += run->data.size();
-        const auto [known, is_new] = positions.try_emplace(digest(run->data), counts.size());
+        const auto [position, is_new] = positions.try_add(digest(run->data), counts.size());
         if (is_new) {
             counts.push_back(0);
             append_varint(batch, run->span.first);
             append_sized(batch, run->data);
         }
-        counts[known->second] += run->span.count;
+        counts[position] += run->span.count;
         if (batch.size() >= job_bytes) submit();
         if (counts.size() == most_remembered) drain();
     }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <condition_variable>
+#include <cstdint>
 #include <deque>
 #include <functional>
 #include <future>
@@ -19,8 +20,14 @@ class ThreadPool {
     /// Gets the number of the worker that runs it, from 0.
     using Task = std::function<void(std::size_t)>;
 
+    /// A caller that helps counts as one of the workers, and runs tasks where it would wait for
+    /// them. That saves the time of falling asleep and waking, but only short tasks suit it: the
+    /// others get no new ones meanwhile.
+    enum class Caller : std::uint8_t { Waits, Helps };
+
     /// Threads start as they are needed. With one, tasks run on the caller's thread.
-    explicit ThreadPool(std::size_t size) : size_(size) {}
+    explicit ThreadPool(std::size_t size, Caller caller = Caller::Waits)
+        : size_(size), caller_(caller) {}
 
     /// Waits for the tasks that are running, and drops the rest.
     ~ThreadPool();
@@ -32,10 +39,15 @@ class ThreadPool {
     /// The task must not throw.
     void run(Task task);
 
+    /// If the caller helps, runs the next task that no thread has begun. Returns whether it did.
+    bool help();
+
   private:
     void work(std::size_t worker);
+    void run_next(std::unique_lock<std::mutex> lock, std::size_t worker);
 
     std::size_t size_;
+    Caller caller_;
     std::mutex mutex_;
     std::condition_variable wake_;
     std::deque<Task> tasks_;
@@ -57,7 +69,7 @@ class OrderedJobs {
           own_pool_(std::in_place, threads),
           pool_(*own_pool_) {}
 
-    /// On a pool that outlives it, for short series of jobs that come again and again.
+    /// On a pool that outlives it.
     OrderedJobs(ThreadPool& pool, std::function<void(Result)> consume)
         : consume_(std::move(consume)), pool_(pool) {}
 
@@ -90,6 +102,8 @@ class OrderedJobs {
 
     /// Waits for the oldest job. There must be one.
     void consume_next() {
+        while (!is_ready() && pool_.help()) {
+        }
         Pending next = std::move(pending_.front());
         pending_.pop_front();
         weight_ -= next.weight;

@@ -5,12 +5,18 @@
 #include "driver/raster/band.h"
 #include "driver/raster/dataset.h"
 #include "frmts/port/error.h"
+#include "frmts/port/limits.h"
+#include "frmts/port/platform.h"
 
 namespace tilewright::driver {
 namespace {
 
 /// A long read goes in steps of about this many tiles, with a report of progress after each.
 constexpr std::uint32_t tiles_in_step = 512;
+
+/// malloc maps a block of this size anew, so its pages are likely to be untouched. Their faults
+/// would then take as long as decoding the tiles.
+constexpr std::size_t least_fresh_buffer = 32 * limits::mebibyte;
 
 }  // namespace
 
@@ -103,6 +109,9 @@ void ZoomDataset::read_window(const raster::Rect& window, const Buffer& buffer,
                               const Progress& progress) {
     const BandLayout bands = layout();
     raster::Canvas& canvas = owner_.canvas();
+    if (buffer.packed_size() >= least_fresh_buffer) {
+        platform::prefer_huge_pages(buffer.data, buffer.packed_size());
+    }
     const TileRange all = grid_.tiles_under(window);
     // Of a window too large for the cache, only the far edges are likely to be wanted again.
     const bool keep_all = all.count() <= canvas.capacity();

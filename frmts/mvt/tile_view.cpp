@@ -83,8 +83,11 @@ std::string_view layer_name(ByteView message) {
     });
 }
 
-LayerView parse_layer(ByteView message) {
+LayerView parse_layer(ByteView message, LayerView spent) {
     LayerView layer;
+    (layer.keys = std::move(spent.keys)).clear();
+    (layer.values = std::move(spent.values)).clear();
+    (layer.features = std::move(spent.features)).clear();
     layer.name = layer_name(message);
     parsing("a layer", [&] {
         for (protozero::pbf_reader in = reader_of(message); in.next();) {

@@ -44,6 +44,7 @@ std::vector<ByteView> layer_messages(ByteView tile);
 /// Reads no more of the message than it must.
 std::string_view layer_name(ByteView message);
 
-LayerView parse_layer(ByteView message);
+/// The result takes over the memory of `spent`.
+LayerView parse_layer(ByteView message, LayerView spent = {});
 
 }  // namespace tilewright::mvt

@@ -4,6 +4,7 @@
 #include <cstdlib>
 #include <filesystem>
 #include <fstream>
+#include <memory>
 
 #ifdef _WIN32
 #define WIN32_LEAN_AND_MEAN
@@ -326,6 +327,11 @@ bool unmap(void* start, std::size_t size) {
     return munmap(start, size) == 0;
 }
 
+void prefer_huge_pages(void* start, std::size_t size) {
+    if (std::align(huge_page_size, huge_page_size, start, size) == nullptr) return;
+    madvise(start, size - size % huge_page_size, MADV_HUGEPAGE);
+}
+
 #else
 
 KernelCopy::KernelCopy(const std::string& /*from*/, const std::string& /*to*/) {}
@@ -340,6 +346,8 @@ bool KernelCopy::copy(std::uint64_t /*from_offset*/, std::uint64_t /*to_offset*/
 bool has_huge_pages() {
     return false;
 }
+
+void prefer_huge_pages(void* /*start*/, std::size_t /*size*/) {}
 
 void* map_huge_pages(std::size_t /*size*/) {
     return nullptr;

@@ -82,6 +82,10 @@ bool has_huge_pages();
 void* map_huge_pages(std::size_t size);
 bool unmap(void* start, std::size_t size);
 
+/// Asks for huge pages for memory from anywhere that is about to be filled whole. It is only a
+/// hint, and changes no byte.
+void prefer_huge_pages(void* start, std::size_t size);
+
 /// Hands freed memory back to the system, where the allocator would keep it for one thread.
 void release_free_memory();
 

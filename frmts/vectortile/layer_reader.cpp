@@ -7,7 +7,7 @@ void LayerReader::open(const StoredLayer& layer) {
     if (is_mlt_) {
         mlt_.open(layer.bytes);
     } else {
-        mvt_ = mvt::parse_layer(layer.bytes);
+        mvt_ = mvt::parse_layer(layer.bytes, std::move(mvt_));
     }
 }
 

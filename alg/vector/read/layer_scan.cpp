@@ -197,7 +197,7 @@ std::map<std::string, std::uint64_t> count_features(TileReader& reader, const Ti
             layer.open(each);
             std::uint64_t& count = counts.emplace_back(to_utf8(layer.name()), 0).second;
             for (std::size_t i = 0; i < layer.size(); ++i) {
-                count += clipper.read(layer, layer.feature(i), clip) == nullptr ? 0 : 1;
+                count += clipper.keeps(layer, layer.feature(i), clip) ? 1 : 0;
             }
         }
         return counts;

@@ -6,11 +6,14 @@ namespace tilewright::vector {
 namespace {
 
 void convert(const Geometry& from, double scale, Shape& to) {
-    to.ends = from.ends;
-    to.points.resize(from.points.size());
-    std::transform(from.points.begin(), from.points.end(), to.points.begin(), [&](Point point) {
-        return Coord{point.x * scale, point.y * scale};
-    });
+    to.clear();
+    for (const Point point : from.points) to.points.push_back({point.x * scale, point.y * scale});
+    for (const std::uint32_t end : from.ends) to.ends.push_back(end);
+}
+
+/// Steps to a tile unit, on the grid where clipped polygons are made valid.
+double fine_scale(std::uint32_t extent) {
+    return std::ldexp(1.0, 27 - static_cast<int>(std::bit_width(extent)));
 }
 
 }  // namespace
@@ -22,22 +25,50 @@ void TileClipper::start_tile() {
 
 const Shape* TileClipper::read(const LayerReader& layer, const LayerReader::Feature& feature,
                                bool clip) {
+    const Place place = decode(layer, feature, clip);
+    if (place == Place::Across) tidy(feature.type, layer.extent());
+    return place == Place::Inside || (place == Place::Across && !shape_.empty()) ? &shape_
+                                                                                 : nullptr;
+}
+
+bool TileClipper::keeps(const LayerReader& layer, const LayerReader::Feature& feature, bool clip) {
+    const Place place = decode(layer, feature, clip);
+    if (place != Place::Across) return place == Place::Inside;
+    // Making rings valid moves no edge by this many steps, so it cannot take all of a larger area.
+    constexpr double most_steps = 128;
+    if (feature.type == GeometryType::Polygon &&
+        total_area(clipped_) * fine_scale(layer.extent()) > most_steps * total_length(clipped_)) {
+        return true;
+    }
+    tidy(feature.type, layer.extent());
+    return !shape_.empty();
+}
+
+TileClipper::Place TileClipper::decode(const LayerReader& layer,
+                                       const LayerReader::Feature& feature, bool clip) {
     layer.read_geometry(feature, decoded_, vertices_left_);
-    const GeometryType type = feature.type;
-    const std::uint32_t extent = layer.extent();
     vertices_left_ -= std::min(vertices_left_, decoded_.points.size());
     convert(decoded_, 1, shape_);
-    if (type == GeometryType::Polygon) orient_rings();
+    if (feature.type == GeometryType::Polygon) orient_rings();
+    const std::uint32_t extent = layer.extent();
+    const auto is_inside = [&](Point point) {
+        return std::min(point.x, point.y) >= 0 &&
+               std::cmp_less_equal(std::max(point.x, point.y), extent);
+    };
+    if (!clip || std::ranges::all_of(decoded_.points, is_inside)) return Place::Inside;
     const Box tile{0, 0, static_cast<double>(extent), static_cast<double>(extent)};
     const Box box = box_of(shape_.points);
-    if (!clip || shape_.empty() || tile.contains(box)) return &shape_;
-    if (!tile.intersects(box)) return nullptr;
+    if (shape_.empty() || tile.contains(box)) return Place::Inside;
+    if (!tile.intersects(box)) return Place::Outside;
+    clipper_.clip(shape_, feature.type, box, tile, clipped_);
+    return Place::Across;
+}
 
-    clipper_.clip(shape_, type, box, tile, clipped_);
+/// From clipped_ to shape_.
+void TileClipper::tidy(GeometryType type, std::uint32_t extent) {
     if (type == GeometryType::Point) std::swap(shape_, clipped_);
     if (type == GeometryType::Line) drop_stubs();
     if (type == GeometryType::Polygon) rebuild_polygons(extent);
-    return shape_.empty() ? nullptr : &shape_;
 }
 
 /// Version 1 did not say which way rings run, so the first one is taken to be a shell.
@@ -67,7 +98,7 @@ void TileClipper::drop_stubs() {
 /// Clipped rings run along the border and may touch themselves. They are made valid on a grid so
 /// fine that the points on the border do not move noticeably.
 void TileClipper::rebuild_polygons(std::uint32_t extent) {
-    const double scale = std::ldexp(1.0, 27 - static_cast<int>(std::bit_width(extent)));
+    const double scale = fine_scale(extent);
     decoded_.clear();
     for (std::size_t ring = 0; ring < clipped_.size(); ++ring) {
         for (const Coord coord : clipped_[ring]) {

@@ -20,7 +20,15 @@ class TileClipper {
     /// there. If that leaves nothing, as of a line that just touches the tile, the result is null.
     const Shape* read(const LayerReader& layer, const LayerReader::Feature& feature, bool clip);
 
+    /// Whether read() would give a shape. For most polygons this is much quicker.
+    bool keeps(const LayerReader& layer, const LayerReader::Feature& feature, bool clip);
+
   private:
+    enum class Place : std::uint8_t { Inside, Across, Outside };
+
+    /// Leaves a shape that is inside in shape_, and the part of one that lies across in clipped_.
+    Place decode(const LayerReader& layer, const LayerReader::Feature& feature, bool clip);
+    void tidy(GeometryType type, std::uint32_t extent);
     void orient_rings();
     void rebuild_polygons(std::uint32_t extent);
     void drop_stubs();

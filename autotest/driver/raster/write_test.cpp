@@ -27,6 +27,22 @@ TEST_P(RasterWrite, MakesTheWholePyramidAndReadsItBack) {
         0);
 }
 
+TEST_P(RasterWrite, AVeryLargeReadFillsItsBufferAndNoMore) {
+    constexpr int side = 3000;
+    constexpr Pixel colour = rgba(10, 20, 30, 255);
+    const std::string archive = path(named("out"));
+    paint(*create_on_grid(GetParam(), archive, {side, side}, 4), {2900, 2950, 100, 50}, colour);
+    constexpr Pixel unread = rgba(1, 1, 1, 1);
+    std::vector<Pixel> pixels(std::size_t{side} * side + 2, unread);
+    ASSERT_EQ(open(archive)->RasterIO(GF_Read, 0, 0, side, side, &pixels[1], side, side, GDT_Byte,
+                                      4, nullptr, 4, GSpacing{4} * side, 1, nullptr),
+              CE_None);
+    EXPECT_EQ(std::ranges::count(pixels, colour), 100 * 50);
+    EXPECT_EQ(std::ranges::count(pixels, 0), side * side - 100 * 50);
+    EXPECT_THAT((std::array{pixels.front(), pixels.end()[-2], pixels.back()}),
+                ElementsAre(unread, colour, unread));
+}
+
 TEST_P(RasterWrite, IsTheSameForOneThreadAndEight) {
     const std::string source = raster("in.tif", {{1500, 1100}});
     EXPECT_TRUE(tiles_of(translate(source, named("one"), "-co NUM_THREADS=1")) ==
