@@ -6,7 +6,7 @@
 
 #include "alg/common/counting_cursor.h"
 #include "alg/options/settings.h"
-#include "alg/output/complete.h"
+#include "alg/output/output.h"
 #include "alg/raster/refresh.h"
 #include "frmts/port/error.h"
 #include "frmts/port/text.h"
@@ -124,11 +124,11 @@ void merge_shards(std::span<TileReader* const> readers, const std::string& outpu
         }
     }
     catch_up(end_index);
-    if (tally.empty()) throw UsageError("none of the shards has a tile");
-    tally.describe(metadata, job.tileset.data_bounds);
-    complete_new_metadata(output, container, metadata);
+    if (tally.empty()) warn("{}: none of the shards has a tile", output);
+    job.tileset.metadata = std::move(metadata);
+    const Metadata stored = conclude_tileset(job.tileset, tally, output, container);
     progress(1);
-    writer->finish(metadata);
+    writer->finish(stored);
 }
 
 }  // namespace tilewright::copy

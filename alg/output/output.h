@@ -9,6 +9,11 @@ namespace tilewright {
 /// The options are applied over `metadata`.
 TilesetRecord start_tileset(const OptionValues& values, Metadata metadata = {});
 
+/// The metadata to store with the tiles that `tally` has passed on. A raster without any gets blank
+/// ones first, if its container must have tiles.
+Metadata conclude_tileset(const TilesetRecord& tileset, TileTally& tally, const std::string& path,
+                          Container container);
+
 class Output : public TileSink {
   public:
     /// Creates the temporary file, so that a path that cannot be written fails before any work.
@@ -34,8 +39,6 @@ class Output : public TileSink {
     void finish();
 
   private:
-    void write_blank_tile(int zoom);
-
     std::string path_;
     Container container_;
     std::optional<ShardRecord> shard_;

@@ -117,6 +117,35 @@ TEST_P(Shards, OfARasterKeepTheirPixelsOutOfTheMetadataAndMissThemIfLost) {
     EXPECT_THAT(exit.output, HasSubstr("pixels that it passes on are missing or damaged"));
 }
 
+TEST_P(Shards, WithoutATileMergeToWhatOneRunGives) {
+    ASSERT_EQ(run("gdal_create -q -outsize 600 600 -bands 4 -co ALPHA=YES -a_srs EPSG:4326 "
+                  "-a_ullr 0 4 4 0 clear.tif")
+                  .code,
+              0);
+    features("none", {});
+    for (const bool is_raster : {true, false}) {
+        const auto write = [&](const std::string& name, const std::string& option) {
+            return run(is_raster ? fmt::format("gdal_translate clear.tif {} -co {}", name, option)
+                                 : fmt::format("ogr2ogr {} none.geojson -dsco {}", name, option));
+        };
+        const std::string kind = is_raster ? "raster" : "vector";
+        const std::string whole = named(kind + "-whole");
+        const std::string merged = named(kind + "-merged");
+        write(whole, "NAME=job");
+        for (const int index : {0, 1}) {
+            write(named(fmt::format("{}{}", kind, index)), fmt::format("SHARD={}/2", index));
+        }
+        const Exit exit = run(fmt::format("tilewright copy --co NAME=job {}?.* {}", kind, merged));
+        EXPECT_THAT(exit.output, HasSubstr("none of the shards has a tile"));
+        // A PMTiles archive must have a tile, and only a raster gets blank ones.
+        ASSERT_EQ(exit.code, is_raster || is_mbtiles() ? 0 : 1) << exit.output;
+        ASSERT_EQ(files().contains(whole), exit.code == 0);
+        if (exit.code != 0) continue;
+        EXPECT_TRUE(tiles_of(path(merged)) == tiles_of(path(whole)));
+        EXPECT_EQ(rows_of(path(merged)), rows_of(path(whole)));
+    }
+}
+
 using ShardSet = Workspace;
 
 TEST_F(ShardSet, AMissingRepeatedOrForeignShardIsNamed) {
