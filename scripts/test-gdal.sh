@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Builds the working tree in a root of another Debian release, with its GDAL and its compiler, and
-# runs the tests there. With --clients it also has QGIS draw archives, and tries the package.
+# runs the tests there. With --clients it also tries QGIS, GeoPandas and the package.
 # Usage: test-gdal.sh SUITE [--clients] [CTEST_ARGS...]
 set -euo pipefail
 # shellcheck source=scripts/roots.sh
@@ -14,8 +14,13 @@ if [ "${1:-}" = --clients ]; then
     shift
     groups+=(clients qgis package)
     need_node_modules "$web"
+    # Debian has pyarrow from forky on.
+    if [ "$suite" != trixie ]; then
+        groups+=(geopandas)
+        clients='./run test-clients geopandas;'
+    fi
     # shellcheck disable=SC2016
-    clients='./run test-clients qgis
+    clients+='./run test-clients qgis
         rm -f build/tilewright_*.deb
         ./run package
         dpkg -i build/tilewright_*.deb
