@@ -260,4 +260,13 @@ Bytes from_hex(std::string_view text) {
     return bytes;
 }
 
+void write_plain_archive(const std::string& path, const Tiles& tiles, const std::string& layers,
+                         TileFormat format) {
+    Metadata metadata;
+    metadata.format = format;
+    metadata.compression = Compression::None;
+    if (!layers.empty()) metadata.structured.set("vector_layers", layers);
+    write_archive(path, tiles, metadata);
+}
+
 }  // namespace tilewright::test

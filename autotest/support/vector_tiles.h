@@ -41,4 +41,8 @@ std::string fault_in_mlt(ByteView tile);
 /// Two digits for each byte. Spaces are ignored.
 Bytes from_hex(std::string_view text);
 
+/// Uncompressed, with `layers` as the metadata's vector_layers if there are any.
+void write_plain_archive(const std::string& path, const Tiles& tiles,
+                         const std::string& layers = "", TileFormat format = TileFormat::Mvt);
+
 }  // namespace tilewright::test

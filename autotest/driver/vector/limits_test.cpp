@@ -232,18 +232,29 @@ TEST_F(VectorLimits, OfVeryManyPointsExactlyThoseWithTheHighestPriorityStay) {
 
 TEST_F(VectorLimits, AHugeShapeIsWholeOnAnyNumberOfThreads) {
     // A wavy disc of 150,000 vertices, in metres, and the same too small for any tile.
-    const auto disc = [](double radius) {
-        std::string wkt;
-        for (int i = 0; i <= 150000; ++i) {
-            const double angle = 2 * std::numbers::pi * (i % 150000) / 150000;
-            const double reach = radius * (1 + std::sin(90 * angle) / 20);
-            wkt += fmt::format("{}{} {}", i == 0 ? "" : ",", 1e5 + reach * std::cos(angle),
-                               1e5 + reach * std::sin(angle));
+    const std::string source = path("in.gpkg");
+    {
+        const GDALDatasetUniquePtr dataset(GetGDALDriverManager()->GetDriverByName("GPKG")->Create(
+            source.c_str(), 0, 0, 0, GDT_Unknown, nullptr));
+        OGRLayer& layer = *dataset->CreateLayer("in");
+        OGRFieldDefn field("n", OFTInteger);
+        layer.CreateField(&field);
+        for (const double radius : {4e6, 1.0}) {
+            OGRLinearRing ring;
+            ring.setNumPoints(150001);
+            for (int i = 0; i <= 150000; ++i) {
+                const double angle = 2 * std::numbers::pi * (i % 150000) / 150000;
+                const double reach = radius * (1 + std::sin(90 * angle) / 20);
+                ring.setPoint(i, 1e5 + reach * std::cos(angle), 1e5 + reach * std::sin(angle));
+            }
+            OGRPolygon disc;
+            disc.addRing(&ring);
+            OGRFeature feature(layer.GetLayerDefn());
+            feature.SetGeometry(&disc);
+            feature.SetField("n", radius > 1 ? 1 : 2);
+            ASSERT_EQ(layer.CreateFeature(&feature), OGRERR_NONE);
         }
-        return "POLYGON((" + wkt + "))";
-    };
-    const std::string source =
-        text_file("in.csv", fmt::format("WKT,n\n\"{}\",1\n\"{}\",2\n", disc(4e6), disc(1)));
+    }
     std::vector<Tiles> results;
     for (const int threads : {1, 8}) {
         const std::string archive =
