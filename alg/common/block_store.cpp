@@ -3,7 +3,7 @@
 namespace tilewright {
 
 void BlockStore::put(std::uint64_t key, std::span<const std::byte> block) {
-    const ByteView bytes(reinterpret_cast<const std::uint8_t*>(block.data()), block.size());
+    const ByteView bytes = bytes_of(block);
     const std::lock_guard lock(mutex_);
     const auto [entry, is_new] = places_.try_emplace(key);
     Place& place = entry->second;
@@ -19,7 +19,7 @@ void BlockStore::put(std::uint64_t key, std::span<const std::byte> block) {
 }
 
 bool BlockStore::get(std::uint64_t key, std::span<std::byte> block) {
-    const std::span bytes(reinterpret_cast<std::uint8_t*>(block.data()), block.size());
+    const std::span bytes = bytes_of(block);
     const std::lock_guard lock(mutex_);
     const auto found = places_.find(key);
     if (found == places_.end()) return false;

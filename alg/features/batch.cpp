@@ -6,15 +6,14 @@ void append_to_batch(ByteBuffer& batch, const Piece& head, ZoomRange zooms,
                      const SourceShape& shape) {
     head.write_head(batch);
     const Shape& paths = shape.paths;
-    const std::size_t point_bytes = paths.points.size() * sizeof(Coord);
-    std::uint8_t* to = batch.room_for(2 + max_varint_size * (paths.size() + 1) + point_bytes);
+    const ByteView points = bytes_of(paths.points);
+    std::uint8_t* to = batch.room_for(2 + max_varint_size * (paths.size() + 1) + points.size());
     to = put_varint(put_varint(put_varint(to, zooms.min), zooms.max), paths.size());
     for (std::size_t i = 0; i < paths.size(); ++i) {
         to = put_varint(
             to, std::uint64_t{paths.ends[i]} << 1 | (shape.is_hole.empty() ? 0 : shape.is_hole[i]));
     }
-    batch.commit(
-        put_bytes(to, {reinterpret_cast<const std::uint8_t*>(paths.points.data()), point_bytes}));
+    batch.commit(put_bytes(to, points));
 }
 
 bool BatchReader::next() {
@@ -33,8 +32,7 @@ bool BatchReader::next() {
     }
     BulkVector<Coord>& points = shape.paths.points;
     points.resize(shape.paths.ends.back());
-    put_bytes(reinterpret_cast<std::uint8_t*>(points.data()),
-              in_.bytes(points.size() * sizeof(Coord)));
+    put_bytes(bytes_of(points).data(), in_.bytes(points.size() * sizeof(Coord)));
     return true;
 }
 

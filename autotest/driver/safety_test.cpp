@@ -110,6 +110,7 @@ TEST_P(Safety, WhicheverWriteFailsTheArchiveIsTheOldOneOrTheNew) {
             ASSERT_TRUE(state() == (messages.errors.empty() ? after : before)) << messages.errors;
             if (!messages.errors.empty()) {
                 ASSERT_EQ(files(), names);
+                EXPECT_THAT(messages.errors, HasSubstr(output()));
             }
         }
         EXPECT_GT(nth, 4) << job.name;

@@ -23,7 +23,7 @@ class BulkLoad : public Workspace {
         sql(file,
             "PRAGMA synchronous = OFF; PRAGMA page_size = 512; CREATE TABLE t (n integer, b blob);"
             "CREATE UNIQUE INDEX i ON t (n)");
-        mbtiles::PageFile pages(file);
+        mbtiles::PageFile pages(File(file, File::Mode::Update));
         BTreeBuilder table(pages, 2, BTreeBuilder::Kind::Table);
         BTreeBuilder index(pages, 3, BTreeBuilder::Kind::Index);
         std::string expected;

@@ -12,7 +12,7 @@ void Painter::load_row(const Buffer& buffer, const raster::Rect& window, const r
                static_cast<GSpacing>(band) * buffer.band_step;
     };
     row_.resize(part.width);
-    auto* to = reinterpret_cast<std::uint8_t*>(row_.data());
+    std::uint8_t* to = bytes_of(row_).data();
     const int size = GDALGetDataTypeSizeBytes(type);
     const int at_once = buffer.size.width == window.width ? part.width : 1;
     for (int x = 0; x < part.width; x += at_once) {

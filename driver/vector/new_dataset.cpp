@@ -106,9 +106,9 @@ void NewVectorDataset::finish(const Progress& progress) {
     job->warn_of(outcome.report);
     if (job->tiles_again_by_default() && !source_zooms_.is_from_other_format()) {
         warn(
-            "{}: the features come from vector tiles whose zooms are not known here, so MAXZOOM is "
+            "{}: the field {} suggests vector tiles whose zooms are not known here, so MAXZOOM is "
             "{}; set it, or use `tilewright copy`, which keeps the tiles as they are",
-            GetDescription(), outcome.zooms.max);
+            GetDescription(), id_field_name, outcome.zooms.max);
     }
 
     TilesetRecord record = plan ? start_tileset(values()) : output->tileset();

@@ -11,11 +11,6 @@ namespace {
 
 constexpr std::size_t squares_in_a_read = 2048;
 
-template <class T>
-std::span<std::uint8_t> bytes_of(BulkVector<T>& items) {
-    return {reinterpret_cast<std::uint8_t*>(items.data()), items.size() * sizeof(T)};
-}
-
 }  // namespace
 
 void KeySorter::add(const TileRange& square, std::uint64_t first_id) {

@@ -17,8 +17,8 @@ TableLoader::RootPages TableLoader::prepare(Database& database) {
     return {root_of("tiles"), root_of("tile_index")};
 }
 
-TableLoader::TableLoader(const std::string& path, RootPages roots, const std::string& scratch)
-    : file_(path),
+TableLoader::TableLoader(File file, RootPages roots, const std::string& scratch)
+    : file_(std::move(file)),
       table_(file_, roots.table, BTreeBuilder::Kind::Table),
       index_(file_, roots.index, BTreeBuilder::Kind::Index),
       keys_(scratch) {}

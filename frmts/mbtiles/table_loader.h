@@ -20,7 +20,7 @@ class TableLoader : public TileSink {
     static RootPages prepare(Database& database);
 
     /// SQLite must not have the file open until finish() has returned.
-    TableLoader(const std::string& path, RootPages roots, const std::string& scratch);
+    TableLoader(File file, RootPages roots, const std::string& scratch);
 
     void write(TileSpan span, ByteView data) override;
     void finish();

@@ -81,13 +81,13 @@ class Writer : public TileWriter {
         }
         const TableLoader::RootPages roots = TableLoader::prepare(database);
         commit();
-        loader_.emplace(staged_.path(), roots, scratch);
+        loader_.emplace(File(staged_.path(), File::Mode::Update, path), roots, scratch);
     }
 
     void write(TileSpan span, ByteView data) override {
         if (data.empty()) return;
         if (loader_) {
-            load([&] { loader_->write(span, data); });
+            loader_->write(span, data);
         } else {
             tiles_->write(span, data);
         }
@@ -139,20 +139,10 @@ class Writer : public TileWriter {
     }
 
   private:
-    /// SQLite's failures name the archive, and not only its temporary file. So do the loader's.
-    template <class Action>
-    void load(const Action& action) {
-        try {
-            action();
-        } catch (const IoError& error) {
-            throw IoError("{}: {}", path_, error.what());
-        }
-    }
-
     /// Any tile that comes later is inserted by SQLite.
     void end_loading() {
         if (!loader_) return;
-        load([&] { loader_->finish(); });
+        loader_->finish();
         loader_.reset();
         database_.emplace(staged_.path(), Database::Mode::Create, path_).execute("BEGIN");
         tiles_ = TileTable::open(*database_, Scheme::Tms);

@@ -28,7 +28,7 @@ class Writer : public TileWriter {
           scratch_(std::move(scratch)),
           internal_compression_(internal_compression),
           staged_(path_, scratch_),
-          spool_(staged_.path(), root_limit) {}
+          spool_(staged_.path(), root_limit, path) {}
 
     void write(TileSpan span, ByteView data) override {
         if (data.empty()) return;

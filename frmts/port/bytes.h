@@ -5,6 +5,7 @@
 #include <bit>
 #include <cstdint>
 #include <cstring>
+#include <ranges>
 #include <span>
 #include <string_view>
 #include <utility>
@@ -26,6 +27,16 @@ inline ByteView as_bytes(std::string_view text) {
 
 inline std::string_view as_text(ByteView bytes) {
     return {reinterpret_cast<const char*>(bytes.data()), bytes.size()};
+}
+
+/// The bytes of an array of plain values. They can be written to if the values can.
+template <std::ranges::contiguous_range Values>
+auto bytes_of(Values& values) {
+    const std::span all(values);
+    using Value = typename decltype(all)::element_type;
+    static_assert(std::is_trivially_copyable_v<Value>);
+    using Byte = std::conditional_t<std::is_const_v<Value>, const std::uint8_t, std::uint8_t>;
+    return std::span(reinterpret_cast<Byte*>(all.data()), all.size_bytes());
 }
 
 inline Bytes to_bytes(ByteView view) {
@@ -60,8 +71,8 @@ inline std::uint32_t big_endian(ByteView bytes) {
     return value;
 }
 
-inline std::uint8_t* put_big_endian(std::uint8_t* to, std::uint32_t value) {
-    for (int shift = 24; shift >= 0; shift -= 8) *to++ = static_cast<std::uint8_t>(value >> shift);
+inline std::uint8_t* put_big_endian(std::uint8_t* to, std::uint64_t value, std::size_t size = 4) {
+    for (; size > 0; --size) *to++ = static_cast<std::uint8_t>(value >> 8 * (size - 1));
     return to;
 }
 

@@ -16,7 +16,8 @@
 
 namespace tilewright {
 
-File::File(std::string path, Mode mode) : path_(std::move(path)) {
+File::File(std::string path, Mode mode, std::string owner)
+    : path_(std::move(path)), owner_(std::move(owner)) {
     constexpr std::array<const char*, 4> access{"rb", "r+b", "w+b", "wb"};
     errno = 0;
     VSIErrorReset();
@@ -109,7 +110,7 @@ void File::fail(const char* action) const {
     } else if (VSIGetLastErrorNo() != VSIE_None) {
         cause = VSIGetLastErrorMsg();
     }
-    throw IoError("cannot {} {}: {}", action, path_, cause);
+    throw IoError("{}cannot {} {}: {}", owner_.empty() ? "" : owner_ + ": ", action, path_, cause);
 }
 
 bool file_exists(const std::string& path) {

@@ -30,7 +30,8 @@ class File {
         Stream,  ///< A new file that is only appended to, which every file system allows.
     };
 
-    File(std::string path, Mode mode);
+    /// Messages start with `owner`, if one is given: the file that this one is to become.
+    File(std::string path, Mode mode, std::string owner = "");
 
     const std::string& path() const { return path_; }
     std::uint64_t size();
@@ -60,6 +61,7 @@ class File {
     [[noreturn]] void fail(const char* action) const;
 
     std::string path_;
+    std::string owner_;
     Handle<VSILFILE, VSIFCloseL> handle_;
 };
 

@@ -25,8 +25,8 @@ constexpr std::uint32_t longest_run = std::numeric_limits<std::uint32_t>::max();
 
 }  // namespace
 
-TileSpool::TileSpool(const std::string& path, std::uint64_t start)
-    : file_(path, File::Mode::Create), start_(start) {}
+TileSpool::TileSpool(const std::string& path, std::uint64_t start, const std::string& owner)
+    : file_(path, File::Mode::Create, owner), start_(start) {}
 
 void TileSpool::write(TileSpan span, ByteView data) {
     add_entries(span, store(data), static_cast<std::uint32_t>(data.size()));

@@ -25,8 +25,10 @@ struct Entry {
 
 class TileSpool : public TileSink, public TileCursor {
   public:
-    /// Creates `path`, and leaves its first `start` bytes free. Offsets count from there.
-    explicit TileSpool(const std::string& path, std::uint64_t start = 0);
+    /// Creates `path`, and leaves its first `start` bytes free. Offsets count from there. `owner`
+    /// is as for a File.
+    explicit TileSpool(const std::string& path, std::uint64_t start = 0,
+                       const std::string& owner = "");
 
     void write(TileSpan span, ByteView data) override;
 

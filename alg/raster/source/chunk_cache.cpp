@@ -19,10 +19,6 @@ constexpr std::size_t rows_ahead = 1024;
 constexpr std::size_t slice_pixels = std::size_t{1} << 20;
 constexpr std::size_t most_cached_slices = 4;
 
-std::span<std::uint8_t> bytes_in(BulkVector<Pixel>& pixels) {
-    return {reinterpret_cast<std::uint8_t*>(pixels.data()), pixels.size() * sizeof(Pixel)};
-}
-
 /// Lets go of a lock for as long as it lives.
 class Unlocked {
   public:
@@ -131,7 +127,7 @@ void ChunkCache::keep(Key key, Pixels pixels) {
             if (free_slots_.empty()) {
                 free_slots_.push_back(std::exchange(scratch_size_, scratch_size_ + slot_bytes));
             }
-            scratch_->write(free_slots_.back(), bytes_in(*oldest.pixels));
+            scratch_->write(free_slots_.back(), bytes_of(*oldest.pixels));
             scratch_->flush();
             oldest.slot = free_slots_.back();
             free_slots_.pop_back();
@@ -241,7 +237,7 @@ bool ChunkCache::fetch(Key key, ChunkReader& reader, Lock& lock) {
         if (chunk.slot) {
             Pixels pixels = allocate(place_of(key).size().area());
             pixels->resize(place_of(key).size().area());
-            scratch_.value().read(*chunk.slot, bytes_in(*pixels));
+            scratch_.value().read(*chunk.slot, bytes_of(*pixels));
             keep(key, std::move(pixels));
         } else if (is_to_come) {
             load_next_rows(reader, lock);

@@ -9,7 +9,7 @@ namespace {
 template <class Record>
 BulkVector<Record> records_in(std::vector<Block> blocks, std::size_t count) {
     BulkVector<Record> records(count);
-    auto* to = reinterpret_cast<std::uint8_t*>(records.data());
+    std::uint8_t* to = bytes_of(records).data();
     for (Block& block : blocks) to = put_bytes(to, *std::exchange(block, nullptr));
     return records;
 }
@@ -99,8 +99,7 @@ void FeatureRanks::build() {
 
 ByteBuffer FeatureRanks::save() const {
     ByteBuffer out;
-    out.append_sized(
-        {reinterpret_cast<const std::uint8_t*>(ranks_.data()), ranks_.size() * sizeof ranks_[0]});
+    out.append_sized(bytes_of(ranks_));
     for (const auto& [number, layer] : layers_) {
         out.append_raw(number);
         out.append_raw(layer.summary);
@@ -113,7 +112,7 @@ void FeatureRanks::restore(ByteView saved) {
     RecordReader in(saved);
     const ByteView ranks = in.sized();
     ranks_.resize(end_sequence_ = ranks.size() / sizeof ranks_[0]);
-    put_bytes(reinterpret_cast<std::uint8_t*>(ranks_.data()), ranks);
+    put_bytes(bytes_of(ranks_).data(), ranks);
     while (!in.done()) {
         Layer& layer = layers_[in.raw<std::uint32_t>()];
         layer.summary = in.raw<PointSummary>();

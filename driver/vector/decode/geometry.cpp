@@ -53,8 +53,7 @@ std::unique_ptr<Curve> read_curve(RecordReader& wkb) {
     // The copy is for alignment.
     thread_local std::vector<OGRRawPoint> points;
     points.resize(wkb.raw<std::uint32_t>());
-    put_bytes(reinterpret_cast<std::uint8_t*>(points.data()),
-              wkb.bytes(points.size() * WkbWriter::point_bytes));
+    put_bytes(bytes_of(points).data(), wkb.bytes(points.size() * WkbWriter::point_bytes));
     auto curve = std::make_unique<Curve>();
     curve->setPoints(static_cast<int>(points.size()), points.data());
     return curve;

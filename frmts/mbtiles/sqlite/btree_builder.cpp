@@ -23,11 +23,6 @@ constexpr std::size_t page_number_size = 4;
 /// Enough for the header and the values of six integers, and the type of a blob.
 using RecordStart = std::array<std::uint8_t, 64>;
 
-std::uint8_t* put_number(std::uint8_t* to, std::uint64_t value, std::size_t size) {
-    for (; size > 0; --size) *to++ = static_cast<std::uint8_t>(value >> 8 * (size - 1));
-    return to;
-}
-
 /// SQLite's varints have their high bits first. This is for values below 2^56.
 std::uint8_t* put_sqlite_varint(std::uint8_t* to, std::uint64_t value) {
     for (std::size_t left = varint_size(value) - 1; left > 0; --left) {
@@ -52,7 +47,7 @@ ByteView start_record(RecordStart& record, std::span<const std::uint64_t> intege
     for (const std::uint64_t integer : integers) {
         const std::size_t needed = integer <= 1 ? 0 : std::bit_width(integer) / 8 + 1;
         *type++ = integer <= 1 ? static_cast<std::uint8_t>(type_of_zero + integer) : types[needed];
-        to = put_number(to, integer, sizes[needed]);
+        to = put_big_endian(to, integer, sizes[needed]);
     }
     return {record.data(), to};
 }
@@ -68,7 +63,7 @@ std::size_t local_size(std::size_t payload, std::size_t usable) {
 
 }  // namespace
 
-PageFile::PageFile(const std::string& path) : file_(path, File::Mode::Update) {
+PageFile::PageFile(File file) : file_(std::move(file)) {
     const Bytes header = file_.read(0, header_size);
     page_size_ = page_size_of(header);
     usable_size_ = page_size_ - header[20];
@@ -112,7 +107,7 @@ void PageFile::close() {
 
 std::uint8_t* BTreeBuilder::Level::add_cell(std::size_t size) {
     start -= size;
-    put_number(&page[header_size + 2 * cells++], start, 2);
+    put_big_endian(&page[header_size + 2 * cells++], start, 2);
     return &page[start];
 }
 
@@ -137,9 +132,9 @@ void BTreeBuilder::add_level() {
 void BTreeBuilder::seal(Level& level, std::uint32_t last_child) const {
     std::uint8_t* to = level.page.data();
     *to++ = (kind_ == Kind::Table ? 5 : 2) + (last_child == 0 ? 8 : 0);
-    to = put_number(to, 0, 2);  // No free blocks.
-    to = put_number(to, level.cells, 2);
-    to = put_number(to, level.start, 2);
+    to = put_big_endian(to, 0, 2);  // No free blocks.
+    to = put_big_endian(to, level.cells, 2);
+    to = put_big_endian(to, level.start, 2);
     *to++ = 0;  // No fragments.
     if (last_child != 0) to = put_big_endian(to, last_child);
     std::fill(to + 2 * level.cells, level.page.data() + level.start, 0);

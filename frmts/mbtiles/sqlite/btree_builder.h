@@ -11,7 +11,7 @@ namespace tilewright::mbtiles {
 /// A database that SQLite has made and closed, with no auto-vacuum.
 class PageFile {
   public:
-    explicit PageFile(const std::string& path);
+    explicit PageFile(File file);
 
     /// How many of a page's bytes may be used.
     std::size_t usable_size() const { return usable_size_; }
