@@ -123,8 +123,14 @@ void CoverageSimplifier::simplify_ring(std::size_t ring, double tolerance) {
 void CoverageSimplifier::keep_area(std::size_t ring, double tolerance) {
     const auto area = twice_area<double>(rings_[ring]);
     while (tolerance > 0) {
-        collect(ring, ring + 1, collected_);
-        const double kept_area = collected_.empty() ? 0 : twice_area<double>(collected_[0]);
+        // Which points are kept cannot be predicted, so each is copied and then may be overwritten.
+        stretch_.resize(rings_[ring].size());
+        std::size_t kept = 0;
+        for (std::uint32_t point = rings_.start(ring); point < rings_.ends[ring]; ++point) {
+            stretch_[kept] = rings_.points[point];
+            kept += vertex_of(point).kept ? 1 : 0;
+        }
+        const auto kept_area = twice_area<double, Point>({stretch_.data(), kept});
         if (std::abs(kept_area - area) <= std::abs(area) / 3) return;
         tolerance = finer(tolerance);
         anchors_.clear();
@@ -137,10 +143,11 @@ void CoverageSimplifier::keep_area(std::size_t ring, double tolerance) {
     }
 }
 
-void CoverageSimplifier::collect(std::size_t first_ring, std::size_t stop, Geometry& out) {
+void CoverageSimplifier::get(std::size_t feature, Geometry& out) {
     out.clear();
     origins_.clear();
-    for (std::size_t ring = first_ring; ring < stop; ++ring) {
+    for (std::size_t ring = feature == 0 ? 0 : feature_ends_[feature - 1];
+         ring < feature_ends_[feature]; ++ring) {
         const std::size_t first = out.points.size();
         for (std::uint32_t i = rings_.start(ring); i < rings_.ends[ring]; ++i) {
             const Point point = rings_.points[i];
@@ -156,10 +163,6 @@ void CoverageSimplifier::collect(std::size_t first_ring, std::size_t stop, Geome
     }
 }
 
-void CoverageSimplifier::get(std::size_t feature, Geometry& out) {
-    collect(feature == 0 ? 0 : feature_ends_[feature - 1], feature_ends_[feature], out);
-}
-
 /// Refines the simplified edges of a feature that cross each other. Returns whether it found any.
 bool CoverageSimplifier::undo_crossings(std::size_t feature, double tolerance) {
     get(feature, collected_);
@@ -167,6 +170,11 @@ bool CoverageSimplifier::undo_crossings(std::size_t feature, double tolerance) {
     const std::uint32_t all = rings_.start(feature_ends_[feature]) -
                               rings_.start(feature == 0 ? 0 : feature_ends_[feature - 1]);
     if (size == all || size == checked_sizes_[feature]) return false;
+
+    if (collected_.size() == 1 && turn_if_plain(collected_[0]) != 0) {
+        checked_sizes_[feature] = size;
+        return false;
+    }
 
     bool crossed = false;
     index_.build(collected_);

@@ -36,7 +36,6 @@ class CoverageSimplifier {
     void simplify_ring(std::size_t ring, double tolerance);
     void refine(std::size_t ring, std::uint32_t from, std::uint32_t to, double tolerance);
     void keep_area(std::size_t ring, double tolerance);
-    void collect(std::size_t first_ring, std::size_t stop, Geometry& out);
     bool undo_crossings(std::size_t feature, double tolerance);
 
     Geometry rings_;

@@ -51,4 +51,16 @@ void HalfEdges::build(const Geometry& rings) {
     }
 }
 
+void HalfEdges::dissolve(std::size_t ring, Geometry& out) {
+    for (std::uint32_t first = rings_->start(ring); first < rings_->ends[ring]; ++first) {
+        if (states_[first] != State::Waiting) continue;
+        for (std::uint32_t edge = first; states_[edge] == State::Waiting;) {
+            states_[edge] = State::Done;
+            out.points.push_back(rings_->points[edge]);
+            for (edge = next_[edge]; states_[edge] == State::Removed;) edge = next_[twins_[edge]];
+        }
+        out.end_path(3);
+    }
+}
+
 }  // namespace tilewright::vector

@@ -18,32 +18,28 @@ class HalfEdges {
     std::uint32_t twin(std::uint32_t edge) const { return twins_[edge]; }
     std::uint32_t next(std::uint32_t edge) const { return next_[edge]; }
 
-    /// Lets dissolve() give every edge again.
-    void start_dissolving() { is_done_.assign(next_.size(), 0); }
-
-    /// Adds to `out` the rings that are left of `ring` when pairs of twins are removed. They may go
-    /// on into other rings, and each is added only once. `goes(edge)` says which pairs are removed.
+    /// Lets dissolve() give every edge again, but for the pairs of twins for which `goes(edge,
+    /// twin)`.
     template <class Goes>
-    void dissolve(std::size_t ring, const Goes& goes, Geometry& out) {
-        const auto is_removed = [&](std::uint32_t edge) {
-            return twins_[edge] != no_twin && goes(edge);
-        };
-        for (std::uint32_t first = rings_->start(ring); first < rings_->ends[ring]; ++first) {
-            if (is_done_[first] != 0 || is_removed(first)) continue;
-            for (std::uint32_t edge = first; is_done_[edge] == 0;) {
-                is_done_[edge] = 1;
-                out.points.push_back(rings_->points[edge]);
-                for (edge = next_[edge]; is_removed(edge);) edge = next_[twins_[edge]];
-            }
-            out.end_path(3);
+    void start_dissolving(const Goes& goes) {
+        states_.resize(next_.size());
+        for (std::uint32_t edge = 0; edge < states_.size(); ++edge) {
+            const bool is_removed = twins_[edge] != no_twin && goes(edge, twins_[edge]);
+            states_[edge] = is_removed ? State::Removed : State::Waiting;
         }
     }
 
+    /// Adds to `out` the rings that are left of `ring`. They may go on into other rings, and each
+    /// is added only once.
+    void dissolve(std::size_t ring, Geometry& out);
+
   private:
+    enum class State : std::uint8_t { Waiting, Removed, Done };
+
     const Geometry* rings_ = nullptr;
     BulkVector<std::uint32_t> next_;
     BulkVector<std::uint32_t> twins_;
-    BulkVector<std::uint8_t> is_done_;
+    BulkVector<State> states_;
 };
 
 }  // namespace tilewright::vector

@@ -102,9 +102,7 @@ void Noder::drop_repeated_shells() {
     for (std::size_t i = 0; i < rings_.size(); ++i) {
         const std::span<const Point> ring = rings_[i];
         if (twice_area<double>(ring) < 0) return;
-        if (seen.insert(
-                    digest({reinterpret_cast<const std::uint8_t*>(ring.data()), ring.size_bytes()}))
-                .second) {
+        if (seen.insert(digest(bytes_of(ring))).second) {
             scratch_.add(ring);
         }
     }
@@ -117,12 +115,9 @@ void Noder::drop_repeated_shells() {
 void Noder::cancel_opposite_edges() {
     HalfEdges edges;
     edges.build(rings_);
-    edges.start_dissolving();
+    edges.start_dissolving([](std::uint32_t /*edge*/, std::uint32_t /*twin*/) { return true; });
     scratch_.clear();
-    for (std::size_t ring = 0; ring < rings_.size(); ++ring) {
-        edges.dissolve(
-            ring, [](std::uint32_t /*edge*/) { return true; }, scratch_);
-    }
+    for (std::size_t ring = 0; ring < rings_.size(); ++ring) edges.dissolve(ring, scratch_);
     was_simple_ &= scratch_.points.size() == rings_.points.size();
     std::swap(rings_, scratch_);
 }

@@ -39,21 +39,27 @@ void PartMerger::merge(double min_area, std::span<const std::uint8_t> is_doomed)
 
     rescue_cut_off_parts();
 
+    group_of_.resize(parts_.size());
+    for (std::uint32_t part = 0; part < parts_.size(); ++part)
+        group_of_[part] = groups_.root_of(part);
+
     has_neighbours_.assign(parts_.size(), 0);
     for (const Border& border : borders_) {
-        const std::uint32_t a = group_of(border.a);
-        const std::uint32_t b = group_of(border.b);
+        const std::uint32_t a = group_of_[border.a];
+        const std::uint32_t b = group_of_[border.b];
         if (a != b) has_neighbours_[a] = has_neighbours_[b] = 1;
     }
     choose_heads(is_doomed);
-    edges_.start_dissolving();
+    edges_.start_dissolving([&](std::uint32_t edge, std::uint32_t twin) {
+        return group_of_[part_of_edge_[edge]] == group_of_[part_of_edge_[twin]];
+    });
 }
 
 void PartMerger::choose_heads(std::span<const std::uint8_t> is_doomed) {
     heads_.resize(parts_.size());
     BulkVector<double> best(parts_.size(), -1);
     for (std::uint32_t part = 0; part < parts_.size(); ++part) {
-        const std::uint32_t group = group_of(part);
+        const std::uint32_t group = group_of_[part];
         const double gap = distance_between(parts_[part].middle, middles_[group]);
         const double score =
             is_doomed[part] != 0 ? 0 : parts_[part].area / (areas_[group] / 8 + gap * gap);
@@ -69,7 +75,7 @@ void PartMerger::rescue_cut_off_parts() {
     DisjointSets components(parts_.size());
     BulkVector<std::uint32_t> members;
     for (const Border& border : borders_) {
-        if (areas_[group_of(border.a)] > 0) continue;
+        if (areas_[groups_.root_of(border.a)] > 0) continue;
         components.join(border.a, border.b);
         members.insert(members.end(), {border.a, border.b});
     }
@@ -89,7 +95,7 @@ void PartMerger::rescue_cut_off_parts() {
 
 /// Returns whether it merged any. It removes the borders that no longer matter.
 bool PartMerger::merge_once(BulkVector<Border>& borders) {
-    for (Border& border : borders) border = {group_of(border.a), group_of(border.b)};
+    for (Border& border : borders) border = {groups_.root_of(border.a), groups_.root_of(border.b)};
     std::erase_if(borders, [&](const Border& border) {
         return border.a == border.b || (!is_small(border.a) && !is_small(border.b));
     });
@@ -122,7 +128,7 @@ bool PartMerger::merge_once(BulkVector<Border>& borders) {
         // Joining a neighbour that has just grown would string groups out in the order of the
         // source. A much smaller group does no such harm, and many of those may have the same
         // choice.
-        const std::uint32_t other = group_of(choice.neighbour);
+        const std::uint32_t other = groups_.root_of(choice.neighbour);
         if (choice.is_neighbour_small && choices[other].has_grown &&
             8 * areas_[group] > areas_[other]) {
             continue;
@@ -138,15 +144,6 @@ bool PartMerger::merge_once(BulkVector<Border>& borders) {
         choices[greater].has_grown = choices[lesser].has_grown = merged = true;
     }
     return merged;
-}
-
-void PartMerger::add_outlines(std::uint32_t ring, Geometry& out) {
-    edges_.dissolve(
-        ring,
-        [&](std::uint32_t edge) {
-            return group_of(part_of_edge_[edge]) == group_of(part_of_edge_[edges_.twin(edge)]);
-        },
-        out);
 }
 
 }  // namespace tilewright::vector

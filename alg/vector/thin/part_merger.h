@@ -38,7 +38,8 @@ class PartMerger {
     /// `is_doomed` is set has no area of its own, and never heads a group with others in it.
     void merge(double min_area, std::span<const std::uint8_t> is_doomed);
 
-    std::uint32_t group_of(std::uint32_t part) { return groups_.root_of(part); }
+    /// Of each part.
+    std::span<const std::uint32_t> groups() const { return group_of_; }
 
     /// The part whose attributes a group takes: a large one near its middle.
     std::uint32_t head_of(std::uint32_t group) const { return heads_[group]; }
@@ -50,7 +51,7 @@ class PartMerger {
     bool is_free(std::uint32_t ring) const { return is_free_[ring] != 0; }
 
     /// Adds the outlines of its group that a ring is a part of, and that were not added before.
-    void add_outlines(std::uint32_t ring, Geometry& out);
+    void add_outlines(std::uint32_t ring, Geometry& out) { edges_.dissolve(ring, out); }
 
   private:
     struct Border {
@@ -73,6 +74,7 @@ class PartMerger {
 
     double min_area_ = 0;
     DisjointSets groups_;
+    BulkVector<std::uint32_t> group_of_;  ///< By part, once merging is over.
     BulkVector<double> areas_;
     BulkVector<Coord> middles_;
     BulkVector<std::uint32_t> heads_;

@@ -197,11 +197,7 @@ void PolygonThinner::sort_rings(const Level& level, RingResizer& resizer) {
     speck_rings_.clear();
     speck_groups_.clear();
     receivers_.assign(parts_.size(), no_piece);
-    BulkVector<std::uint32_t> groups(parts_.size());
-    for (std::uint32_t part = 0; part < parts_.size(); ++part) {
-        groups[part] = merger_->group_of(part);
-    }
-    const BulkVector<std::uint64_t> members = sorted_positions(groups);
+    const BulkVector<std::uint64_t> members = sorted_positions(merger_->groups());
     for (auto at = members.begin(); at != members.end();) {
         const auto end = std::find_if(at, members.end(),
                                       [&](std::uint64_t key) { return key >> 32 != *at >> 32; });
@@ -231,11 +227,13 @@ void PolygonThinner::sort_group(std::span<const std::uint64_t> members, const Le
     for (const std::uint64_t member : members) {
         const Part& part = parts_[member & UINT32_MAX];
         for (std::uint32_t i = part.first_ring; i < part.end_ring; ++i) {
-            const std::span<const Point> ring = rings_[i];
-            const double ring_area = twice_area<double>(ring) / 2;
             if (!merger_->is_free(i)) {
                 merger_->add_outlines(i, in_);
-            } else if (!is_speck && ring_area < 0 && -ring_area < level.min_area) {
+                continue;
+            }
+            const std::span<const Point> ring = rings_[i];
+            const double ring_area = twice_area<double>(ring) / 2;
+            if (!is_speck && ring_area < 0 && -ring_area < level.min_area) {
                 add_speck(ring, ring_area, no_piece);
             } else if (!is_speck && level.detail > 0 && !is_clipped(ring)) {
                 resizer.simplify(ring, placed_.rings);
@@ -306,7 +304,7 @@ void PolygonThinner::accumulate(std::span<const std::uint32_t> kept, Selection& 
     std::uint32_t last_joined = no_piece;
     for (std::uint32_t part = 0; part < parts_.size(); ++part) {
         const std::uint32_t piece = parts_[part].piece;
-        const std::uint32_t receiver = receivers_[merger_->group_of(part)];
+        const std::uint32_t receiver = receivers_[merger_->groups()[part]];
         if (positions[piece] != no_piece || piece == last_joined || receiver == no_piece ||
             positions[receiver] == no_piece) {
             continue;
