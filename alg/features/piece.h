@@ -16,11 +16,11 @@ struct Piece {
     /// The feature's position in the source. Pieces reach a tile in whatever order the threads
     /// finish, so sorting by this is what makes the output repeatable.
     std::uint64_t sequence = 0;
-    std::uint32_t layer = 0;
     double priority = no_priority;
 
     /// A polygon with no geometry covers the tile and its buffer.
     mvt::EncodedFeature feature;
+    std::uint32_t layer = 0;
 
     /// The piece stands for what is too small for the tile's grid, and TraceFilter decides whether
     /// it is used. Serialised, its geometry has one more byte of 0. No other line ends in two of

@@ -20,9 +20,9 @@ bool append_feature(ByteBuffer& batch, const Source& source, const Feature& feat
                                    source.options.priority_field.empty() &&
                                    !source.options.min_zoom_field.empty();
         const Piece head{number(),
-                         static_cast<std::uint32_t>(source.layer),
                          ranks_by_zoom ? -feature.zooms.min : feature.priority,
-                         {feature.id, shape.type, feature.attributes, {}}};
+                         {feature.id, shape.type, feature.attributes, {}},
+                         static_cast<std::uint32_t>(source.layer)};
         append_to_batch(batch, head, feature.zooms, shape);
     }
     return batch.size() > before;

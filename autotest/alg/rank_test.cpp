@@ -25,7 +25,6 @@ std::vector<Piece> random_lines(std::mt19937& random, bool prioritised,
         const ByteView geometry(bytes.data(),
                                 mvt::put_geometry(bytes.data(), mvt::GeometryType::Line, line));
         pieces.push_back({sequence,
-                          0,
                           prioritised ? below(3) : Piece::no_priority,
                           {std::nullopt, mvt::GeometryType::Line, {}, geometry}});
     }

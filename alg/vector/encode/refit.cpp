@@ -37,10 +37,10 @@ class TileUnpacker {
             if (geometry_.empty()) continue;
             read_attributes(view, feature);
             Piece piece{count++,
-                        number,
                         Piece::no_priority,
                         {feature.id, feature.type, attributes_,
-                         keep_geometry(arena_, feature.type, geometry_)}};
+                         keep_geometry(arena_, feature.type, geometry_)},
+                        number};
             if (!own.priority_field.empty()) {
                 const auto priority = numeric_attribute(attributes_, key_of(own.priority_field));
                 if (priority) piece.priority = priority->number;

@@ -175,7 +175,8 @@ void Slicer::descend(HilbertCell cell, const Shape& shape, const Box& box) {
         return is_within ? static_cast<std::uint32_t>(world * tiles_across(max_zoom)) : 0;
     };
     const TileId corner{max_zoom, along(box.min_x), along(box.min_y)};
-    for (const TileId& tile = cell.tile();;) {
+    const TileId& tile = cell.tile();  // It follows the cell down.
+    for (;;) {
         if (tile.z >= subject_.zooms.min) add_piece(cell, shape, box);
         if (tile.z == subject_.zooms.max) return;
 

@@ -13,12 +13,13 @@ class CellGrid {
     CellGrid(std::int32_t extent, int bits)
         : margin_(1 + (1 << bits) / 32),
           side_((1 << bits) + 2 * margin_),
-          scale_(static_cast<double>(1 << bits) / extent) {}
+          scale_(static_cast<double>(1 << bits) / extent),
+          cell_width_(1 / scale_) {}
 
     std::size_t size() const { return static_cast<std::size_t>(side_) * side_; }
 
     /// In tile units.
-    double cell_width() const { return 1 / scale_; }
+    double cell_width() const { return cell_width_; }
 
     /// A place beyond the margin counts as in the nearest cell.
     std::size_t cell_at(double x, double y) const { return along(y) * side_ + along(x); }
@@ -35,6 +36,7 @@ class CellGrid {
     int margin_;
     int side_;
     double scale_;
+    double cell_width_;
 };
 
 }  // namespace tilewright::vector
