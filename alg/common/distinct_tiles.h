@@ -21,11 +21,11 @@ void for_each_distinct_tile(TileCursor& cursor, std::size_t threads, const Work&
     DigestTable positions;
     std::vector<std::uint64_t> counts;
     std::vector<Result> results;
-    ThreadPool pool(threads, ThreadPool::Caller::Helps);
-    OrderedJobs<std::vector<Result>> jobs(pool, [&](std::vector<Result> more) {
-        results.insert(results.end(), std::make_move_iterator(more.begin()),
-                       std::make_move_iterator(more.end()));
-    });
+    OrderedJobs<std::vector<Result>> jobs(
+        threads, ThreadPool::Caller::Helps, [&](std::vector<Result> more) {
+            results.insert(results.end(), std::make_move_iterator(more.begin()),
+                           std::make_move_iterator(more.end()));
+        });
     Bytes batch;
     const auto submit = [&] {
         if (batch.empty()) return;

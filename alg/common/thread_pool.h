@@ -69,7 +69,12 @@ class OrderedJobs {
           own_pool_(std::in_place, threads),
           pool_(*own_pool_) {}
 
-    /// On a pool that outlives it.
+    OrderedJobs(std::size_t threads, ThreadPool::Caller caller, std::function<void(Result)> consume)
+        : consume_(std::move(consume)),
+          own_pool_(std::in_place, threads, caller),
+          pool_(*own_pool_) {}
+
+    /// On a pool that outlives it, for short series of jobs that come again and again.
     OrderedJobs(ThreadPool& pool, std::function<void(Result)> consume)
         : consume_(std::move(consume)), pool_(pool) {}
 
@@ -102,8 +107,7 @@ class OrderedJobs {
 
     /// Waits for the oldest job. There must be one.
     void consume_next() {
-        while (!is_ready() && pool_.help()) {
-        }
+        while (!is_ready() && pool_.help()) continue;
         Pending next = std::move(pending_.front());
         pending_.pop_front();
         weight_ -= next.weight;

@@ -20,7 +20,7 @@ struct Piece {
 
     /// A polygon with no geometry covers the tile and its buffer.
     mvt::EncodedFeature feature;
-    std::uint32_t layer = 0;
+    std::uint32_t layer = 0;  ///< It stands here to save padding.
 
     /// The piece stands for what is too small for the tile's grid, and TraceFilter decides whether
     /// it is used. Serialised, its geometry has one more byte of 0. No other line ends in two of

@@ -18,8 +18,7 @@ class HalfEdges {
     std::uint32_t twin(std::uint32_t edge) const { return twins_[edge]; }
     std::uint32_t next(std::uint32_t edge) const { return next_[edge]; }
 
-    /// Lets dissolve() give every edge again, but for the pairs of twins for which `goes(edge,
-    /// twin)`.
+    /// Starts again, with the pairs of twins removed for which `goes(edge, twin)` is true.
     template <class Goes>
     void start_dissolving(const Goes& goes) {
         states_.resize(next_.size());

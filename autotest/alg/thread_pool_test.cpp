@@ -15,8 +15,7 @@ TEST(ThreadPool, ResultsKeepTheirOrderAndNoWorkerRunsTwoJobsAtOnce) {
         for (const std::size_t size : {1, 2, 5}) {
             std::vector<int> results;
             std::vector<std::atomic<bool>> is_busy(size);
-            ThreadPool pool(size, caller);
-            OrderedJobs<int> jobs(pool, [&](int result) { results.push_back(result); });
+            OrderedJobs<int> jobs(size, caller, [&](int result) { results.push_back(result); });
             std::vector<int> numbers(500);
             std::iota(numbers.begin(), numbers.end(), 0);
             for (const int number : numbers) {
@@ -38,9 +37,9 @@ TEST(ThreadPool, ACallerThatHelpsIsOneOfTheWorkers) {
     // No job ends until all are running.
     std::latch all_running(size);
     int on_caller = 0;
-    ThreadPool pool(size, ThreadPool::Caller::Helps);
-    OrderedJobs<std::thread::id> jobs(
-        pool, [&](std::thread::id id) { on_caller += id == std::this_thread::get_id() ? 1 : 0; });
+    OrderedJobs<std::thread::id> jobs(size, ThreadPool::Caller::Helps, [&](std::thread::id id) {
+        on_caller += id == std::this_thread::get_id() ? 1 : 0;
+    });
     for (int i = 0; i < size; ++i) {
         jobs.submit([&](std::size_t /*worker*/) {
             all_running.arrive_and_wait();

@@ -27,8 +27,8 @@ bool FeatureStream::refill() {
     // The first batch is one tile, for the caller that wants only a look.
     const std::size_t bytes = jobs_in_batch_ == 0 ? 1 : job_bytes;
     jobs_in_batch_ = std::clamp<std::size_t>(2 * jobs_in_batch_, 1, 16 * threads);
-    ThreadPool pool(std::min(threads, jobs_in_batch_), ThreadPool::Caller::Helps);
-    OrderedJobs<Decoded> jobs(pool, [&](Decoded decoded) { ready_.push_back(std::move(decoded)); });
+    OrderedJobs<Decoded> jobs(std::min(threads, jobs_in_batch_), ThreadPool::Caller::Helps,
+                              [&](Decoded decoded) { ready_.push_back(std::move(decoded)); });
     for (std::size_t job = 0, taken = 0;
          job < jobs_in_batch_ && (job < threads || taken < jobs_in_batch_ * bytes); ++job) {
         Bytes tiles = feed_.take(bytes);

@@ -5,7 +5,6 @@
 #include <bit>
 #include <cstdint>
 #include <cstring>
-#include <ranges>
 #include <span>
 #include <string_view>
 #include <utility>
@@ -30,7 +29,7 @@ inline std::string_view as_text(ByteView bytes) {
 }
 
 /// The bytes of an array of plain values. They can be written to if the values can.
-template <std::ranges::contiguous_range Values>
+template <class Values>
 auto bytes_of(Values& values) {
     const std::span all(values);
     using Value = typename decltype(all)::element_type;

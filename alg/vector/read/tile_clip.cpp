@@ -26,9 +26,9 @@ void TileClipper::start_tile() {
 const Shape* TileClipper::read(const LayerReader& layer, const LayerReader::Feature& feature,
                                bool clip) {
     const Place place = decode(layer, feature, clip);
-    if (place == Place::Across) tidy(feature.type, layer.extent());
-    return place == Place::Inside || (place == Place::Across && !shape_.empty()) ? &shape_
-                                                                                 : nullptr;
+    if (place != Place::Across) return place == Place::Inside ? &shape_ : nullptr;
+    tidy(feature.type, layer.extent());
+    return shape_.empty() ? nullptr : &shape_;
 }
 
 bool TileClipper::keeps(const LayerReader& layer, const LayerReader::Feature& feature, bool clip) {

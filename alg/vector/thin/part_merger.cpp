@@ -40,8 +40,9 @@ void PartMerger::merge(double min_area, std::span<const std::uint8_t> is_doomed)
     rescue_cut_off_parts();
 
     group_of_.resize(parts_.size());
-    for (std::uint32_t part = 0; part < parts_.size(); ++part)
+    for (std::uint32_t part = 0; part < parts_.size(); ++part) {
         group_of_[part] = groups_.root_of(part);
+    }
 
     has_neighbours_.assign(parts_.size(), 0);
     for (const Border& border : borders_) {

@@ -38,10 +38,10 @@ void BatchStream::decode_more() {
     // Reading the tiles keeps this thread busy, so the workers also fill the batch. They cannot if
     // there is a spatial filter to ask.
     const bool workers_fill = !filter_.passes;
-    ThreadPool pool(std::min(threads, jobs_in_round_), ThreadPool::Caller::Helps);
-    OrderedJobs<std::monostate> workers(pool, [&](std::monostate) {
-        if (!workers_fill) fill_batch();
-    });
+    OrderedJobs<std::monostate> workers(std::min(threads, jobs_in_round_),
+                                        ThreadPool::Caller::Helps, [&](std::monostate) {
+                                            if (!workers_fill) fill_batch();
+                                        });
     for (std::size_t i = 0; i < jobs_in_round_ && (i < 4 * threads || !is_full_); ++i) {
         Bytes tiles = feed_.take(bytes);
         if (tiles.empty()) break;
