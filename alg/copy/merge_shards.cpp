@@ -124,6 +124,10 @@ void merge_shards(std::span<TileReader* const> readers, const std::string& outpu
         }
     }
     catch_up(end_index);
+    if (tally.empty() && is_vector(metadata.format) && !job.tileset.is_source_empty) {
+        throw UsageError(
+            "features went in and none of the shards has a tile, so nothing was saved");
+    }
     if (tally.empty()) warn("{}: none of the shards has a tile", output);
     job.tileset.metadata = std::move(metadata);
     const Metadata stored = conclude_tileset(job.tileset, tally, output, container);

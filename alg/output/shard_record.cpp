@@ -83,6 +83,7 @@ ShardRecord from_json(const Json& json, ByteView pixels) {
     if (json.contains("center")) metadata.center = parse_center(text_member(json, "center"));
     record.tileset.data_bounds = to_bounds(json.at("data_bounds"));
     record.tileset.zooms = {json.at("zooms").at(0), json.at("zooms").at(1)};
+    record.tileset.is_source_empty = json.value("empty_source", false);
     record.grey = json.at("grey");
     record.is_blank = json.at("blank");
     parse_orphans(json, pixels, record);
@@ -108,6 +109,7 @@ Json to_json(const ShardRecord& record) {
               {"grey", record.grey},
               {"blank", record.is_blank},
               {"orphans", Json::object()}};
+    if (record.tileset.is_source_empty) json["empty_source"] = true;
     if (job.bounds) json["bounds"] = to_json(*job.bounds);
     if (job.center) json["center"] = to_text(*job.center);
     return json;

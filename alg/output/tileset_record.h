@@ -11,7 +11,8 @@ struct TilesetRecord {
     Metadata metadata;
 
     Bounds data_bounds;
-    ZoomRange zooms;  ///< The zooms that were tiled, whether or not each got a tile.
+    ZoomRange zooms;               ///< The zooms that were tiled, whether or not each got a tile.
+    bool is_source_empty = false;  ///< Only then may vectors come to no tile.
 };
 
 }  // namespace tilewright

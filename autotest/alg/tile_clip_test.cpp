@@ -1,6 +1,8 @@
 // Counting the features that clipping to a tile leaves, without making their shapes.
 #include "alg/vector/read/tile_clip.h"
 
+#include <numbers>
+
 #include "autotest/support/vector_tiles.h"
 
 namespace tilewright::test {
@@ -34,9 +36,9 @@ TEST(TileClipper, KeepsJustTheFeaturesThatItReads) {
         LayerReader layer;
         layer.open(stored_layers(tile, TileFormat::Mvt).at(0));
         vector::TileClipper clipper;
-        clipper.start_tile();
         std::size_t kept = 0;
         for (std::size_t i = 0; i < layer.size(); ++i) {
+            clipper.start_tile();
             const bool is_read = clipper.read(layer, layer.feature(i), true) != nullptr;
             ASSERT_EQ(clipper.keeps(layer, layer.feature(i), true), is_read) << i;
             ASSERT_TRUE(clipper.keeps(layer, layer.feature(i), false)) << i;
@@ -45,6 +47,25 @@ TEST(TileClipper, KeepsJustTheFeaturesThatItReads) {
         EXPECT_GT(kept, layer.size() / 4);
         EXPECT_LT(kept, layer.size() * 9 / 10);
     }
+}
+
+TEST(TileClipper, ATileThatIsTooTangledToReadIsNotCounted) {
+    constexpr int points = 1201;
+    PlainFeatures star = PlainFeatures::array();
+    for (int i = 0; i < points; ++i) {
+        const double angle = 2 * std::numbers::pi * (i * (points / 2 - 20) % points) / points;
+        star.push_back({std::lround(1500 + 1900 * std::cos(angle)),
+                        std::lround(2000 + 1900 * std::sin(angle))});
+    }
+    const Bytes tile = tile_of(
+        {{{"layer", "a"}, {"type", 3}, {"paths", PlainFeatures::array({star})}}}, TileFormat::Mvt);
+    LayerReader layer;
+    layer.open(stored_layers(tile, TileFormat::Mvt).at(0));
+    vector::TileClipper clipper;
+    clipper.start_tile();
+    EXPECT_THROW(clipper.read(layer, layer.feature(0), true), FormatError);
+    clipper.start_tile();
+    EXPECT_THROW(clipper.keeps(layer, layer.feature(0), true), FormatError);
 }
 
 }  // namespace

@@ -148,6 +148,18 @@ TEST_P(Shards, WithoutATileMergeToWhatOneRunGives) {
 
 using ShardSet = Workspace;
 
+TEST_F(ShardSet, ThatLostEveryFeatureIsNotMerged) {
+    const std::string source = text_file("in.csv", "WKT,n\n,1\n");
+    for (const int index : {0, 1}) {
+        ogr2ogr(source, fmt::format("{}.mbtiles", index),
+                fmt::format("-a_srs EPSG:4326 -dsco SHARD={}/2", index));
+    }
+    const Exit exit = run("tilewright copy 0.mbtiles 1.mbtiles out.mbtiles");
+    EXPECT_EQ(exit.code, 1);
+    EXPECT_THAT(exit.output, HasSubstr("features went in"));
+    EXPECT_FALSE(files().contains("out.mbtiles"));
+}
+
 TEST_F(ShardSet, AMissingRepeatedOrForeignShardIsNamed) {
     const std::string source = features("in", random_features(71, 200));
     for (int index = 0; index < 3; ++index) {

@@ -115,6 +115,7 @@ void NewVectorDataset::finish(const Progress& progress) {
     metadata_edits().apply_to(record.metadata);
     record.data_bounds = outcome.bounds;
     record.zooms = outcome.zooms;
+    record.is_source_empty = outcome.report.features == 0;
     record.metadata.format = job->options().format;
     record.metadata.compression = job->options().compression;
     mvt::write_layers(outcome.layers, record.metadata);

@@ -36,7 +36,10 @@ bool TileClipper::keeps(const LayerReader& layer, const LayerReader::Feature& fe
     if (place != Place::Across) return place == Place::Inside;
     // Making rings valid moves no edge by this many steps, so it cannot take all of a larger area.
     constexpr double most_steps = 128;
+    // So few take little of the limit on work. A tile that is past that limit must fail here too.
+    constexpr std::size_t few_vertices = 128;
     if (feature.type == GeometryType::Polygon &&
+        limits::vertices_in_tile - vertices_left_ <= few_vertices &&
         total_area(clipped_) * fine_scale(layer.extent()) > most_steps * total_length(clipped_)) {
         return true;
     }

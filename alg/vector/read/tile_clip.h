@@ -20,7 +20,7 @@ class TileClipper {
     /// there. If that leaves nothing, as of a line that just touches the tile, the result is null.
     const Shape* read(const LayerReader& layer, const LayerReader::Feature& feature, bool clip);
 
-    /// Whether read() would give a shape. For most polygons this is much quicker.
+    /// Whether read() would give a shape. For the polygons of a small tile this is much quicker.
     bool keeps(const LayerReader& layer, const LayerReader::Feature& feature, bool clip);
 
   private:
