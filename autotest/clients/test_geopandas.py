@@ -9,7 +9,6 @@ import geopandas
 import numpy
 import pandas
 import shapely
-from geopandas.testing import assert_geodataframe_equal
 
 COUNT = 3000
 
@@ -47,7 +46,7 @@ class GeoPandasTest(unittest.TestCase):
                 by_batches, by_features = (
                     geopandas.read_file(paths[0], use_arrow=use_arrow).drop(columns="mvt_id")
                     for use_arrow in (True, False))
-                assert_geodataframe_equal(by_batches, by_features)
+                pandas.testing.assert_frame_equal(by_batches.to_wkb(), by_features.to_wkb())
 
                 # The shapes lie within one tile of the top zoom, so each comes back once.
                 found = by_batches.sort_values("number", ignore_index=True).to_crs(frame.crs)

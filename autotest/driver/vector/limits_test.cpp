@@ -238,7 +238,7 @@ TEST_F(VectorLimits, AHugeShapeIsWholeOnAnyNumberOfThreads) {
             source.c_str(), 0, 0, 0, GDT_Unknown, nullptr));
         OGRLayer& layer = *dataset->CreateLayer("in");
         OGRFieldDefn field("n", OFTInteger);
-        layer.CreateField(&field);
+        ASSERT_EQ(layer.CreateField(&field), OGRERR_NONE);
         for (const double radius : {4e6, 1.0}) {
             OGRLinearRing ring;
             ring.setNumPoints(150001);
