@@ -57,13 +57,18 @@ def run_tasks(tasks: list[Task], client: Client) -> Iterator[list[str]]:
         client.submit(subprocess.run, task.command, cwd=os.getcwd(), text=True,
                       stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, pure=False): task
         for task in tasks if not task.result.exists()}
-    for future in as_completed(futures):
+    for future in as_completed(list(futures)):
         task = futures[future]
         failure = future.exception() or failure_of(future.result(), task.result)
         if failure:
             client.cancel(list(futures))
             raise JobError(f"{task.name} failed: {failure}")
-        yield future.result().stderr.splitlines()
+        warnings = future.result().stderr.splitlines()
+        # If its worker were lost, Dask would run a task that we still hold again. GDAL would then
+        # delete the finished file, perhaps as the next step reads it.
+        del futures[future]
+        future.release()
+        yield warnings
 
 
 def failure_of(result: "subprocess.CompletedProcess[str]", part: Path) -> Optional[str]:

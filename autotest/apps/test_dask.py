@@ -57,6 +57,26 @@ class DaskTest(unittest.TestCase):
         self.assertIn(b"CREATE VIEW tiles", Path("out.mbtiles").read_bytes())
         self.assertFalse(job.folder.exists())
 
+    def test_the_shards_that_a_lost_worker_finished_are_not_made_again(self):
+        client = self.start_cluster()
+        workers = client.run(os.getpid).values()
+        job = Job.parse(RASTER_JOB, 10)
+        times = {}
+
+        def kill_half_way(done, total):
+            if done == 1:
+                times.update({part: part.stat().st_mtime_ns
+                              for part in job.folder.glob("*.mbtiles")})
+            if done == 7:
+                for worker in workers:
+                    os.kill(worker, signal.SIGKILL)
+            if done == total:
+                self.assertEqual({part: part.stat().st_mtime_ns for part in times}, times)
+
+        run(job, client, kill_half_way)
+        self.assertGreater(len(times), 0)
+        self.assertEqual(tiles_of("out.mbtiles"), tiles_of("whole.mbtiles"))
+
     def test_a_second_run_skips_finished_shards_and_a_failure_names_its_shard(self):
         client = self.start_cluster()
         job = Job.parse(RASTER_JOB, 3)
