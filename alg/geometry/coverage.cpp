@@ -146,8 +146,7 @@ void CoverageSimplifier::keep_area(std::size_t ring, double tolerance) {
 void CoverageSimplifier::get(std::size_t feature, Geometry& out) {
     out.clear();
     origins_.clear();
-    for (std::size_t ring = feature == 0 ? 0 : feature_ends_[feature - 1];
-         ring < feature_ends_[feature]; ++ring) {
+    for (std::size_t ring = first_ring_of(feature); ring < feature_ends_[feature]; ++ring) {
         const std::size_t first = out.points.size();
         for (std::uint32_t i = rings_.start(ring); i < rings_.ends[ring]; ++i) {
             const Point point = rings_.points[i];
@@ -167,8 +166,8 @@ void CoverageSimplifier::get(std::size_t feature, Geometry& out) {
 bool CoverageSimplifier::undo_crossings(std::size_t feature, double tolerance) {
     get(feature, collected_);
     const std::size_t size = collected_.points.size();
-    const std::uint32_t all = rings_.start(feature_ends_[feature]) -
-                              rings_.start(feature == 0 ? 0 : feature_ends_[feature - 1]);
+    const std::uint32_t all =
+        rings_.start(feature_ends_[feature]) - rings_.start(first_ring_of(feature));
     if (size == all || size == checked_sizes_[feature]) return false;
 
     if (collected_.size() == 1 && turn_if_plain(collected_[0]) != 0) {

@@ -32,6 +32,9 @@ class CoverageSimplifier {
     };
 
     Vertex& vertex_of(std::uint32_t point) { return vertices_[vertex_numbers_[point]]; }
+    std::size_t first_ring_of(std::size_t feature) const {
+        return feature == 0 ? 0 : feature_ends_[feature - 1];
+    }
     void find_vertices(std::int32_t low, std::int32_t high);
     void simplify_ring(std::size_t ring, double tolerance);
     void refine(std::size_t ring, std::uint32_t from, std::uint32_t to, double tolerance);
