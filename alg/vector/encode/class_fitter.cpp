@@ -88,6 +88,7 @@ Level ClassFitter::level_at(double share, int detail) {
 
 const Selection& ClassFitter::select(const Level& level) {
     if (std::exchange(selected_, level) == level) return selection_;
+    packed_.reset();
     thinner_->select(level, is_whole_layer_, selection_);
     if (selection_.is_finished) return selection_;
     const bool is_coarse = level.detail > 0;
@@ -109,7 +110,7 @@ std::size_t ClassFitter::bytes_at(const Level& level) {
     if (const std::optional<std::size_t> known = tried(level)) return *known;
     select(level);
     packer_.add(selection_.pieces, selection_.grid);
-    return trials_.emplace_back(level, packer_.take().size()).second;
+    return trials_.emplace_back(level, packed_.emplace(packer_.take()).size()).second;
 }
 
 void ClassFitter::limit_features(std::size_t room) {

@@ -50,6 +50,11 @@ class ClassFitter {
     void settle(bool is_whole_layer);
     bool is_whole_layer() const { return is_whole_layer_; }
 
+    /// Spares the trial of the class as it is, where all of its pieces are known to take `bytes`.
+    void know_whole_size(std::size_t bytes) {
+        if (features_ == size_.count) trials_.emplace_back(Level(), bytes);
+    }
+
     /// At most this many.
     std::size_t features() const { return features_; }
 
@@ -65,6 +70,10 @@ class ClassFitter {
 
     /// At level(), if a trial has shown it.
     std::optional<std::size_t> known_bytes() const { return tried(level_); }
+
+    /// A tile of the class alone at level(), if that was the latest trial. It is in the packer, and
+    /// valid until another class uses that.
+    std::optional<ByteView> packed() const { return selected_ == level_ ? packed_ : std::nullopt; }
 
     const Level& level() const { return level_; }
 
@@ -104,6 +113,7 @@ class ClassFitter {
 
     Selection selection_;
     std::optional<Level> selected_;
+    std::optional<ByteView> packed_;                     ///< Of selection_.
     std::vector<std::pair<Level, std::size_t>> trials_;  ///< With the bytes that each came to.
 };
 

@@ -10,6 +10,10 @@ namespace {
 /// are still to be simplified, so their size says little.
 constexpr std::size_t hopeless_ratio = 2;
 
+std::optional<std::size_t> size_of(std::optional<ByteView> tile) {
+    return tile ? std::optional(tile->size()) : std::nullopt;
+}
+
 }  // namespace
 
 TileEncoder::TileEncoder(const Tiling& tiling)
@@ -51,23 +55,23 @@ bool TileEncoder::read_whole(const TileInput& input) {
     return true;
 }
 
-std::optional<ByteView> TileEncoder::pack_whole(int zoom) {
+/// The tile with no thinning, unless read_whole() rules that out. It may be over MAX_SIZE.
+std::optional<ByteView> TileEncoder::pack_whole(const TileInput& input) {
+    if (!read_whole(input)) return std::nullopt;
     const bool is_interior = std::ranges::all_of(pieces_, &Piece::fills_tile);
     put_in_tile_order(pieces_);
     arena_.clear();
-    finisher_.finish(pieces_, {tiling_.options.tolerance_at(zoom)}, arena_);
+    finisher_.finish(pieces_, {tiling_.options.tolerance_at(zoom_at(input.span.first))}, arena_);
     packer_.add(pieces_);
-    const ByteView tile = is_interior ? packer_.take_repeated() : packer_.take();
-    return tile.size() <= tiling_.options.most_bytes() ? std::optional(tile) : std::nullopt;
+    return is_interior ? packer_.take_repeated() : packer_.take();
 }
 
 ByteView TileEncoder::encode(const TileInput& input) {
-    const int zoom = zoom_at(input.span.first);
-    if (read_whole(input)) {
-        if (const std::optional<ByteView> whole = pack_whole(zoom)) return *whole;
-    }
+    const std::optional<ByteView> whole = pack_whole(input);
+    if (whole && whole->size() <= tiling_.options.most_bytes()) return *whole;
 
-    TileFitter fitter(tiling_, input, finisher_, packer_);
+    const int zoom = zoom_at(input.span.first);
+    TileFitter fitter(tiling_, input, size_of(whole), finisher_, packer_);
     std::optional<ByteView> tile = tiling_.plan.touches(zoom) ? fitter.pack() : std::nullopt;
     // Classes are fitted one by one, and in rare cases they are larger together.
     for (int attempt = 0; !tile; ++attempt) {
@@ -91,14 +95,13 @@ TileMeasure TileEncoder::measure(const TileInput& input) {
     TileMeasure measure;
     // What the trials of an earlier tile turned into text is not this one's to report.
     packer_.take_text_fields(losses_.text_fields);
-    if (read_whole(input)) {
-        if (const auto whole = pack_whole(zoom_at(input.span.first))) {
-            measure.bytes = to_block(*whole);
-            packer_.take_text_fields(measure.losses.text_fields);
-            return measure;
-        }
+    const std::optional<ByteView> whole = pack_whole(input);
+    if (whole && whole->size() <= tiling_.options.most_bytes()) {
+        measure.bytes = to_block(*whole);
+        packer_.take_text_fields(measure.losses.text_fields);
+        return measure;
     }
-    TileFitter fitter(tiling_, input, finisher_, packer_);
+    TileFitter fitter(tiling_, input, size_of(whole), finisher_, packer_);
     const bool fits = fitter.fit(false) == nullptr;
     if (fits) measure.needs = fitter.needs();
     measure.dropped = fits ? fitter.estimate_dropped() : input.count;
@@ -108,7 +111,8 @@ TileMeasure TileEncoder::measure(const TileInput& input) {
 
     // The fullest tile of a zoom sets its levels, and need not be read again. Finishing one that
     // turns out not to be the fullest is a waste, but a small one if most of its pieces go.
-    if (fits && (!measure.is_oversized || 3 * measure.dropped > 2 * input.count)) {
+    if (fits &&
+        (!measure.is_oversized || fitter.is_packed() || 3 * measure.dropped > 2 * input.count)) {
         std::optional<ByteView> tile = fitter.pack();
         if (!tile && fitter.fit(true) == nullptr) {
             measure.needs = fitter.needs();

@@ -37,7 +37,7 @@ class TileEncoder {
 
   private:
     bool read_whole(const TileInput& input);
-    std::optional<ByteView> pack_whole(int zoom);
+    std::optional<ByteView> pack_whole(const TileInput& input);
 
     const Tiling& tiling_;
     PieceFinisher finisher_;

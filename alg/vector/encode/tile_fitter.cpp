@@ -20,7 +20,8 @@ bool is_exempt(const ClassFitter& fitter) {
 
 }  // namespace
 
-TileFitter::TileFitter(const Tiling& tiling, const TileInput& input, PieceFinisher& finisher,
+TileFitter::TileFitter(const Tiling& tiling, const TileInput& input,
+                       std::optional<std::size_t> whole_size, PieceFinisher& finisher,
                        TilePacker& packer)
     : tiling_(tiling), input_(input), packer_(packer) {
     // Pieces of one class mostly come together.
@@ -50,6 +51,7 @@ TileFitter::TileFitter(const Tiling& tiling, const TileInput& input, PieceFinish
         fitter.settle(std::ranges::count_if(classes_, [&](const auto& other) {
                           return other.first.layer == layer;
                       }) == 1);
+        if (whole_size && classes_.size() == 1) fitter.know_whole_size(*whole_size);
     }
 }
 
@@ -74,7 +76,11 @@ std::optional<ByteView> TileFitter::pack() {
         features += fitter.selection().pieces.size();
     }
     if (features > tiling_.options.most_features()) return std::nullopt;
+    const ByteView tile = is_packed() ? classes_.begin()->second.packed().value() : pack_classes();
+    return tile.size() <= tiling_.options.most_bytes() ? std::optional(tile) : std::nullopt;
+}
 
+ByteView TileFitter::pack_classes() {
     BulkVector<Piece> mixed;
     for (auto at = classes_.begin(); at != classes_.end(); ++at) {
         const Selection& selection = at->second.selection();
@@ -90,8 +96,7 @@ std::optional<ByteView> TileFitter::pack() {
         packer_.add(mixed);
         mixed.clear();
     }
-    const ByteView tile = packer_.take();
-    return tile.size() <= tiling_.options.most_bytes() ? std::optional(tile) : std::nullopt;
+    return packer_.take();
 }
 
 const char* TileFitter::fit(bool exactly, double share) {

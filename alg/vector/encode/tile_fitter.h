@@ -20,13 +20,17 @@ struct Tiling {
 /// wants, and the others split the rest. So a small layer is not thinned for a large one's sake.
 class TileFitter {
   public:
-    /// Reads the tile. Each class starts at the level that the plan has for it.
-    TileFitter(const Tiling& tiling, const TileInput& input, PieceFinisher& finisher,
-               TilePacker& packer);
+    /// Reads the tile. Each class starts at the level that the plan has for it. `whole_size` is the
+    /// tile's size with no thinning, if that has been tried.
+    TileFitter(const Tiling& tiling, const TileInput& input, std::optional<std::size_t> whole_size,
+               PieceFinisher& finisher, TilePacker& packer);
 
     /// The tile at the present levels, if it is within the limits. Valid until the packer's next
     /// call.
     std::optional<ByteView> pack();
+
+    /// Whether the latest trial made the tile at the present levels, so that pack() has no work.
+    bool is_packed() const { return classes_.size() == 1 && classes_.begin()->second.packed(); }
 
     /// Raises the levels until the tile fits in `share` of MAX_SIZE. Unless `exactly`, that may
     /// rest on an estimate. If the layers with THINNING=NONE alone are over a limit, it returns the
@@ -43,6 +47,7 @@ class TileFitter {
 
   private:
     bool is_too_big_alone(const Piece& piece);
+    ByteView pack_classes();
     const char* share_features();
     const char* share_bytes(std::size_t room, bool exactly);
 
