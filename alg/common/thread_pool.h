@@ -42,7 +42,13 @@ class ThreadPool {
     /// If the caller helps, runs the next task that no thread has begun. Returns whether it did.
     bool help();
 
+    /// Calls `step` with each number below `count`, in any order. Inside a task, the pool's idle
+    /// workers take some of the steps, so that one long task does not leave them waiting. If steps
+    /// throw, the exception is that of the lowest number.
+    static void share_out(std::size_t count, const std::function<void(std::size_t)>& step);
+
   private:
+    void start_worker();
     void work(std::size_t worker);
     void run_next(std::unique_lock<std::mutex> lock, std::size_t worker);
 

@@ -21,7 +21,7 @@ void CoverageSimplifier::clear() {
 }
 
 void CoverageSimplifier::add(const Geometry& rings) {
-    for (std::size_t i = 0; i < rings.size(); ++i) rings_.add(rings[i]);
+    rings_.add_all(rings);
     feature_ends_.push_back(rings_.size());
 }
 

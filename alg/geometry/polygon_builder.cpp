@@ -2,10 +2,18 @@
 
 #include <tuple>
 
+#include "alg/common/thread_pool.h"
+#include "alg/geometry/ring_groups.h"
+
 namespace tilewright::vector {
 namespace {
 
 constexpr std::uint32_t none = UINT32_MAX;
+
+constexpr std::size_t many_rings = 256;
+
+/// About a millisecond of work.
+constexpr std::size_t rings_in_step = 2048;
 
 /// Sorts a shell just before its holes.
 std::uint64_t order_key(std::uint32_t shell, std::uint32_t loop) {
@@ -15,6 +23,41 @@ std::uint64_t order_key(std::uint32_t shell, std::uint32_t loop) {
 }  // namespace
 
 void PolygonBuilder::build(const Geometry& rings, FillRule rule, Geometry& out) {
+    if (rule == FillRule::Positive && rings.size() >= many_rings) {
+        if (const Paths<std::uint32_t> groups = group_by_boxes(rings); groups.size() > 1) {
+            build_apart(rings, groups, out);
+            return;
+        }
+    }
+    build_together(rings, rule, out);
+}
+
+/// Noding keeps a ring within its box, so no group can change another. One at a time they stay in
+/// the processor's cache, only the tangled ones are noded again, and idle workers can take some.
+void PolygonBuilder::build_apart(const Geometry& rings, const Paths<std::uint32_t>& groups,
+                                 Geometry& out) {
+    std::vector<std::size_t> starts{0};
+    for (std::size_t group = 0; group < groups.size(); ++group) {
+        const bool is_full = groups.ends[group] - groups.start(starts.back()) >= rings_in_step;
+        if (is_full || group + 1 == groups.size()) starts.push_back(group + 1);
+    }
+    std::vector<Geometry> results(starts.size() - 1);
+    ThreadPool::share_out(results.size(), [&](std::size_t step) {
+        PolygonBuilder builder;
+        Geometry members;
+        Geometry built;
+        for (std::size_t group = starts[step]; group < starts[step + 1]; ++group) {
+            members.clear();
+            for (const std::uint32_t ring : groups[group]) members.add(rings[ring]);
+            builder.build_together(members, FillRule::Positive, built);
+            results[step].add_all(built);
+        }
+    });
+    out.clear();
+    for (const Geometry& result : results) out.add_all(result);
+}
+
+void PolygonBuilder::build_together(const Geometry& rings, FillRule rule, Geometry& out) {
     out.clear();
     if (rule == FillRule::Positive && rings.size() == 1 && turn_if_plain(rings[0]) > 0) {
         out.add(rings[0]);

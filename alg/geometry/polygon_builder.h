@@ -29,6 +29,9 @@ class PolygonBuilder {
         std::uint32_t path;
     };
 
+    void build_together(const Geometry& rings, FillRule rule, Geometry& out);
+    static void build_apart(const Geometry& rings, const Paths<std::uint32_t>& groups,
+                            Geometry& out);
     int inner_side(Edge edge);
     void collect_chains(std::uint32_t first, std::uint32_t end);
     void keep_if_boundary(Geometry& paths);

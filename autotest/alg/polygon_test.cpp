@@ -1,6 +1,8 @@
 // Seeded property tests of the polygon code, against GEOS.
+#include "alg/common/thread_pool.h"
 #include "alg/geometry/noder.h"
 #include "alg/geometry/polygon_builder.h"
+#include "alg/geometry/ring_groups.h"
 #include "autotest/support/shapes.h"
 
 namespace tilewright::test {
@@ -74,6 +76,68 @@ Geometry scribble(std::mt19937& random, unsigned grid, unsigned most_points, int
         end_ring(rings);
     }
     return rings;
+}
+
+/// Scribbles all over a square, so that some lie alone and others touch, cross or hold one another.
+Geometry scattered_scribbles(std::mt19937& random, int count, unsigned side) {
+    Geometry rings;
+    for (int i = 0; i < count; ++i) {
+        Geometry some = scribble(random, i % 100 == 0 ? 60 : 7, 3);
+        const Point corner{static_cast<int>(random() % side) - 300,
+                           static_cast<int>(random() % side) - 300};
+        for (Point& point : some.points) point = {point.x + corner.x, point.y + corner.y};
+        rings.add_all(some);
+    }
+    return rings;
+}
+
+TEST(RingGroups, RingsWhoseBoxesTouchAreInOneGroup) {
+    std::mt19937 random(15);
+    for (const unsigned side : {150U, 400U, 1'000'000U}) {
+        const Geometry rings = scattered_scribbles(random, 200, side);
+        const Paths<std::uint32_t> groups = vector::group_by_boxes(rings);
+        EXPECT_GT(groups.size(), 20U);
+        std::map<std::uint32_t, std::size_t> group_of;
+        std::vector<Box> boxes(rings.size());
+        for (std::size_t group = 0; group < groups.size(); ++group) {
+            for (const std::uint32_t ring : groups[group]) {
+                ASSERT_TRUE(group_of.emplace(ring, group).second);
+                for (const Point point : rings[ring]) boxes[ring].add(point.x, point.y);
+            }
+        }
+        ASSERT_EQ(group_of.size(), rings.size());
+        for (std::uint32_t a = 0; a < rings.size(); ++a) {
+            for (std::uint32_t b = 0; b < a; ++b) {
+                if (!boxes[a].intersects(boxes[b])) continue;
+                ASSERT_EQ(group_of[a], group_of[b]);
+            }
+        }
+    }
+}
+
+TEST(PolygonBuilder, ThousandsOfRingsBecomeValidAndTheSameOnAnyThreads) {
+    std::mt19937 random(16);
+    for (const unsigned side : {400U, 900U}) {
+        const Geometry rings = scattered_scribbles(random, 2500, side);
+        const auto build = [&](std::size_t /*worker*/) {
+            Geometry out;
+            vector::PolygonBuilder().build(rings, vector::FillRule::Positive, out);
+            return out;
+        };
+        const Geometry out = build(0);
+        ASSERT_TRUE(to_ogr(out).IsValid());
+        std::uniform_real_distribution<double> across(-300, side - 300.0);
+        int probes_inside = 0;
+        for (int probe = 0; probe < 400; ++probe) {
+            const double x = across(random);
+            probes_inside +=
+                check_probe(rings, vector::FillRule::Positive, out, x, across(random)) ? 1 : 0;
+        }
+        EXPECT_GT(probes_inside, 0);
+        OrderedJobs<Geometry> jobs(3, [&](const Geometry& shared) { EXPECT_TRUE(shared == out); });
+        jobs.submit(build);
+        jobs.finish();
+    }
 }
 
 TEST(PolygonBuilder, AnyScribbleBecomesValid) {

@@ -50,5 +50,45 @@ TEST(ThreadPool, ACallerThatHelpsIsOneOfTheWorkers) {
     EXPECT_EQ(on_caller, 1);
 }
 
+TEST(ThreadPool, IdleWorkersShareTheStepsOfOneTask) {
+    constexpr std::size_t size = 4;
+    // None of the first steps ends until each worker has one.
+    std::latch all_running(size);
+    std::vector<std::atomic<int>> calls(100);
+    OrderedJobs<int> jobs(size, [](int /*result*/) {});
+    jobs.submit([&](std::size_t /*worker*/) {
+        ThreadPool::share_out(calls.size(), [&](std::size_t step) {
+            if (step < size) all_running.arrive_and_wait();
+            ++calls[step];
+        });
+        return 0;
+    });
+    jobs.finish();
+    for (const std::atomic<int>& count : calls) EXPECT_EQ(count.load(), 1);
+}
+
+TEST(ThreadPool, BusyWorkersTakeTheirOwnStepsAndThrowTheFirstError) {
+    for (const std::size_t size : {1, 2, 5}) {
+        std::vector<std::string> errors;
+        OrderedJobs<std::string> jobs(size,
+                                      [&](const std::string& error) { errors.push_back(error); });
+        for (int job = 0; job < 50; ++job) {
+            jobs.submit([](std::size_t /*worker*/) -> std::string {
+                try {
+                    ThreadPool::share_out(20, [](std::size_t step) {
+                        std::this_thread::yield();
+                        if (step >= 7) throw std::runtime_error(std::to_string(step));
+                    });
+                } catch (const std::runtime_error& error) {
+                    return error.what();
+                }
+                return "none";
+            });
+        }
+        jobs.finish();
+        EXPECT_EQ(errors, std::vector<std::string>(50, "7"));
+    }
+}
+
 }  // namespace
 }  // namespace tilewright::test

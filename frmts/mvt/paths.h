@@ -41,6 +41,13 @@ struct Paths {
         end_path();
     }
 
+    /// There must be no open path.
+    void add_all(const Paths& paths) {
+        const auto offset = static_cast<std::uint32_t>(points.size());
+        points.insert(points.end(), paths.points.begin(), paths.points.end());
+        for (const std::uint32_t end : paths.ends) ends.push_back(offset + end);
+    }
+
     void clear() {
         points.clear();
         ends.clear();

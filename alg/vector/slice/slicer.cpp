@@ -231,7 +231,7 @@ void Slicer::add_piece(const HilbertCell& cell, const Shape& shape, const Box& b
     if (subject_.type == GeometryType::Polygon && subject_.tracing.dithers &&
         dither_tiny_parts(shape, cell.tile(), options_.extent, squares_, larger_parts_)) {
         snap_paths(larger_parts_, cell.tile());
-        for (std::size_t i = 0; i < squares_.size(); ++i) snapped_.add(squares_[i]);
+        snapped_.add_all(squares_);
         if (!snapped_.empty()) add_snapped(cell, true);
     }
 }
