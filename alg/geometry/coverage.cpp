@@ -118,25 +118,31 @@ void CoverageSimplifier::simplify_ring(std::size_t ring, double tolerance) {
     }
 }
 
+/// Adds the positions of a ring's points that are kept. Which those are cannot be predicted, so
+/// each is written and then may be overwritten.
+void CoverageSimplifier::add_kept(std::size_t ring, BulkVector<std::uint32_t>& positions) {
+    std::size_t count = positions.size();
+    positions.resize(count + rings_[ring].size());
+    const bool keeps_all = vertices_.empty();
+    for (std::uint32_t point = rings_.start(ring), end = rings_.ends[ring]; point < end; ++point) {
+        positions[count] = point;
+        count += keeps_all || vertex_of(point).kept ? 1 : 0;
+    }
+    positions.resize(count);
+}
+
 /// Lowers the tolerance for a ring until it keeps its area to within a third. Small or thin rings
 /// would otherwise collapse.
 void CoverageSimplifier::keep_area(std::size_t ring, double tolerance) {
     const auto area = twice_area<double>(rings_[ring]);
     while (tolerance > 0) {
-        // Which points are kept cannot be predicted, so each is copied and then may be overwritten.
-        stretch_.resize(rings_[ring].size());
-        std::size_t kept = 0;
-        for (std::uint32_t point = rings_.start(ring); point < rings_.ends[ring]; ++point) {
-            stretch_[kept] = rings_.points[point];
-            kept += vertex_of(point).kept ? 1 : 0;
-        }
-        const auto kept_area = twice_area<double, Point>({stretch_.data(), kept});
-        if (std::abs(kept_area - area) <= std::abs(area) / 3) return;
-        tolerance = finer(tolerance);
         anchors_.clear();
-        for (std::uint32_t point = rings_.start(ring); point < rings_.ends[ring]; ++point) {
-            if (vertex_of(point).kept) anchors_.push_back(point);
-        }
+        add_kept(ring, anchors_);
+        stretch_.resize(anchors_.size());
+        std::ranges::transform(anchors_, stretch_.begin(),
+                               [&](std::uint32_t point) { return rings_.points[point]; });
+        if (std::abs(twice_area<double, Point>(stretch_) - area) <= std::abs(area) / 3) return;
+        tolerance = finer(tolerance);
         for (std::uint32_t from = anchors_.back(); const std::uint32_t to : anchors_) {
             refine(ring, std::exchange(from, to), to, tolerance);
         }
@@ -147,16 +153,17 @@ void CoverageSimplifier::get(std::size_t feature, Geometry& out) {
     out.clear();
     origins_.clear();
     for (std::size_t ring = first_ring_of(feature); ring < feature_ends_[feature]; ++ring) {
-        const std::size_t first = out.points.size();
-        for (std::uint32_t i = rings_.start(ring); i < rings_.ends[ring]; ++i) {
-            const Point point = rings_.points[i];
-            if ((!vertices_.empty() && !vertex_of(i).kept) ||
-                (out.points.size() > first && out.points.back() == point)) {
-                continue;
-            }
-            out.points.push_back(point);
-            origins_.push_back(i);
+        const std::size_t first = origins_.size();
+        add_kept(ring, origins_);
+        out.points.resize(origins_.size());
+        std::size_t end = first;
+        for (const std::uint32_t origin : std::span(origins_).subspan(first)) {
+            const Point point = rings_.points[origin];
+            if (end > first && out.points[end - 1] == point) continue;
+            out.points[end] = point;
+            origins_[end++] = origin;
         }
+        out.points.resize(end);
         end_ring(out);
         origins_.resize(out.points.size());
     }

@@ -38,6 +38,7 @@ class CoverageSimplifier {
     void find_vertices(std::int32_t low, std::int32_t high);
     void simplify_ring(std::size_t ring, double tolerance);
     void refine(std::size_t ring, std::uint32_t from, std::uint32_t to, double tolerance);
+    void add_kept(std::size_t ring, BulkVector<std::uint32_t>& positions);
     void keep_area(std::size_t ring, double tolerance);
     bool undo_crossings(std::size_t feature, double tolerance);
 

@@ -54,20 +54,27 @@ void EdgeIndex::build(const Geometry& rings) {
     const std::uint64_t wanted =
         count <= few_edges ? height : std::max(4 * climb / count, 8 * height / count);
     shift_ = static_cast<int>(std::bit_width(wanted));
-    starts_.assign(strip_of(bottom) + 3, 0);
-    for (std::uint32_t i = 0; i < count; ++i) {
-        const Item item = item_of(i);
-        for (std::size_t strip = strip_of(item.min_y); strip <= strip_of(item.max_y); ++strip) {
-            ++starts_[strip + 2];
-        }
+    starts_.assign(strip_of(bottom) + 4, 0);
+    const auto strips_of = [top = top_, shift = shift_](Edge edge) {
+        return std::pair(static_cast<std::size_t>(std::min(edge.from.y, edge.to.y) - top) >> shift,
+                         static_cast<std::size_t>(std::max(edge.from.y, edge.to.y) - top) >> shift);
+    };
+    // First the change in the count of edges from strip to strip, then the counts, then the starts.
+    for (const Edge edge : edges_) {
+        const auto [first, last] = strips_of(edge);
+        ++starts_[first + 2];
+        --starts_[last + 3];
     }
+    starts_.pop_back();
+    std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
     std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
     items_.resize(starts_.back());
     // A counting sort: filling a strip advances its start to where the next strip starts.
     for (const std::uint64_t key : order_) {
-        const Item item = item_of(static_cast<std::uint32_t>(key));
-        for (std::size_t strip = strip_of(item.min_y); strip <= strip_of(item.max_y); ++strip) {
-            items_[starts_[strip + 1]++] = item;
+        const auto edge = static_cast<std::uint32_t>(key);
+        const auto [first, last] = strips_of(edges_[edge]);
+        for (std::size_t strip = first; strip <= last; ++strip) {
+            items_[starts_[strip + 1]++] = item_of(edge);
         }
     }
     starts_.pop_back();

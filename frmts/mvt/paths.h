@@ -34,7 +34,7 @@ struct Paths {
             drop_open();
         }
     }
-    void drop_open() { points.resize(start(size())); }
+    void drop_open() { points.erase(points.begin() + start(size()), points.end()); }
 
     void add(std::span<const P> path) {
         points.insert(points.end(), path.begin(), path.end());

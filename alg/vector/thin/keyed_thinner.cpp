@@ -34,11 +34,6 @@ double KeyedThinner::hot_spot_cut(mvt::Point place) const {
     return cut;
 }
 
-void KeyedThinner::hold(const Entry& entry) {
-    entries_.push_back(entry);
-    if (entry.part == whole_piece && ++whole_pieces_ / 2 > task_.options.most_features()) shrink();
-}
-
 /// The key that has `n` lower ones, among the `count` entries that are whole pieces, or among all.
 /// A sample gives two keys that nearly always enclose it, and only those between are compared.
 Key KeyedThinner::nth_key(std::size_t n, std::size_t count, bool of_whole_pieces) {

@@ -28,7 +28,9 @@ class KeyedThinner : public Thinner {
 
     /// Call it in ascending order of `ref` and `part`.
     void add(Key key, PieceRef ref, std::uint32_t part = whole_piece) {
-        if (key < ceiling_) hold({key, ref, part});
+        if (!(key < ceiling_)) return;
+        entries_.emplace_back() = {key, ref, part};
+        if (part == whole_piece && ++whole_pieces_ / 2 > task_.options.most_features()) shrink();
     }
 
     /// The coarsest grid that suits the geometry, in tile units.
@@ -42,7 +44,6 @@ class KeyedThinner : public Thinner {
     };
 
     double hot_spot_cut(mvt::Point place) const;
-    void hold(const Entry& entry);
     Key nth_key(std::size_t n, std::size_t count, bool of_whole_pieces);
     Key cut_at(std::size_t count);
     void shrink();

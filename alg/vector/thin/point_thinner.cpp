@@ -62,11 +62,11 @@ void PointThinner::for_each_item(const Piece& piece, const Visit& visit) {
 /// Visits the heap cells within a unit of a place. Rounding moves a point by less than that, so the
 /// cells that it counts in at one zoom lie inside those of the zoom before.
 template <class Visit>
-void PointThinner::for_each_heap_cell(mvt::Point place, const Visit& visit) {
-    const std::size_t left = heap_cells_.along(place.x - 1);
-    const std::size_t right = heap_cells_.along(place.x + 1);
-    const std::size_t top = heap_cells_.along(place.y - 1) * heap_cells_.side();
-    const std::size_t bottom = heap_cells_.along(place.y + 1) * heap_cells_.side();
+void PointThinner::for_each_heap_cell(std::int32_t x, std::int32_t y, const Visit& visit) {
+    const std::size_t left = heap_cells_.along(x - 1);
+    const std::size_t right = heap_cells_.along(x + 1);
+    const std::size_t top = heap_cells_.along(y - 1) * heap_cells_.side();
+    const std::size_t bottom = heap_cells_.along(y + 1) * heap_cells_.side();
     visit(counts_[top + left]);
     if (top + left == bottom + right) return;
     visit(counts_[bottom + right]);
@@ -78,7 +78,7 @@ void PointThinner::for_each_heap_cell(mvt::Point place, const Visit& visit) {
 void PointThinner::observe(const Piece& piece) {
     for_each_item(piece, [&](const Item& item) {
         if (!counts_.empty()) {
-            for_each_heap_cell(item.place, [](std::uint32_t& count) { ++count; });
+            for_each_heap_cell(item.place.x, item.place.y, [](std::uint32_t& count) { ++count; });
         }
         if (rank_tells_leader(item)) return;
         std::uint32_t& lowest = lowest_[isolation_cells_.cell_at(item.place)];
@@ -100,7 +100,7 @@ void PointThinner::consider(const Piece& piece, PieceRef ref) {
             value *= leader_scale;
         } else if (has_heaps_ == true) {
             std::uint32_t most = 0;
-            for_each_heap_cell(item.place,
+            for_each_heap_cell(item.place.x, item.place.y,
                                [&](std::uint32_t count) { most = std::max(most, count); });
             // The sample is even, so about `value` of the cell's points come before this one.
             const double fullness = value * most / heap_size_;

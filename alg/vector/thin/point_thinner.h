@@ -34,7 +34,7 @@ class PointThinner final : public KeyedThinner {
     template <class Visit>
     void for_each_item(const Piece& piece, const Visit& visit);
     template <class Visit>
-    void for_each_heap_cell(mvt::Point place, const Visit& visit);
+    void for_each_heap_cell(std::int32_t x, std::int32_t y, const Visit& visit);
     bool rank_tells_leader(const Item& item) const { return has_true_leaders_ && item.is_ranked; }
 
     int isolation_zoom_;  ///< Isolation cells are the tiles of this zoom.
