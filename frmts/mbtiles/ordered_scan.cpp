@@ -33,14 +33,14 @@ class ImageRows {
     void expect_all() {
         Statement last =
             database_.prepare(fmt::format("SELECT max(rowid) FROM {}", layout_.images));
-        if (!last.step() || std::cmp_greater(last.integer(0), recent_.size())) return;
+        if (!last.step() || std::cmp_greater(last.integer(0), slots)) return;
         Statement rows = database_.prepare(fmt::format("SELECT {}, {}, rowid FROM {}",
                                                        by_zoom_ ? "zoom_level" : "0", layout_.key,
                                                        layout_.images));
         while (rows.step()) {
             if (!rows.is_integer(0) || rows.is_null(1)) continue;
             const Digest key = key_of(rows.integer(0), rows, 1);
-            if (auto& known = recent_[key.low % recent_.size()]; known.first == Digest()) {
+            if (auto& known = slot_for(key); known.first == Digest()) {
                 known = {key, rows.integer(2)};
             }
         }
@@ -48,7 +48,7 @@ class ImageRows {
 
     std::optional<std::int64_t> find(int zoom, const Statement& place, int column) {
         const Digest key = key_of(zoom, place, column);
-        auto& [known, row_id] = recent_[key.low % recent_.size()];
+        auto& [known, row_id] = slot_for(key);
         if (known == key) return row_id;
 
         query_.reset();
@@ -60,6 +60,14 @@ class ImageRows {
     }
 
   private:
+    /// The one of a few slots that has the key, or else a free one, or else one to overwrite.
+    std::pair<Digest, std::int64_t>& slot_for(const Digest& key) {
+        for (std::size_t step = 0;; ++step) {
+            auto& slot = recent_[(key.low + step) % slots];
+            if (slot.first == key || slot.first == Digest() || step == 15) return slot;
+        }
+    }
+
     Digest key_of(std::int64_t zoom, const Statement& row, int column) const {
         const Digest key = row.is_integer(column) ? Digest{scatter(row.integer(column)), 0}
                                                   : digest(row.bytes(column));
@@ -67,11 +75,13 @@ class ImageRows {
         return {key.low + salt, key.high + salt};
     }
 
+    static constexpr std::size_t slots = 1 << 16;
+
     Database& database_;
     const Layout& layout_;
     bool by_zoom_;
     Statement query_;
-    BulkVector<std::pair<Digest, std::int64_t>> recent_{std::size_t{1} << 16};
+    BulkVector<std::pair<Digest, std::int64_t>> recent_{slots};
 };
 
 class OrderedCursor : public TileCursor {
