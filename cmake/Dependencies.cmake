@@ -10,6 +10,10 @@ endif()
 
 find_package(Threads REQUIRED)
 find_package(SQLite3 3.35 REQUIRED)
+# The target has this name from CMake 4.3.
+if(NOT TARGET SQLite3::SQLite3)
+  add_library(SQLite3::SQLite3 ALIAS SQLite::SQLite3)
+endif()
 find_package(JPEG REQUIRED)
 find_package(fmt REQUIRED)
 find_package(nlohmann_json REQUIRED)

@@ -10,7 +10,7 @@ tilewright_target(tilewright_frmts)
 target_include_directories(tilewright_frmts SYSTEM PUBLIC
   ${PROTOZERO_INCLUDE_DIR} ${XXHASH_INCLUDE_DIR})
 target_link_libraries(tilewright_frmts
-  PUBLIC GDAL::GDAL SQLite::SQLite3 fmt::fmt nlohmann_json::nlohmann_json PkgConfig::HIGHWAY
+  PUBLIC GDAL::GDAL SQLite3::SQLite3 fmt::fmt nlohmann_json::nlohmann_json PkgConfig::HIGHWAY
   PRIVATE PkgConfig::CODECS PkgConfig::MD JPEG::JPEG)
 
 if(libavif_FOUND)
