@@ -21,13 +21,7 @@ target_compile_definitions(tilewright_test PRIVATE
   SOURCE_FOLDER="${PROJECT_SOURCE_DIR}" BUILD_FOLDER="${PROJECT_BINARY_DIR}")
 # support/faults.cpp stands in for the C library's write calls.
 set_target_properties(tilewright_test PROPERTIES ENABLE_EXPORTS ON)
-if(TILEWRIGHT_SANITIZE)
-  # GDAL's commands need the runtime loaded before a plugin that was built with it.
-  string(REGEX MATCH "^." letter ${TILEWRIGHT_SANITIZE})
-  execute_process(COMMAND ${CMAKE_CXX_COMPILER} -print-file-name=lib${letter}san.so
-                  OUTPUT_VARIABLE runtime OUTPUT_STRIP_TRAILING_WHITESPACE)
-endif()
-target_compile_definitions(tilewright_test PRIVATE SANITIZER_RUNTIME="${runtime}")
+target_compile_definitions(tilewright_test PRIVATE SANITIZER_RUNTIME="${sanitizer_runtime}")
 gtest_discover_tests(tilewright_test DISCOVERY_MODE PRE_TEST NO_PRETTY_VALUES
                      DISCOVERY_TIMEOUT 60 PROPERTIES TIMEOUT 300)
 

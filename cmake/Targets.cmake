@@ -12,9 +12,27 @@ function(tilewright_unity_by_folder target)
       cmake_path(GET source PARENT_PATH folder)
       cmake_path(GET folder FILENAME group)
       set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
+    elseif(TILEWRIGHT_SANITIZE AND CMAKE_CXX_COMPILER_ID STREQUAL Clang)
+      # With all the checks inlined into one kernel, Clang takes many minutes over it.
+      set_source_files_properties(${source} PROPERTIES COMPILE_DEFINITIONS always_inline=unused)
     endif()
   endforeach()
 endfunction()
+
+# GDAL's commands must load a sanitizer's runtime before a plugin that was built with it, so our
+# programs share it too. The fuzz targets load no plugin.
+if(TILEWRIGHT_SANITIZE AND NOT TILEWRIGHT_SANITIZE MATCHES fuzzer)
+  string(REGEX MATCH "^." letter ${TILEWRIGHT_SANITIZE})
+  set(runtime_name lib${letter}san.so)
+  if(CMAKE_CXX_COMPILER_ID STREQUAL Clang)
+    set(runtime_name libclang_rt.${letter}san-${CMAKE_SYSTEM_PROCESSOR}.so)
+    add_link_options(-shared-libsan)
+  endif()
+  execute_process(COMMAND ${CMAKE_CXX_COMPILER} -print-file-name=${runtime_name}
+                  OUTPUT_VARIABLE sanitizer_runtime OUTPUT_STRIP_TRAILING_WHITESPACE)
+  cmake_path(GET sanitizer_runtime PARENT_PATH runtime_folder)
+  list(APPEND CMAKE_BUILD_RPATH ${runtime_folder})
+endif()
 
 function(tilewright_target target)
   tilewright_unity_by_folder(${target})
