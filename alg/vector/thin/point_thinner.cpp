@@ -60,7 +60,8 @@ void PointThinner::for_each_item(const Piece& piece, const Visit& visit) {
 }
 
 /// Visits the heap cells within a unit of a place. Rounding moves a point by less than that, so the
-/// cells that it counts in at one zoom lie inside those of the zoom before.
+/// cells that it counts in at one zoom lie inside those of the zoom before. A Point, loaded whole
+/// just after its halves were stored, would stall the processor.
 template <class Visit>
 void PointThinner::for_each_heap_cell(std::int32_t x, std::int32_t y, const Visit& visit) {
     const std::size_t left = heap_cells_.along(x - 1);

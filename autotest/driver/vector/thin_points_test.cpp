@@ -27,19 +27,21 @@ class ThinPoints : public Workspace {
         }
     }
 
-    /// Adds a line that ranks first, with `bytes` of text that does not compress well.
-    void add_giant(int bytes) {
+    /// Adds a feature with `bytes` of text that does not compress well. The line ranks first.
+    void add_giant(int bytes, const char* wkt = "LINESTRING(-9e6 1e6,-1e6 9e6)") {
         std::string text;
         while (std::ssize(text) < bytes) text += fmt::format("{:x}", random_());
-        sketches_.push_back({"LINESTRING(-9e6 1e6,-1e6 9e6)",
-                             fmt::format(R"("n":{},"text":"{}")", sown.size(), text)});
+        sketches_.push_back({wkt, fmt::format(R"("n":{},"text":"{}")", sown.size(), text)});
         sown.push_back({1.5, 1.5});
+        source_.clear();
     }
 
     /// Tiles the points, by default for zoom 2 alone, and notes which a reader gets back at the
     /// top.
     std::string tile(const std::string& options) {
-        if (source_.empty()) source_ = ogr2ogr(features("in", sketches_, "EPSG:3857"), "in.gpkg");
+        if (source_.empty())
+            source_ = ogr2ogr(features("in", sketches_, "EPSG:3857"),
+                              fmt::format("in{}.gpkg", archives_));
         const bool has_zooms = options.find("MAXZOOM") != std::string::npos;
         std::string archive =
             ogr2ogr(source_, fmt::format("{}.pmtiles", ++archives_),
@@ -177,6 +179,14 @@ TEST_F(ThinPoints, AFeatureTooBigForAnyTileDoesNotEmptyItsOwn) {
         const Tiles tiles = tiles_of(tile(fmt::format("-dsco MAX_SIZE={}", limit)));
         EXPECT_THAT(tiles.begin()->second.size(), AllOf(Ge(0.7 * limit), Le(limit)));
     }
+}
+
+TEST_F(ThinPoints, AFeatureTooBigForAnyTileCostsTheOthersNoDetail) {
+    sow({1.1, 1.1, 1.9, 1.9}, 200);
+    const Tiles without = tiles_of(tile("-dsco MAX_SIZE=20000"));
+    add_giant(40000, "POINT(-5e6 5e6)");
+    EXPECT_TRUE(tiles_of(tile("-dsco MAX_SIZE=20000")) == without);
+    EXPECT_THAT(warnings, HasSubstr(" 1 at zoom 2."));
 }
 
 TEST_F(ThinPoints, UniformThinsTheWholeZoomAlike) {
