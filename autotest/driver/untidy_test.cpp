@@ -114,6 +114,23 @@ TEST_F(Untidy, AnySchemaWillDo) {
     }
 }
 
+TEST_F(Untidy, AnImageIsFoundOnlyByAnIdThatSqlTakesForItsOwn) {
+    const std::string archive = altered(
+        clean_raster(),
+        "ALTER TABLE tiles RENAME TO old;"
+        "CREATE TABLE ids (id); INSERT INTO ids VALUES ('a'), (x'61'), (''), (1.5), (1.5 + 1e-15);"
+        "CREATE TABLE images (tile_data blob, tile_id);"
+        "CREATE UNIQUE INDEX images_id ON images (tile_id);"
+        "INSERT INTO images SELECT tile_data, id FROM old JOIN ids ON old.rowid = ids.rowid;"
+        "CREATE TABLE map (zoom_level integer, tile_column integer, tile_row integer, tile_id);"
+        "INSERT INTO map SELECT zoom_level, tile_column, tile_row, id FROM old JOIN ids ON "
+        "old.rowid = ids.rowid;"
+        "INSERT INTO map VALUES (5, 19, 20, NULL), (5, 19, 21, x''), (5, 19, 22, '1.5');"
+        "CREATE VIEW tiles AS SELECT zoom_level, tile_column, tile_row, tile_data FROM map JOIN "
+        "images ON images.tile_id = map.tile_id");
+    EXPECT_TRUE(tiles_of(archive) == raster_tiles());
+}
+
 TEST_F(Untidy, RowsFromTheTopAreFoundFromTheBounds) {
     const std::string clean = clean_raster();
     const std::string flip = "UPDATE tiles SET tile_row = (1 << zoom_level) - 1 - tile_row;";

@@ -69,8 +69,7 @@ class ImageRows {
     }
 
     Digest key_of(std::int64_t zoom, const Statement& row, int column) const {
-        const Digest key = row.is_integer(column) ? Digest{scatter(row.integer(column)), 0}
-                                                  : digest(row.bytes(column));
+        const Digest key = row.identity(column);
         const std::uint64_t salt = scatter(by_zoom_ ? zoom + 2 : 1);
         return {key.low + salt, key.high + salt};
     }

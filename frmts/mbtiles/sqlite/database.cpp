@@ -234,7 +234,8 @@ void Database::fail(int code) const {
     switch (code & 0xFF) {
         case SQLITE_INTERRUPT:
             throw FormatError(
-                "{}: a query ran past the limit on its work; a view in the file may never end",
+                "{}: a query ran past the limit on its work; a view in the file may never end, "
+                "or may join tables that have no index",
                 name_);
         case SQLITE_TOOBIG:
             throw FormatError("{}: a value is longer than the file, or past the limit of {} bytes",
@@ -396,6 +397,20 @@ bool Statement::is_integer(int column) const {
 
 std::int64_t Statement::integer(int column) const {
     return sqlite3_column_int64(handle_.get(), column);
+}
+
+Digest Statement::identity(int column) const {
+    const int type = sqlite3_column_type(handle_.get(), column);
+    Digest value;
+    if (type == SQLITE_INTEGER) {
+        value.low = scatter(integer(column));
+    } else if (type == SQLITE_FLOAT) {
+        value.low =
+            scatter(std::bit_cast<std::uint64_t>(sqlite3_column_double(handle_.get(), column)));
+    } else {
+        value = digest(bytes(column));
+    }
+    return {value.low, value.high + type};
 }
 
 ByteView Statement::bytes(int column) const {

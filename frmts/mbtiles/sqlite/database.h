@@ -12,6 +12,7 @@
 #include "frmts/mbtiles/sqlite/journals.h"
 #include "frmts/port/bytes.h"
 #include "frmts/port/handle.h"
+#include "frmts/port/hash.h"
 
 namespace tilewright::mbtiles {
 
@@ -137,6 +138,9 @@ class Statement {
     std::int64_t integer(int column) const;
     ByteView bytes(int column) const;
     std::string_view text(int column) const;
+
+    /// Equal just for values of one type and content: text differs from a blob of its bytes.
+    Digest identity(int column) const;
 
   private:
     friend class Database;
