@@ -5,6 +5,9 @@
 namespace tilewright::vector {
 namespace {
 
+/// In bytes: enough for a layer's name and keys, and a small feature or two.
+constexpr std::size_t least_useful_share = 256;
+
 /// The most that any one may have, if each is to get what it wants up to that, out of `total`.
 std::size_t fair_share(std::vector<std::size_t> wants, std::size_t total) {
     std::ranges::sort(wants);
@@ -120,7 +123,12 @@ const char* TileFitter::share_features() {
     }
     const std::size_t share = fair_share(wants, room);
     for (auto& [id, fitter] : classes_) {
-        if (!is_exempt(fitter)) fitter.limit_features(share);
+        if (is_exempt(fitter)) continue;
+        // With more classes than there is room for, the first have one feature each.
+        const std::size_t own =
+            std::min({std::max<std::size_t>(share, 1), room, fitter.features()});
+        fitter.limit_features(own);
+        room -= own;
     }
     return nullptr;
 }
@@ -158,8 +166,13 @@ const char* TileFitter::share_bytes(std::size_t room, bool exactly) {
         large = std::move(larger);
     }
     // A class of a few large features may not be able to use its share, and leaves it to the
-    // others.
-    std::ranges::stable_sort(large, {}, &ClassFitter::features);
+    // others. Where few can use theirs, those must be the same in every tile, since a class that is
+    // emptied in one is emptied in its whole zoom. The first then go last, and get what is left.
+    if (room < least_useful_share * large.size()) {
+        std::ranges::reverse(large);
+    } else {
+        std::ranges::stable_sort(large, {}, &ClassFitter::features);
+    }
     for (std::size_t left = large.size(); ClassFitter * fitter : large) {
         const std::size_t share = room / left--;
         fitter->limit_bytes(share, exactly);

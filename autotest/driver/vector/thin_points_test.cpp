@@ -39,9 +39,10 @@ class ThinPoints : public Workspace {
     /// Tiles the points, by default for zoom 2 alone, and notes which a reader gets back at the
     /// top.
     std::string tile(const std::string& options) {
-        if (source_.empty())
+        if (source_.empty()) {
             source_ = ogr2ogr(features("in", sketches_, "EPSG:3857"),
                               fmt::format("in{}.gpkg", archives_));
+        }
         const bool has_zooms = options.find("MAXZOOM") != std::string::npos;
         std::string archive =
             ogr2ogr(source_, fmt::format("{}.pmtiles", ++archives_),

@@ -383,6 +383,28 @@ TEST_F(ThinShapes, ASmallLayerIsNotThinnedForALargeOneNorIsOneWithNone) {
     }
 }
 
+TEST_F(ThinShapes, WithMoreLayersThanThereIsRoomForEveryTileStillHasSome) {
+    std::string source;
+    for (int layer = 0; layer < 20; ++layer) {
+        sketches.clear();
+        for (int i = 0; i < 150; ++i) {
+            add("POINT" + text_of({{200.0 + random() % 3700, 200.0 + random() % 3700}}));
+        }
+        source = ogr2ogr(features(fmt::format("layer{}", layer), sketches, "EPSG:3857"), "in.gpkg",
+                         layer == 0 ? "" : "-update");
+    }
+    const std::string zooms = "-dsco MINZOOM=5 -dsco MAXZOOM=6 -dsco BUFFER=0";
+    const std::size_t all = tiles_of(ogr2ogr(source, "whole.pmtiles", zooms)).size();
+    for (const std::string way : {"AUTO", "UNIFORM", "DENSEST", "SMALLEST"}) {
+        for (const std::string limit : {"MAX_FEATURES=15", "MAX_SIZE=500"}) {
+            const std::string flags =
+                fmt::format("{} -dsco THINNING={} -dsco {}", zooms, way, limit);
+            EXPECT_EQ(tiles_of(ogr2ogr(source, way + limit + ".pmtiles", flags)).size(), all)
+                << flags;
+        }
+    }
+}
+
 TEST_F(ThinShapes, AnUpdateThinsTheTilesThatItJoins) {
     add_coverage(30, 30, 500);
     for (const std::string limit : {"MAX_FEATURES=1000", "MAX_SIZE=32000"}) {
