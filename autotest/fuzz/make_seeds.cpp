@@ -9,6 +9,7 @@
 #include "alg/features/flattener.h"
 #include "alg/vector/tiler.h"
 #include "frmts/archive/archive.h"
+#include "frmts/compression/compression.h"
 #include "frmts/image/png_encoder.h"
 #include "frmts/mlt/tile_builder.h"
 #include "frmts/mvt/layer_json.h"
@@ -200,6 +201,20 @@ void save_archive_seed() {
     save("pmtiles", "leaves", file);
 }
 
+/// The shortest text is stored as it is, and the others get Huffman codes.
+void save_deflate_seeds() {
+    constexpr std::size_t gzip_header = 10;
+    constexpr std::size_t gzip_trailer = 8;
+    Compressor compressor(Compression::Gzip, 9);
+    for (const int count : {3, 40, 900}) {
+        std::string text;
+        for (int i = 0; i < count; ++i) text += std::to_string(i * i % 1009) + ", ";
+        const ByteView gzip = compressor.compress(as_bytes(text));
+        save("deflate", std::to_string(count),
+             gzip.first(gzip.size() - gzip_trailer).subspan(gzip_header));
+    }
+}
+
 }  // namespace
 }  // namespace tilewright
 
@@ -209,6 +224,7 @@ int main() {
     save_vector_seeds();
     save_mlt_seeds();
     save_archive_seed();
+    save_deflate_seeds();
     save("utfgrid", "grid",
          decompress(utfgrid::encode({2, {0, 1, 2, 1}, {"", "a", "é"}}), Compression::Zlib, 999));
     Image image({5, 4});
