@@ -3,14 +3,14 @@
 
 #include <algorithm>
 #include <cstdlib>
-#include <memory>
 
 #include "autotest/fuzz/fuzz.h"
 #include "frmts/compression/inflater.h"
+#include "frmts/port/handle.h"
 
 void tilewright::fuzz(ByteView input) {
-    const std::unique_ptr<libdeflate_decompressor, decltype(&libdeflate_free_decompressor)> peer(
-        libdeflate_alloc_decompressor(), libdeflate_free_decompressor);
+    const Handle<libdeflate_decompressor, libdeflate_free_decompressor> peer(
+        libdeflate_alloc_decompressor());
     Bytes room(1 << 16);
     std::size_t size = room.size();
     const bool is_valid =

@@ -10,6 +10,7 @@
 #include "alg/vector/tiler.h"
 #include "frmts/archive/archive.h"
 #include "frmts/compression/compression.h"
+#include "frmts/compression/gzip_editor.h"
 #include "frmts/image/png_encoder.h"
 #include "frmts/mlt/tile_builder.h"
 #include "frmts/mvt/layer_json.h"
@@ -203,15 +204,11 @@ void save_archive_seed() {
 
 /// The shortest text is stored as it is, and the others get Huffman codes.
 void save_deflate_seeds() {
-    constexpr std::size_t gzip_header = 10;
-    constexpr std::size_t gzip_trailer = 8;
     Compressor compressor(Compression::Gzip, 9);
     for (const int count : {3, 40, 900}) {
         std::string text;
         for (int i = 0; i < count; ++i) text += std::to_string(i * i % 1009) + ", ";
-        const ByteView gzip = compressor.compress(as_bytes(text));
-        save("deflate", std::to_string(count),
-             gzip.first(gzip.size() - gzip_trailer).subspan(gzip_header));
+        save("deflate", std::to_string(count), deflated_part(compressor.compress(as_bytes(text))));
     }
 }
 

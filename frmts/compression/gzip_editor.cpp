@@ -14,10 +14,6 @@ constexpr std::size_t trailer_size = 8;
 /// Joining two streams costs some dozens of bytes.
 constexpr std::size_t least_kept = 2048;
 
-ByteView deflated_part(ByteView stream) {
-    return stream.subspan(header_size, stream.size() - header_size - trailer_size);
-}
-
 std::uint32_t checksum(ByteView bytes) {
     return libdeflate_crc32(0, bytes.data(), bytes.size());
 }
@@ -32,6 +28,10 @@ std::size_t shared_start(ByteView a, ByteView b) {
 }
 
 }  // namespace
+
+ByteView deflated_part(ByteView stream) {
+    return stream.subspan(header_size, stream.size() - header_size - trailer_size);
+}
 
 bool GzipEditor::open(ByteView stream) {
     if (stream.size() < least_kept || !as_text(stream).starts_with({"\x1F\x8B\x08\0", 4})) {

@@ -7,6 +7,9 @@
 
 namespace tilewright {
 
+/// What lies between the header and the trailer of a whole gzip stream with no optional field.
+ByteView deflated_part(ByteView stream);
+
 /// Keeps its memory from stream to stream.
 class GzipEditor {
   public:
